@@ -1,0 +1,35 @@
+"""Frontier: a near-maximum-likelihood decoder for Stim's detector error models.
+
+    decoder = frontier_decoder.Decoder.from_detector_error_model(model)
+    predictions = decoder.decode_batch(shots)
+
+`SinterDecoder` and `sinter_decoders` import sinter when they are first used.
+"""
+
+from typing import TYPE_CHECKING
+
+from . import _abi, circuits
+from ._decoder import Decoder
+from ._errors import ModelError
+from ._results import Analysis, BatchAnalysis
+
+# The names that need sinter are left out, so that `import *` works without it.
+__all__ = ["Analysis", "BatchAnalysis", "Decoder", "ModelError", "circuits"]
+
+if TYPE_CHECKING:
+    from ._sinter import SinterDecoder as SinterDecoder, sinter_decoders as sinter_decoders  # noqa: F401
+
+    __version__: str
+else:
+
+    def __getattr__(name):
+        if name == "__version__":
+            return _abi.library().frontier_version().decode()
+        if name in ("SinterDecoder", "sinter_decoders"):
+            # sinter goes first: its import runs our hook, which comes back here and needs the whole of `_sinter`.
+            import sinter  # noqa: F401
+
+            from . import _sinter
+
+            return getattr(_sinter, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,0 +1,103 @@
+"""What goes with one decoding call: its frontier_batch, its progress reports and Ctrl-C."""
+
+from __future__ import annotations
+
+import contextlib
+import ctypes
+from collections.abc import Generator, Iterator, Mapping, Sequence
+from typing import Any, Callable, Union
+
+from numpy.typing import NDArray
+
+from . import _abi
+from ._arrays import Priors, flatten_priors, native_lists
+from ._options import INT32_MAX, as_integer
+
+Progress = Union[None, bool, Callable[[int, int], object]]
+Report = Callable[[int], object]
+
+# Python runs a pending signal handler as soon as it enters a function, before any try block, and ctypes would swallow
+# the exception. A suspended generator resumes inside its try block, so the callback is the builtin `next`.
+_KEEP_GOING = _abi.KeepGoing(next)
+
+
+def _watch(
+    caught: list[BaseException], shots_done: ctypes.c_size_t, report: Report | None
+) -> Generator[int, None, None]:
+    try:
+        yield 1
+        while True:
+            if report is not None:
+                report(shots_done.value)
+            yield 1
+    except GeneratorExit:
+        raise
+    except BaseException as error:
+        caught.append(error)
+    while True:
+        yield 0
+
+
+class Call:
+    """A frontier_batch, with everything that it points at.
+
+    Attributes:
+        address: Of the struct.
+        status_counts: Filled in by the library, in the order of SHOT_STATUSES.
+    """
+
+    def __init__(self, threads: int | None = 1, report: Report | None = None) -> None:
+        self._caught: list[BaseException] = []
+        self._arrays: list[NDArray[Any]] = []
+        self.status_counts = (ctypes.c_size_t * len(_abi.SHOT_STATUSES))()
+        shots_done = ctypes.c_size_t()
+        watcher = _watch(self._caught, shots_done, report)
+        next(watcher)
+        self.check(0)
+        self._batch = _abi.Batch(
+            size=ctypes.sizeof(_abi.Batch),
+            threads=0 if threads is None else as_integer("threads", threads, least=1, most=INT32_MAX),
+            keep_going=_KEEP_GOING,
+            context=watcher,
+            shots_done=ctypes.pointer(shots_done),
+            status_counts=self.status_counts,
+        )
+        self.address = ctypes.addressof(self._batch)
+
+    def set_priors(self, priors: Sequence[Priors] | None, num_shots: int) -> None:
+        if priors is not None:
+            starts, indices, probabilities = flatten_priors(priors, num_shots)
+            self._arrays += [starts, indices]
+            self._batch.priors = ctypes.pointer(native_lists(starts, indices))
+            self.set_arrays({"prior_probabilities": probabilities})
+
+    def set_arrays(self, arrays: Mapping[str, NDArray[Any]]) -> None:
+        """Points the fields of those names at contiguous arrays."""
+        for name, array in arrays.items():
+            self._arrays.append(array)
+            setattr(self._batch, name, array.ctypes.data)
+
+    def check(self, status: int) -> None:
+        """Raises what interrupted the call, or else the library's failure."""
+        if self._caught:
+            raise self._caught.pop()
+        _abi.check(status)
+
+
+@contextlib.contextmanager
+def reporting(progress: Progress, total: int) -> Iterator[Report | None]:
+    """Gives what to call with the number of shots done, and reports the end of a batch that succeeds."""
+    if progress is None or progress is False:
+        yield None
+    elif progress is True:
+        from tqdm.auto import tqdm
+
+        with tqdm(total=total, unit="shot") as bar:
+            yield lambda done: bar.update(done - bar.n)
+            bar.update(total - bar.n)
+    elif callable(progress):
+        callback = progress
+        yield lambda done: callback(done, total)
+        callback(total, total)
+    else:
+        raise TypeError(f"progress must be True, or a function of (shots done, shots in all), not {progress!r}")

@@ -1,0 +1,305 @@
+"""The decoder as users see it."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _abi, _models, _options, _results
+from ._arrays import Priors, as_flag, pack_shots, pack_syndrome, unpack_rows
+from ._call import Call, Progress, reporting
+from ._handles import AnalysisHandle, DecoderHandle
+from ._results import Analysis, BatchAnalysis
+
+if TYPE_CHECKING:
+    import stim
+
+_PICKLE_FORMAT = 1
+
+
+class Decoder:
+    """A model compiled for decoding. Make one with a `from_*` method.
+
+    One decoder may be used from many threads. It pickles and copies as its model and options, and compiles anew.
+
+    Every constructor takes these keyword options:
+        preset: "default", "fast", "accurate", "paper" or "exact".
+        delta: The score gap beyond which survivors are pruned, or its ceiling where the preset escalates.
+        cap: The most survivors kept (the paper's K), or its ceiling where the preset escalates.
+        alpha: The weight of the suffix score.
+        directions: "both", "forward" or "backward".
+        committee: For "paper": "largest_mass", or "escalate" to run again wider where the directions disagree.
+        order: Every error index once, in the order of the forward sweep.
+        memory_limit: Bytes that one frontier of "paper" or "exact" may take.
+        max_detectors, max_observables, max_model_size, max_nesting: Limits on the size of the model.
+    """
+
+    __module__ = "frontier_decoder"
+
+    _handle: DecoderHandle | None
+    _options: dict[str, Any]
+    _sizes: tuple[int, int, int]
+
+    def __init__(self, *args: object, **kwargs: object) -> None:
+        raise TypeError("make a Decoder with a from_* method, such as Decoder.from_detector_error_model(model)")
+
+    @classmethod
+    def from_detector_error_model(cls, model: stim.DetectorErrorModel | str | bytes, **options: Any) -> Decoder:
+        """Compiles a stim.DetectorErrorModel or its text. Error i is the i-th `error` line, with loops unrolled.
+
+        Raises:
+            ModelError: The model is malformed, or past a limit.
+        """
+        return cls._create(_models.from_dem(model), options)
+
+    @classmethod
+    def from_detector_error_model_file(cls, path: str | os.PathLike[str], **options: Any) -> Decoder:
+        """Compiles the model in a file: UTF-8, or UTF-16 or UTF-32 with a byte-order mark."""
+        with open(os.fspath(path), "rb") as file:
+            return cls._create(file.read(), options)
+
+    @classmethod
+    def from_stim_circuit(cls, circuit: stim.Circuit, **options: Any) -> Decoder:
+        """Compiles `circuit.detector_error_model(approximate_disjoint_errors=True)`."""
+        return cls._create(_models.from_circuit(circuit), options)
+
+    @classmethod
+    def from_check_matrix(
+        cls, check_matrix: Any, *, error_probabilities: ArrayLike, faults_matrix: Any = None, **options: Any
+    ) -> Decoder:
+        """Compiles independent errors, one for each column.
+
+        Args:
+            check_matrix: 0s and 1s of shape (num_detectors, num_errors), dense or from scipy.sparse.
+            error_probabilities: Shape (num_errors,), or one number for all.
+            faults_matrix: 0s and 1s of shape (num_observables, num_errors). The default is the identity, as in
+                PyMatching, so that the prediction is the likeliest set of errors.
+        """
+        return cls._create(_models.from_check_matrix(check_matrix, error_probabilities, faults_matrix), options)
+
+    @classmethod
+    def from_factors(
+        cls,
+        factors: Iterable[Iterable[_models.Outcome]],
+        *,
+        num_detectors: int | None = None,
+        num_observables: int | None = None,
+        **options: Any,
+    ) -> Decoder:
+        """Compiles independent factors. Error i is the i-th outcome, with all factors end to end.
+
+        Args:
+            factors: Each a list of mutually exclusive (probability, detector indices, observable indices) outcomes.
+                What their probabilities leave of 1 goes to "nothing happens".
+            num_detectors, num_observables: By default, one more than the largest index.
+        """
+        return cls._create(_models.from_factors(factors, num_detectors, num_observables), options)
+
+    @classmethod
+    def _create(cls, model: _models.Model, options: dict[str, Any]) -> Decoder:
+        decoder = cls.__new__(cls)
+        decoder._compile(model, options)
+        return decoder
+
+    def _compile(self, model: _models.Model, options: dict[str, Any]) -> None:
+        self._options = _options.checked(options)
+        self._handle = handle = DecoderHandle(model, self._options)
+        self._sizes = handle.num_detectors, handle.num_observables, handle.num_errors
+
+    @property
+    def num_detectors(self) -> int:
+        """The bits in a shot."""
+        return self._sizes[0]
+
+    @property
+    def num_observables(self) -> int:
+        """The bits in a prediction."""
+        return self._sizes[1]
+
+    @property
+    def num_errors(self) -> int:
+        """The errors as given, before any were merged. `priors`, `order` and `decode_to_errors` index them."""
+        return self._sizes[2]
+
+    def decode(self, syndrome: ArrayLike, *, priors: Priors = None) -> NDArray[np.uint8]:
+        """Predicts which observables flipped in one shot.
+
+        A RuntimeWarning tells of a shot without an answer. An impossible shot predicts zeros. One whose every path
+        was pruned predicts from a valid but unlikely correction, or zeros with the "paper" preset.
+
+        Args:
+            syndrome: 0s and 1s of shape (num_detectors,), of any bool, integer or float dtype.
+            priors: {error index: probability}, replacing the model's for this shot alone. An erasure is 0.5.
+
+        Returns:
+            uint8 of shape (num_observables,).
+        """
+        handle = self._open()
+        shot = pack_syndrome(syndrome, handle.num_detectors)
+        if priors is None:
+            prediction, status = handle.decode(shot)
+            if status:
+                self._warn([int(status == number) for number in range(len(_abi.SHOT_STATUSES))])
+            return prediction
+        call = _single_call(priors)
+        packed = handle.decode_batch(np.frombuffer(shot, np.uint8)[np.newaxis], call)
+        self._warn(list(call.status_counts))
+        return unpack_rows(packed, handle.num_observables).reshape(-1)
+
+    def decode_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        bit_packed_shots: bool = False,
+        bit_packed_predictions: bool = False,
+        threads: int | None = None,
+        progress: Progress = None,
+        priors: Sequence[Priors] | None = None,
+    ) -> NDArray[np.uint8]:
+        """Predicts which observables flipped in each shot. Ctrl-C interrupts it.
+
+        One RuntimeWarning counts the shots without an answer, which predict as in `decode`.
+
+        Args:
+            shots: 0s and 1s of shape (shots, num_detectors), of any bool, integer or float dtype.
+            bit_packed_shots: `shots` is uint8 of shape (shots, ceil(num_detectors / 8)) instead. As in Stim,
+                detector i is `(row[i // 8] >> (i % 8)) & 1`. Padding bits are ignored.
+            bit_packed_predictions: Pack the result in the same way.
+            threads: By default, one for each processor that the process may use. Results never depend on it.
+            progress: True for a tqdm bar, or a function of (shots done, shots in all), which is called on this
+                thread about every 50 ms and at the end. An exception from it cancels the batch.
+            priors: For each shot, {error index: probability} or None.
+
+        Returns:
+            uint8 of shape (shots, num_observables), or (shots, ceil(num_observables / 8)) if packed.
+        """
+        predictions, call, _ = self._run_batch(
+            shots, bit_packed_shots, bit_packed_predictions, threads, progress, priors, analyze=False
+        )
+        self._warn(list(call.status_counts))
+        return predictions
+
+    def decode_to_errors(self, syndrome: ArrayLike, *, priors: Priors = None) -> NDArray[np.int64]:
+        """Finds errors that give the syndrome and the prediction. The arguments and the warning are `decode`'s.
+
+        Returns:
+            Ascending error indices, as int64. There are none for a shot without an answer.
+        """
+        handle, call = self._open(), _single_call(priors)
+        errors = AnalysisHandle(handle, pack_syndrome(syndrome, handle.num_detectors), call).errors()
+        self._warn(list(call.status_counts))
+        return errors
+
+    def analyze(self, syndrome: ArrayLike, *, priors: Priors = None) -> Analysis:
+        """Decodes one shot like `decode`, and tells how sure the answer is. `status` takes the warning's place."""
+        handle, call = self._open(), _single_call(priors)
+        arrays = _results.allocate(1, handle.num_observables)
+        call.set_arrays(arrays)
+        analysis = AnalysisHandle(handle, pack_syndrome(syndrome, handle.num_detectors), call)
+        return Analysis(
+            prediction=analysis.prediction,
+            status=_abi.SHOT_STATUSES[arrays.pop("status").item()],
+            posterior=analysis.posterior(),
+            flip_probabilities=arrays.pop("flip_probabilities")[0],
+            list_sizes=analysis.list_sizes(),
+            **{name: array.item() for name, array in arrays.items()},
+        )
+
+    def analyze_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        bit_packed_shots: bool = False,
+        bit_packed_predictions: bool = False,
+        threads: int | None = None,
+        progress: Progress = None,
+        priors: Sequence[Priors] | None = None,
+    ) -> BatchAnalysis:
+        """Decodes like `decode_batch`, and tells how sure each answer is. `status` takes the warning's place."""
+        predictions, _, arrays = self._run_batch(
+            shots, bit_packed_shots, bit_packed_predictions, threads, progress, priors, analyze=True
+        )
+        arrays["status"] = np.array(_abi.SHOT_STATUSES)[arrays["status"]]
+        return BatchAnalysis(prediction=predictions, **arrays)
+
+    def _run_batch(
+        self,
+        shots: ArrayLike,
+        bit_packed_shots: bool,
+        bit_packed_predictions: bool,
+        threads: int | None,
+        progress: Progress,
+        priors: Sequence[Priors] | None,
+        *,
+        analyze: bool,
+    ) -> tuple[NDArray[np.uint8], Call, dict[str, NDArray[Any]]]:
+        handle = self._open()
+        keep_packed = as_flag("bit_packed_predictions", bit_packed_predictions)
+        rows = pack_shots(shots, handle.num_detectors, as_flag("bit_packed_shots", bit_packed_shots))
+        arrays = _results.allocate(len(rows), handle.num_observables) if analyze else {}
+        with reporting(progress, len(rows)) as report:
+            call = Call(threads, report)
+            call.set_priors(priors, len(rows))
+            call.set_arrays(arrays)
+            packed = handle.decode_batch(rows, call)
+        return packed if keep_packed else unpack_rows(packed, handle.num_observables), call, arrays
+
+    def _warn(self, status_counts: Sequence[int]) -> None:
+        _, impossible, no_path = status_counts
+        causes = []
+        if impossible:
+            causes.append(f"{impossible} impossible under the model (predicted zeros)")
+        if no_path:
+            fallback = "zeros" if self._options["preset"] in ("paper", "exact") else "from an unlikely correction"
+            causes.append(f"{no_path} with no path left after pruning (predicted {fallback}; raise delta or cap)")
+        if causes:
+            message = f"{impossible + no_path} of {sum(status_counts)} shots had no answer: {'; '.join(causes)}"
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+
+    def describe(self) -> str:
+        """Returns "name: value" lines for people: sizes, independent parts, frontier width, order and vector width."""
+        return self._open().describe()
+
+    def close(self) -> None:
+        """Frees the compiled model, once calls that are under way have ended. Later calls raise ValueError."""
+        self._handle = None
+
+    def _open(self) -> DecoderHandle:
+        handle = self._handle
+        if handle is None:
+            raise ValueError("the decoder is closed")
+        return handle
+
+    def __enter__(self) -> Decoder:
+        self._open()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"format": _PICKLE_FORMAT, "model": self._open().model, "options": self._options}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.get("format") != _PICKLE_FORMAT:
+            raise ValueError(
+                f"the decoder was pickled in format {state.get('format')}, but this version of frontier_decoder reads "
+                f"format {_PICKLE_FORMAT}"
+            )
+        self._compile(state["model"], state["options"])
+
+    def __repr__(self) -> str:
+        sizes = f"{self.num_detectors} detectors, {self.num_observables} observables, {self.num_errors} errors"
+        closed = ", closed" if self._handle is None else ""
+        return f"<frontier_decoder.Decoder: {sizes}, {_options.to_text(self._options)}{closed}>"
+
+
+def _single_call(priors: Priors) -> Call:
+    call = Call()
+    call.set_priors(None if priors is None else [priors], 1)
+    return call

@@ -1,0 +1,89 @@
+"""Keyword options: checked, and laid out as frontier_options.
+
+The library judges what options mean. The checks here keep a value from changing on its way into a C field, by
+overflow, by rounding, or by being the zero or NaN that stands for "not given" there.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import numbers
+from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import Any
+
+from . import _abi
+
+INT32_MAX = 2**31 - 1
+INT64_MAX = 2**63 - 1
+
+_CHOICES = {"preset": _abi.PRESETS, "directions": _abi.DIRECTIONS, "committee": _abi.COMMITTEES}
+_REALS = ("delta", "alpha")
+_LIMITS = ("memory_limit", "max_detectors", "max_observables", "max_model_size", "max_nesting")
+_NAMES = (*_CHOICES, *_REALS, "cap", "order", *_LIMITS)
+
+
+def as_integer(name: str, value: object, *, least: int, most: int = INT64_MAX) -> int:
+    if isinstance(value, bool) or not isinstance(value, (int, numbers.Integral)):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    number = int(value)
+    if not least <= number <= most:
+        bound = f"at least {least}" if number < least else f"at most {most}"
+        raise ValueError(f"{name} must be {bound}, not {number}")
+    return number
+
+
+def as_real(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, (float, numbers.Real)):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    number = float(value)
+    if not number >= 0:
+        raise ValueError(f"{name} must be a number of at least 0, not {number}")
+    return number
+
+
+def as_choice(name: str, value: object, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return str(value)
+
+
+def checked(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that are given, as plain values that pickle. None counts as not given."""
+    result: dict[str, Any] = {"preset": "default"}
+    for name, value in options.items():
+        if name not in _NAMES:
+            raise TypeError(f"unknown option {name!r}; the options are {', '.join(_NAMES)}")
+        if value is None:
+            continue
+        if name in _CHOICES:
+            result[name] = as_choice(name, value, _CHOICES[name])
+        elif name in _REALS:
+            result[name] = as_real(name, value)
+        elif name == "order":
+            if isinstance(value, (str, bytes, Set, Mapping)) or not isinstance(value, Iterable):
+                raise TypeError(f"order must be a sequence of error indices, not {type(value).__name__}")
+            result[name] = tuple(as_integer("an entry of order", index, least=0, most=INT32_MAX) for index in value)
+        else:
+            result[name] = as_integer(name, value, least=1, most=INT32_MAX if name == "cap" else INT64_MAX)
+    return result
+
+
+def to_native(options: Mapping[str, Any]) -> _abi.Options:
+    """Checked options as a struct, which keeps the array of the order alive."""
+    native = _abi.Options()
+    _abi.check(_abi.library().frontier_options_init(native, ctypes.sizeof(native)))
+    for name, value in options.items():
+        if name in _CHOICES:
+            value = _CHOICES[name].index(value)
+        elif name == "order":
+            native.order_length = len(value)
+            value = (ctypes.c_int32 * len(value))(*value)
+        setattr(native, name, value)
+    return native
+
+
+def to_text(options: Mapping[str, Any]) -> str:
+    """Options as they stand in a repr."""
+    return ", ".join(
+        f"order=<{len(value)} indices>" if name == "order" else f"{name}={value!r}" for name, value in options.items()
+    )

@@ -1,0 +1,85 @@
+"""What `analyze` and `analyze_batch` return."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """The result of one shot.
+
+    Attributes:
+        prediction: uint8[num_observables], as from `decode`.
+        status: "ok"; "impossible" where no set of errors gives the syndrome; "no_path" where pruning lost every path.
+        posterior: The probability of each class that was kept, likeliest first. Bit i of a key is observable i.
+        log_evidence: Natural log of the kept mass. It is log P(syndrome) where nothing was pruned.
+        gap: Natural log of the best class's mass over the runner-up's. Always finite.
+        gap_is_bound: The runner-up was pruned, so `gap` is how far the search looked.
+        flip_probabilities: float64[num_observables], the probability that each observable flipped.
+        rung: The highest rung of the escalation that was reached, from 0.
+        mean_list_size: Survivors after a step, on average.
+        peak_list_size: Survivors after a step, at most.
+        transitions: Branches that were tried.
+        list_sizes: int32[steps], the survivors after each step of the sweep that gave the answer.
+    """
+
+    __module__ = "frontier_decoder"
+
+    prediction: NDArray[np.uint8]
+    status: str
+    posterior: dict[int, float]
+    log_evidence: float
+    gap: float
+    gap_is_bound: bool
+    flip_probabilities: NDArray[np.float64]
+    rung: int
+    mean_list_size: float
+    peak_list_size: int
+    transitions: int
+    list_sizes: NDArray[np.int32] = field(repr=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BatchAnalysis:
+    """The fields of `Analysis`, without `posterior` and `list_sizes`, as arrays whose first axis is the shot.
+
+    `prediction` is as from `decode_batch`, `flip_probabilities` has shape (shots, num_observables), and the others
+    have shape (shots,). `status` holds strings, so `result.status == "ok"` is a mask.
+    """
+
+    __module__ = "frontier_decoder"
+
+    prediction: NDArray[np.uint8]
+    status: NDArray[np.str_]
+    log_evidence: NDArray[np.float64]
+    gap: NDArray[np.float64]
+    gap_is_bound: NDArray[np.bool_]
+    flip_probabilities: NDArray[np.float64]
+    rung: NDArray[np.int32]
+    mean_list_size: NDArray[np.float64]
+    peak_list_size: NDArray[np.int32]
+    transitions: NDArray[np.int64]
+
+    def __repr__(self) -> str:
+        counts = "".join(f", {count} {name}" for name, count in zip(*np.unique(self.status, return_counts=True)))
+        return f"<frontier_decoder.BatchAnalysis of {len(self.status)} shots{counts}; fields: {', '.join(vars(self))}>"
+
+
+def allocate(num_shots: int, num_observables: int) -> dict[str, NDArray[Any]]:
+    """The output arrays of frontier_batch, by the names that they have there and in the results."""
+    return {
+        "status": np.zeros(num_shots, np.uint8),
+        "log_evidence": np.zeros(num_shots, np.float64),
+        "gap": np.zeros(num_shots, np.float64),
+        "gap_is_bound": np.zeros(num_shots, np.bool_),
+        "flip_probabilities": np.zeros((num_shots, num_observables), np.float64),
+        "rung": np.zeros(num_shots, np.int32),
+        "mean_list_size": np.zeros(num_shots, np.float64),
+        "peak_list_size": np.zeros(num_shots, np.int32),
+        "transitions": np.zeros(num_shots, np.int64),
+    }

@@ -1,0 +1,91 @@
+"""Frontier as one of sinter's decoders."""
+
+from __future__ import annotations
+
+import pathlib
+from typing import Any
+
+import numpy as np
+import sinter
+import stim
+
+from . import _options
+from ._arrays import Bytes, row_bytes
+from ._decoder import Decoder
+
+_CHUNK_SHOTS = 4096
+
+
+class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
+    """Frontier for `sinter.collect` and sinter's `predict_*` functions. It uses one thread, as a worker has one core.
+
+    Args:
+        min_gap: `collect` discards the shots whose gap is below this. The `predict_*` functions discard nothing.
+        **options: Those of `Decoder`.
+    """
+
+    __module__ = "frontier_decoder"
+
+    def __init__(self, *, min_gap: float | None = None, **options: Any) -> None:
+        self._min_gap = None if min_gap is None else _options.as_real("min_gap", min_gap)
+        self._options = _options.checked(options)
+
+    def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
+        """Compiles a model for one of sinter's workers."""
+        return _CompiledDecoder(Decoder.from_detector_error_model(dem, **self._options), self._min_gap)
+
+    def decode_via_files(
+        self,
+        *,
+        num_shots: int,
+        num_dets: int,
+        num_obs: int,
+        dem_path: pathlib.Path,
+        dets_b8_in_path: pathlib.Path,
+        obs_predictions_b8_out_path: pathlib.Path,
+        tmp_dir: pathlib.Path,
+    ) -> None:
+        """Decodes `num_shots` rows from one b8 file into another. Both are streamed, so they may be named pipes."""
+        decoder = Decoder.from_detector_error_model_file(dem_path, **self._options)
+        if (num_dets, num_obs) != (decoder.num_detectors, decoder.num_observables):
+            raise ValueError(
+                f"the shots have {num_dets} detectors and {num_obs} observables, but {dem_path} has "
+                f"{decoder.num_detectors} and {decoder.num_observables}"
+            )
+        width = row_bytes(num_dets)
+        with decoder, open(dets_b8_in_path, "rb") as source, open(obs_predictions_b8_out_path, "wb") as target:
+            for first in range(0, num_shots, _CHUNK_SHOTS):
+                count = min(_CHUNK_SHOTS, num_shots - first)
+                data = source.read(count * width)
+                if len(data) < count * width:
+                    raise ValueError(
+                        f"{dets_b8_in_path} ends after {first * width + len(data)} bytes, but {num_shots} shots of "
+                        f"{num_dets} detectors take {num_shots * width}"
+                    )
+                shots = np.frombuffer(data, np.uint8).reshape(count, width)
+                predictions = decoder.decode_batch(shots, bit_packed_shots=True, bit_packed_predictions=True, threads=1)
+                target.write(predictions.tobytes())
+
+    def __repr__(self) -> str:
+        min_gap = "" if self._min_gap is None else f", min_gap={self._min_gap!r}"
+        return f"frontier_decoder.SinterDecoder({_options.to_text(self._options)}{min_gap})"
+
+
+class _CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
+    def __init__(self, decoder: Decoder, min_gap: float | None) -> None:
+        self._decoder = decoder
+        self._min_gap = min_gap
+
+    def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bytes) -> Bytes:
+        shots = bit_packed_detection_event_data
+        if self._min_gap is None:
+            return self._decoder.decode_batch(shots, bit_packed_shots=True, bit_packed_predictions=True, threads=1)
+        result = self._decoder.analyze_batch(shots, bit_packed_shots=True, bit_packed_predictions=True, threads=1)
+        # To `collect`, a nonzero byte after a row's predictions means "discard this shot".
+        return np.column_stack([result.prediction, (result.gap < self._min_gap).astype(np.uint8)])
+
+
+def sinter_decoders() -> dict[str, SinterDecoder]:
+    """Returns "frontier", "frontier-fast", "frontier-accurate" and "frontier-paper", for sinter's `custom_decoders`."""
+    named = {f"frontier-{preset}": SinterDecoder(preset=preset) for preset in ("fast", "accurate", "paper")}
+    return {"frontier": SinterDecoder(), **named}
