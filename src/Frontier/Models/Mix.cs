@@ -1,0 +1,17 @@
+namespace Frontier.Models;
+
+/// <summary>Fixed pseudo-random numbers, the same on every machine.</summary>
+internal static class Mix
+{
+    /// <summary>The SplitMix64 output for a counter.</summary>
+    public static ulong Of(ulong counter)
+    {
+        ulong x = (counter + 1) * 0x9E3779B97F4A7C15;
+        x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9;
+        x = (x ^ (x >> 27)) * 0x94D049BB133111EB;
+        return x ^ (x >> 31);
+    }
+
+    /// <summary>A number in [0, 1).</summary>
+    public static double Uniform(ulong counter) => (Of(counter) >> 11) * (1.0 / (1UL << 53));
+}

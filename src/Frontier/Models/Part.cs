@@ -1,0 +1,110 @@
+using Frontier.Dem;
+
+namespace Frontier.Models;
+
+/// <summary>A column's probability for one shot.</summary>
+internal readonly record struct ColumnPrior(int Column, double Probability);
+
+/// <summary>
+/// A decoding problem that shares no detector with any other. A column is an error, or several equal errors merged; a
+/// factor is a run of mutually exclusive columns. Detectors and columns are numbered within the part.
+/// </summary>
+internal sealed class Part
+{
+    public required int NumDetectors { get; init; }
+
+    /// <summary>The number of this part's column 0 among the columns of all parts.</summary>
+    public required int FirstColumn { get; init; }
+
+    public required double[] Probabilities { get; init; }
+
+    /// <summary>Each column's detectors, ascending.</summary>
+    public required IndexLists Detectors { get; init; }
+
+    /// <summary>
+    /// Each column's logical label, which combines by XOR. Observables below 64 have a bit each. Later ones have a
+    /// random word, so two classes are confused with probability 2^-64. Predictions never come from labels, but from
+    /// the observables of a correction.
+    /// </summary>
+    public required ulong[] Labels { get; init; }
+
+    /// <summary>Where each factor's columns begin, or null where each column is its own factor.</summary>
+    public required int[]? FactorStarts { get; init; }
+
+    /// <summary>For each axis, each detector's coordinate.</summary>
+    public required float[][] Coordinates { get; init; }
+
+    public int NumColumns => Probabilities.Length;
+
+    public int NumFactors => FactorStarts is null ? NumColumns : FactorStarts.Length - 1;
+
+    public bool HasObservables => Labels.AsSpan().ContainsAnyExcept(0UL);
+
+    /// <summary>Each detector's columns, ascending.</summary>
+    public IndexLists Rows => field ??= Detectors.Transpose(NumDetectors);
+
+    /// <summary>Each factor's detectors, ascending: the paper's supports.</summary>
+    public IndexLists Supports => field ??= FactorStarts is null ? Detectors : UniteOutcomes();
+
+    public (int First, int End) ColumnsOf(int factor) =>
+        FactorStarts is null ? (factor, factor + 1) : (FactorStarts[factor], FactorStarts[factor + 1]);
+
+    /// <summary>The probability that none of a factor's columns occurs.</summary>
+    public double ProbabilityOfNothing(int factor, double[] probabilities)
+    {
+        (int first, int end) = ColumnsOf(factor);
+        double left = 1;
+        for (int column = first; column < end; column++)
+        {
+            left -= probabilities[column];
+        }
+        return end - first > 1 && left < ErrorModel.SumTolerance ? 0 : left;
+    }
+
+    /// <summary>The columns' probabilities for one shot. The result must not be changed.</summary>
+    public double[] ProbabilitiesWith(ReadOnlySpan<ColumnPrior> priors)
+    {
+        double[] probabilities = priors.IsEmpty ? Probabilities : [.. Probabilities];
+        foreach (ColumnPrior prior in priors)
+        {
+            probabilities[prior.Column] = prior.Probability;
+        }
+        return probabilities;
+    }
+
+    public ulong LabelOf(ReadOnlySpan<int> columns)
+    {
+        ulong label = 0;
+        foreach (int column in columns)
+        {
+            label ^= Labels[column];
+        }
+        return label;
+    }
+
+    /// <summary>Replaces <paramref name="syndrome"/> by what is left of it, ascending, once the columns have occurred.</summary>
+    public void Apply(ReadOnlySpan<int> columns, List<int> syndrome)
+    {
+        foreach (int column in columns)
+        {
+            syndrome.AddRange(Detectors[column]);
+        }
+        IndexLists.CancelPairs(syndrome);
+    }
+
+    private IndexLists UniteOutcomes()
+    {
+        var supports = new IndexLists.Builder();
+        SortedSet<int> support = [];
+        for (int factor = 0; factor < NumFactors; factor++)
+        {
+            support.Clear();
+            for ((int column, int end) = ColumnsOf(factor); column < end; column++)
+            {
+                support.UnionWith(Detectors[column].ToArray());
+            }
+            supports.Add([.. support]);
+        }
+        return supports.Build();
+    }
+}

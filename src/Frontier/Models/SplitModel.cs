@@ -1,0 +1,137 @@
+using CommunityToolkit.HighPerformance;
+using Frontier.Dem;
+
+namespace Frontier.Models;
+
+/// <summary>A model merged and cut into independent parts, with the way back to its author's numbering.</summary>
+internal sealed class SplitModel
+{
+    /// <param name="model">The errors.</param>
+    /// <param name="order">Every error once, or null for the model's own order.</param>
+    /// <param name="split">False keeps everything in one part.</param>
+    public SplitModel(ErrorModel model, IReadOnlyList<int>? order, bool split)
+    {
+        Source = model;
+        var merged = new MergedModel(model, order);
+        int[] partOfFactor = FindParts(merged, split, out int numParts);
+        IndexLists factorsOfPart = IndexLists.Group(partOfFactor, numParts);
+        IndexLists detectorsOfPart = IndexLists.Group(PartOfDetector, numParts);
+        DetectorInPart = new int[model.NumDetectors];
+        PartOfColumn = new int[merged.Probabilities.Count];
+        Parts = new Part[numParts];
+        int[] renumbered = new int[merged.Probabilities.Count];
+        for (int p = 0, first = 0; p < numParts; first += Parts[p++].NumColumns)
+        {
+            Parts[p] = MakePart(merged, factorsOfPart[p], detectorsOfPart[p].ToArray(), first, renumbered);
+            PartOfColumn.AsSpan(first, Parts[p].NumColumns).Fill(p);
+        }
+        ColumnOfError = Array.ConvertAll(merged.ColumnOfError, column => renumbered[column]);
+        Members = IndexLists.Group(ColumnOfError, renumbered.Length);
+        Groups = FindGroups();
+    }
+
+    public ErrorModel Source { get; }
+
+    public Part[] Parts { get; }
+
+    /// <summary>Parts that are linked by shared observables. Different groups have independent classes.</summary>
+    public IndexLists Groups { get; }
+
+    /// <summary>Each detector's part, or -1 where no error flips it.</summary>
+    public int[] PartOfDetector { get; private set; } = [];
+
+    public int[] DetectorInPart { get; }
+
+    public int[] PartOfColumn { get; }
+
+    public int[] ColumnOfError { get; }
+
+    /// <summary>The errors that each column stands for.</summary>
+    public IndexLists Members { get; }
+
+    public ReadOnlySpan<int> ObservablesOf(int column) => Source.Errors.Observables[Members[column][0]];
+
+    private int[] FindParts(MergedModel merged, bool split, out int count)
+    {
+        var sets = new DisjointSets(new int[merged.FactorStarts.Count - 1]);
+        int[] owners = new int[Source.NumDetectors];
+        Array.Fill(owners, -1);
+        for (int factor = 0; factor + 1 < merged.FactorStarts.Count; factor++)
+        {
+            sets.Join(factor, split ? factor : 0);
+            for (int column = merged.FactorStarts[factor]; column < merged.FactorStarts[factor + 1]; column++)
+            {
+                foreach (int detector in Source.Errors.Detectors[merged.Representatives[column]])
+                {
+                    sets.Claim(factor, ref owners[detector]);
+                }
+            }
+        }
+        int[] parts = sets.Number(out count);
+        foreach (ref int owner in owners.AsSpan())
+        {
+            owner = owner < 0 ? -1 : parts[owner];
+        }
+        PartOfDetector = owners;
+        return parts;
+    }
+
+    private Part MakePart(MergedModel merged, ReadOnlySpan<int> factors, int[] detectors, int firstColumn, int[] renumbered)
+    {
+        for (int i = 0; i < detectors.Length; i++)
+        {
+            DetectorInPart[detectors[i]] = i;
+        }
+        List<double> probabilities = [];
+        List<ulong> labels = [];
+        List<int> starts = [0], flipped = [];
+        var columns = new IndexLists.Builder();
+        foreach (int factor in factors)
+        {
+            for (int column = merged.FactorStarts[factor]; column < merged.FactorStarts[factor + 1]; column++)
+            {
+                int error = merged.Representatives[column];
+                renumbered[column] = firstColumn + probabilities.Count;
+                probabilities.Add(merged.Probabilities[column]);
+                flipped.Clear();
+                foreach (int detector in Source.Errors.Detectors[error])
+                {
+                    flipped.Add(DetectorInPart[detector]);
+                }
+                columns.Add(flipped.AsSpan());
+                ulong label = 0;
+                foreach (int observable in Source.Errors.Observables[error])
+                {
+                    label ^= observable < 64 ? 1UL << observable : Mix.Of((ulong)observable);
+                }
+                labels.Add(label);
+            }
+            starts.Add(probabilities.Count);
+        }
+        return new Part
+        {
+            NumDetectors = detectors.Length,
+            FirstColumn = firstColumn,
+            Probabilities = [.. probabilities],
+            Detectors = columns.Build(),
+            Labels = [.. labels],
+            FactorStarts = factors.Length == probabilities.Count ? null : [.. starts],
+            Coordinates = Array.ConvertAll(Source.Errors.Coordinates, axis => Array.ConvertAll(detectors, d => axis[d])),
+        };
+    }
+
+    private IndexLists FindGroups()
+    {
+        var sets = new DisjointSets(new int[Parts.Length]);
+        int[] owners = new int[Source.NumObservables];
+        Array.Fill(owners, -1);
+        for (int column = 0; column < PartOfColumn.Length; column++)
+        {
+            foreach (int observable in ObservablesOf(column))
+            {
+                sets.Claim(PartOfColumn[column], ref owners[observable]);
+            }
+        }
+        return IndexLists.Group(sets.Number(out int count), count);
+    }
+}
