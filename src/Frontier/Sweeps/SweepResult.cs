@@ -1,0 +1,41 @@
+namespace Frontier.Sweeps;
+
+/// <summary>A score gap, the paper's Δ, and a cap, its K.</summary>
+internal readonly record struct Pruning(double Delta, int Cap);
+
+/// <summary>What one sweep found.</summary>
+internal sealed class SweepResult
+{
+    /// <summary>Likeliest first.</summary>
+    public ClassList Classes { get; } = new();
+
+    /// <summary>Pruning lost every path. A class that is listed all the same does not give the whole syndrome.</summary>
+    public bool Lost { get; set; }
+
+    /// <summary>How far below the best score the sweep looked at every step: infinite where it pruned nothing.</summary>
+    public double Reach { get; set; }
+
+    /// <summary>The list size after each step, where the meter traces.</summary>
+    public List<int> ListSizes { get; } = [];
+
+    /// <summary>The log mass of the best class.</summary>
+    public double LogMass => Lost ? double.NegativeInfinity : Classes[0].LogMass;
+
+    public bool AgreesWith(SweepResult other) => !Lost && !other.Lost && Classes[0].Label == other.Classes[0].Label;
+
+    public void Clear()
+    {
+        Classes.Clear();
+        ListSizes.Clear();
+        Lost = false;
+        Reach = double.PositiveInfinity;
+    }
+
+    public void CopyFrom(SweepResult other)
+    {
+        Classes.CopyFrom(other.Classes);
+        ListSizes.Clear();
+        ListSizes.AddRange(other.ListSizes);
+        (Lost, Reach) = (other.Lost, other.Reach);
+    }
+}
