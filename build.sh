@@ -1,0 +1,76 @@
+#!/usr/bin/env bash
+# Builds, tests and checks Frontier, and installs what that needs.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")"
+
+source scripts/dependencies.sh
+source scripts/native.sh
+
+usage() {
+    cat <<'TEXT'
+Usage: ./build.sh [COMMAND]
+
+  (none)       Build the libraries in artifacts/lib and the command in artifacts/bin.
+  demo [ARGS]  Build, then decode shots of the gross code.
+  test [ARGS]  Build, then run the C# and Python tests. ARGS go to pytest.
+  python ARGS  Build, then run a Python that imports frontier_decoder.
+  lint         Run the .NET analyzers, dotnet format, flake8, mypy and shellcheck.
+
+FRONTIER_BUILD_SETS names the instruction sets to build, of baseline, avx2 and avx512.
+PYTHON names the interpreter to try first.
+TEXT
+}
+
+run_python() {
+    PYTHONPATH="$PWD/python${PYTHONPATH:+:$PYTHONPATH}" "$python" "$@"
+}
+
+test_dotnet() {
+    local project=tests/Frontier.Tests/Frontier.Tests.csproj switch
+    locked dotnet build "$project" "${dotnet_flags[@]}"
+    # Some processors with AVX-512 get 256-bit vectors unless more are asked for.
+    DOTNET_PreferredVectorBitWidth=512 dotnet test "$project" -c Release --no-build
+    [[ $architecture == x64 ]] || return 0
+    for switch in DOTNET_EnableAVX512 DOTNET_EnableAVX2; do
+        say "Testing the sweeps with $switch=0"
+        env "$switch=0" dotnet test "$project" -c Release --no-build \
+            --filter 'FullyQualifiedName~Frontier.Tests.Sweeps' -- RunConfiguration.TreatNoTestsAsError=true
+    done
+}
+
+lint() {
+    need_dotnet
+    need_command shellcheck shellcheck
+    need_python "numpy flake8 mypy"
+    locked dotnet build FrontierNative.sln "${dotnet_flags[@]}"
+    locked dotnet format FrontierNative.sln --verify-no-changes --no-restore
+    "$python" -m flake8
+    # Without PYTHONPATH, the verdict does not depend on which optional packages are there.
+    env -u PYTHONPATH "$python" -m mypy --cache-dir artifacts/mypy python/frontier_decoder python/hook
+    shellcheck --external-sources build.sh .ci/run scripts/*.sh
+    say "Lint found nothing"
+}
+
+task=${1:-build}
+shift || true
+case $task in
+    build) build ;;
+    demo | python)
+        build
+        need_python numpy
+        if [[ $task == demo ]]; then run_python examples/demo.py "$@"; else run_python "$@"; fi
+        ;;
+    test)
+        build
+        need_python "numpy scipy pytest hypothesis tqdm" "stim sinter pymatching"
+        need_dotnet
+        test_dotnet
+        run_python -m pytest -rs tests/python "$@"
+        ;;
+    lint) lint ;;
+    help | -h | --help) usage ;;
+    *)
+        usage >&2
+        exit 2
+        ;;
+esac

@@ -1,0 +1,124 @@
+/* Exports frontier.h, and hands each call to the best library that this machine can run. Where there is none, every
+ * function that can fail does so, with one message. */
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef _MSC_VER
+#define EXPORT __pragma(comment(linker, "/EXPORT:" __FUNCTION__))
+#include "frontier.h"
+#else
+#define EXPORT
+#pragma GCC visibility push(default)
+#include "frontier.h"
+#pragma GCC visibility pop
+#endif
+
+#include "platform.h"
+
+/* The functions that return a status: the name, the parameters, and the arguments. */
+#define FALLIBLE_FUNCTIONS(X)                                                                                         \
+    X(options_init, (frontier_options *a, size_t b), (a, b))                                                          \
+    X(decoder_create_from_dem, (const char *a, size_t b, const frontier_options *c, frontier_decoder **d),            \
+      (a, b, c, d))                                                                                                   \
+    X(decoder_create_from_check_matrix,                                                                               \
+      (size_t a, size_t b, const double *c, const frontier_lists *d, const frontier_lists *e,                         \
+       const frontier_options *f, frontier_decoder **g),                                                              \
+      (a, b, c, d, e, f, g))                                                                                          \
+    X(decoder_create_from_factors,                                                                                    \
+      (size_t a, size_t b, size_t c, const int64_t *d, const double *e, const frontier_lists *f,                      \
+       const frontier_lists *g, const frontier_options *h, frontier_decoder **i),                                     \
+      (a, b, c, d, e, f, g, h, i))                                                                                    \
+    X(decoder_sizes, (const frontier_decoder *a, size_t *b, size_t *c, size_t *d), (a, b, c, d))                      \
+    X(decoder_describe, (const frontier_decoder *a, char *b, size_t c, size_t *d), (a, b, c, d))                      \
+    X(decode_batch,                                                                                                   \
+      (const frontier_decoder *a, size_t b, const uint8_t *c, size_t d, size_t e, uint8_t *f, size_t g, size_t h,     \
+       const frontier_batch *i),                                                                                      \
+      (a, b, c, d, e, f, g, h, i))                                                                                    \
+    X(analyze,                                                                                                        \
+      (const frontier_decoder *a, const uint8_t *b, size_t c, uint8_t *d, size_t e, const frontier_batch *f,          \
+       frontier_analysis **g),                                                                                        \
+      (a, b, c, d, e, f, g))                                                                                          \
+    X(analysis_posterior, (const frontier_analysis *a, uint8_t *b, double *c, size_t d, size_t *e), (a, b, c, d, e))  \
+    X(analysis_errors, (const frontier_analysis *a, int64_t *b, size_t c, size_t *d), (a, b, c, d))                   \
+    X(analysis_list_sizes, (const frontier_analysis *a, int32_t *b, size_t c, size_t *d), (a, b, c, d))
+
+/* These three are written once, by `load`. */
+static frontier_status failure;
+static char message[1024];
+static struct {
+#define FIELD(name, parameters, arguments) frontier_status(*name) parameters;
+    FALLIBLE_FUNCTIONS(FIELD)
+    const char *(*last_error)(void);
+    int64_t (*last_error_line)(void);
+    void (*decoder_free)(frontier_decoder *);
+    void (*analysis_free)(frontier_analysis *);
+} target;
+
+static const char *const set_names[] = {"baseline", "avx2", "avx512"};
+
+#define FAIL(status, ...) (failure = (status), (void)snprintf(message, sizeof message, __VA_ARGS__))
+
+static void bind_function(void *library, const char *name, void *field) {
+    void *address = platform_symbol(library, name);
+    memcpy(field, &address, sizeof address);
+    if (!address) FAIL(FRONTIER_ERROR_INTERNAL, "Frontier's library has no %s: build or install it again", name);
+}
+
+static void bind_all(void *library) {
+#define BIND(name) bind_function(library, "frontier_" #name, &target.name);
+#define BIND_FALLIBLE(name, parameters, arguments) BIND(name)
+    FALLIBLE_FUNCTIONS(BIND_FALLIBLE)
+    BIND(last_error)
+    BIND(last_error_line)
+    BIND(decoder_free)
+    BIND(analysis_free)
+}
+
+static void load(void) {
+    int highest = platform_best_set(), lowest = SET_BASELINE;
+    if (highest == SET_NONE) {
+        FAIL(FRONTIER_ERROR_INTERNAL, "Frontier needs a processor with SSE4.2 and POPCNT (x86-64-v2)");
+        return;
+    }
+
+    const char *wanted = getenv("FRONTIER_INSTRUCTION_SET");
+    if (wanted && *wanted) {
+        while (lowest <= SET_AVX512 && strcmp(wanted, set_names[lowest]) != 0) lowest++;
+        if (lowest > highest) {
+            const char *cause = lowest > SET_AVX512 ? "is not baseline, avx2 or avx512" : "this machine cannot run";
+            FAIL(FRONTIER_ERROR_ARGUMENT, "FRONTIER_INSTRUCTION_SET is '%.64s', which %s", wanted, cause);
+            return;
+        }
+        highest = lowest;
+    }
+
+    char cause[896] = "";
+    for (int set = highest; set >= lowest; set--) {
+        void *library = platform_open(set_names[set], cause, sizeof cause);
+        if (library) {
+            bind_all(library);
+            return;
+        }
+    }
+    FAIL(FRONTIER_ERROR_INTERNAL, "Frontier's library cannot be loaded: %s", cause);
+}
+
+static int loaded(void) {
+    platform_once(load);
+    return failure == FRONTIER_OK;
+}
+
+#define FORWARD(name, parameters, arguments) \
+    frontier_status frontier_##name parameters { EXPORT return loaded() ? target.name arguments : failure; }
+FALLIBLE_FUNCTIONS(FORWARD)
+
+const char *frontier_version(void) { EXPORT return FRONTIER_VERSION; }
+
+const char *frontier_last_error(void) { EXPORT return loaded() ? target.last_error() : message; }
+
+int64_t frontier_last_error_line(void) { EXPORT return loaded() ? target.last_error_line() : 0; }
+
+void frontier_decoder_free(frontier_decoder *decoder) { EXPORT if (loaded()) target.decoder_free(decoder); }
+
+void frontier_analysis_free(frontier_analysis *analysis) { EXPORT if (loaded()) target.analysis_free(analysis); }
