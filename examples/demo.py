@@ -24,7 +24,8 @@ def sample(model: str, decoder: fd.Decoder, num_shots: int, seed: int) -> tuple[
         if line.startswith("error("):
             probability, targets = line.removeprefix("error(").split(")")
             struck = random.choice(num_shots, random.binomial(num_shots, float(probability)), replace=False)
-            bits[np.ix_(struck, [first_column[target[0]] + int(target[1:]) for target in targets.split()])] ^= True
+            for target in targets.split():
+                bits[struck, first_column[target[0]] + int(target[1:])] ^= True
     return bits[:, :decoder.num_detectors], bits[:, decoder.num_detectors:]
 
 

@@ -25,7 +25,7 @@ def row_bytes(num_bits: int) -> int:
 
 def as_numbers(name: str, value: object) -> NDArray[Any]:
     """An array of bools, integers or floats, copied only where `value` is not one already."""
-    if hasattr(value, "mask") and np.ma.is_masked(value):
+    if hasattr(value, "mask") and np.ma.is_masked(value):  # type: ignore[no-untyped-call]
         raise ValueError(f"{name} has masked entries, whose values are unknown")
     try:
         array = np.asarray(value)
