@@ -1,0 +1,216 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Frontier.Sweeps;
+
+/// <summary>The paper's recursion, with merging and pruning only after each step of a <see cref="DetectorPlan"/>.</summary>
+internal abstract class DetectorSweep
+{
+    /// <summary>False visits every survivor in every step. The results are the same, which the tests check.</summary>
+    public bool TakesShortcuts { get; set; } = true;
+
+    public static DetectorSweep Create(int words, Meter meter) => words switch
+    {
+        1 => new DetectorSweep<OneWord>(words, meter),
+        2 => new DetectorSweep<TwoWords>(words, meter),
+        3 => new DetectorSweep<ThreeWords>(words, meter),
+        4 => new DetectorSweep<FourWords>(words, meter),
+        _ => new DetectorSweep<ManyWords>(words, meter),
+    };
+
+    /// <summary>Sweeps one syndrome. Masses are relative to that of no error at all.</summary>
+    public abstract void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, SweepResult result);
+}
+
+[SkipLocalsInit]
+internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
+    where TWidth : struct, IKeyWidth
+{
+    private const int Dead = int.MinValue / 2;
+
+    private readonly int words;
+    private readonly Meter meter;
+    private readonly Trail trail = new();
+
+    /// <summary>The slots that are lit in some survivor, and then those that are lit in some but not in all.</summary>
+    private readonly Buffer<ulong> summary;
+
+    private Buffer<byte> survivors, spare;
+    private Buffer<Visit> visits;
+    private long[] openings = new long[64];
+    private int count, capacity, cap;
+
+    /// <summary>Δ as a score, the part of it that the cap now leaves, and the least that it has left.</summary>
+    private int delta, window, leastWindow;
+
+    private double logScale;
+    private bool lost;
+
+    public DetectorSweep(int words, Meter meter)
+    {
+        (this.words, this.meter) = (words, meter);
+        summary = new Buffer<ulong>(2 * words);
+        Reserve(16);
+    }
+
+    private int Words => TWidth.Words > 0 ? TWidth.Words : words;
+
+    private nint Size => sizeof(Survivor) + (Words * sizeof(ulong));
+
+    public override void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, SweepResult result)
+    {
+        result.Clear();
+        Start(plan, fired, pruning);
+        long listSizeSum = 0;
+        int peak = 1, index = 0, opened = 0;
+        while (true)
+        {
+            for (; openings[opened] >> 32 == index && opened < fired.Length; opened++)
+            {
+                Toggle((int)openings[opened]);
+            }
+            int end = (int)(openings[opened] >> 32), busy = TakesShortcuts ? NextBusy(plan, index, end) : index;
+            listSizeSum += (long)count * (busy - index);
+            Trace(result, busy - index);
+            index = busy;
+            if (busy < end)
+            {
+                Advance(plan[index++], plan.Bodies);
+                listSizeSum += count;
+                peak = Math.Max(peak, count);
+                Trace(result, 1);
+            }
+            else if (index == plan.Count)
+            {
+                break;
+            }
+        }
+        meter.Tick(index);
+        meter.AddSweep(index, listSizeSum, peak);
+        Finish(plan, result);
+    }
+
+    private static ulong* Key(Survivor* survivor) => (ulong*)(survivor + 1);
+
+    private Survivor* At(nint index) => (Survivor*)(survivors.Pointer + (index * Size));
+
+    private Survivor* Next(Survivor* survivor) => (Survivor*)((byte*)survivor + Size);
+
+    private void Start(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning)
+    {
+        if (openings.Length <= fired.Length)
+        {
+            openings = new long[2 * fired.Length];
+        }
+        int[] opens = plan.Steps.Opens, slots = plan.Steps.Slots.Of;
+        for (int i = 0; i < fired.Length; i++)
+        {
+            openings[i] = ((long)opens[fired[i]] << 32) | (uint)slots[fired[i]];
+        }
+        openings.AsSpan(0, fired.Length).Sort();
+        openings[fired.Length] = (long)plan.Count << 32;
+        trail.Clear();
+        *At(0) = new Survivor { Mass = 1, Trail = Trail.Root };
+        for (int w = 0; w < Words; w++)
+        {
+            Key(At(0))[w] = summary[w] = summary[Words + w] = 0;
+        }
+        delta = window = leastWindow = Scores.OfDelta(pruning.Delta);
+        (count, cap, logScale, lost) = (1, pruning.Cap, 0, false);
+    }
+
+    /// <summary>Flips a slot that is the same in all survivors. Hashes are only compared, so they may stay.</summary>
+    private void Toggle(int slot)
+    {
+        summary[slot >> 6] ^= 1UL << slot;
+        for (nint i = 0; i < count; i++)
+        {
+            Key(At(i))[slot >> 6] ^= 1UL << slot;
+        }
+    }
+
+    /// <summary>
+    /// Finds the next step that can change the frontier. Where all survivors agree on a step's neighbours, it moves
+    /// their scores alike. If its pivot is dark too, and the best survivor can get no child, nothing happens.
+    /// </summary>
+    private int NextBusy(DetectorPlan plan, int index, int end)
+    {
+        ulong* any = summary.Pointer;
+        int least = -window;
+        for (Step* step = plan[index]; index < end; index++, step = (Step*)(Step.Mask(step) + Words))
+        {
+            ulong busy = (any[step->PivotSlot >> 6] >> step->PivotSlot) & 1, lit = 0;
+            for (int w = 0; w < Words; w++)
+            {
+                lit += ulong.PopCount(any[w] & Step.Mask(step)[w]);
+                busy |= any[Words + w] & Step.Mask(step)[w];
+            }
+            if ((busy | (step->Reach[AtMostThree(lit)] >= least ? 1UL : 0)) != 0)
+            {
+                break;
+            }
+        }
+        return index;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nint AtMostThree(ulong count) => (nint)((count | (ulong)((3 - (long)count) >> 63)) & 3);
+
+    /// <summary>Math.Max, which the compiler would turn into a branch within a loop.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long Larger(long a, long b) => a - ((a - b) & ((a - b) >> 63));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Trace(SweepResult result, int steps)
+    {
+        for (int i = 0; meter.Traces && i < steps; i++)
+        {
+            result.ListSizes.Add(count);
+        }
+    }
+
+    private void Finish(DetectorPlan plan, SweepResult result)
+    {
+        for (nint i = 0; i < count; i++)
+        {
+            trail.Read(At(i)->Trail, plan.Columns, result.Classes);
+            result.Classes.Add(plan.Part.LabelOf(result.Classes.Pending), logScale + Math.Log(Math.Max(At(i)->Mass, double.Epsilon)));
+        }
+        result.Classes.Sort();
+        result.Lost = lost;
+        result.Reach = (double)leastWindow / Scores.PerNat;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Reserve(int size)
+    {
+        int grown = (int)BitOperations.RoundUpToPowerOf2((uint)size + 1);
+        survivors = survivors.Copy(grown * Size);
+        spare = new Buffer<byte>(grown * Size);
+        visits = visits.Copy(grown);
+        capacity = grown;
+    }
+
+    /// <summary>The residual follows it in memory, a bit for each slot.</summary>
+    private struct Survivor
+    {
+        /// <summary>The summed odds of its prefixes, over e^logScale.</summary>
+        public double Mass;
+
+        /// <summary>
+        /// Stands for the residual and the label in merging. Two different ones share a hash with probability 2^-64.
+        /// </summary>
+        public ulong Hash;
+
+        public int Score, Trail;
+    }
+
+    /// <summary>A survivor as the present step sees it.</summary>
+    private struct Visit
+    {
+        public ulong Lit;
+
+        /// <summary>Its score after the step, and the most that a child of it can score.</summary>
+        public int Score, Promise;
+    }
+}

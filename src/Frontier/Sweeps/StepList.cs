@@ -1,0 +1,139 @@
+using Frontier.Dem;
+using Frontier.Models;
+
+namespace Frontier.Sweeps;
+
+/// <summary>
+/// Cuts a part into the steps of a detector sweep. A column belongs to the block of its earliest detector, the pivot.
+/// A block is one step, or several where it is too wide or too likely to expand at once; the last closes the pivot.
+/// </summary>
+internal sealed class StepList
+{
+    public const int MostColumns = 64;
+
+    /// <summary>One less than a word, which leaves a bit for a sentinel.</summary>
+    public const int MostNeighbours = 63;
+
+    /// <summary>Subsets are not merged within a step, so the odds of its columns are held to this sum.</summary>
+    private const double MostOdds = 1;
+
+    private readonly Part part;
+    private readonly List<int> pivots = [], members = [], touched = [];
+    private readonly List<bool> closes = [];
+    private readonly IndexLists.Builder columns = new(), neighbours = new();
+    private readonly int[] lastStep;
+
+    public StepList(Part part, int[] order)
+    {
+        this.part = part;
+        lastStep = new int[part.NumDetectors];
+        Array.Fill(lastStep, -1);
+        int[] left = [.. Enumerable.Range(0, part.NumDetectors).Select(detector => part.Rows[detector].Length)];
+        bool[] placed = new bool[part.NumColumns];
+        List<int> block = [], exhausted = [];
+        foreach (int pivot in order)
+        {
+            block.Clear();
+            exhausted.Clear();
+            foreach (int column in part.Rows[pivot])
+            {
+                if (!placed[column])
+                {
+                    placed[column] = true;
+                    block.Add(column);
+                    foreach (int detector in part.Detectors[column])
+                    {
+                        if (--left[detector] == 0 && detector != pivot)
+                        {
+                            exhausted.Add(detector);
+                        }
+                    }
+                }
+            }
+            if (block.Count > 0)
+            {
+                AddBlock(pivot, block);
+            }
+            // A detector with no column left closes at once, in a step without columns.
+            foreach (int detector in exhausted)
+            {
+                AddBlock(detector, []);
+            }
+        }
+        (Columns, Neighbours) = (columns.Build(), neighbours.Build());
+        Visits = Neighbours.Transpose(part.NumDetectors);
+        Opens = [.. Enumerable.Range(0, part.NumDetectors).Select(detector => Visits[detector][0])];
+        Slots = new Slots(Opens, lastStep, Count);
+    }
+
+    public int Count => pivots.Count;
+
+    /// <summary>Each step's columns, likeliest first.</summary>
+    public IndexLists Columns { get; }
+
+    /// <summary>The detectors that each step touches, with its pivot.</summary>
+    public IndexLists Neighbours { get; }
+
+    /// <summary>The steps that touch each detector.</summary>
+    public IndexLists Visits { get; }
+
+    /// <summary>The first of them.</summary>
+    public int[] Opens { get; }
+
+    public Slots Slots { get; }
+
+    public int Pivot(int step) => pivots[step];
+
+    public bool Closes(int step) => closes[step];
+
+    private void AddBlock(int pivot, List<int> block)
+    {
+        // Unlikely columns go first, so that a lit pivot stays cheap until the step that closes it.
+        block.Sort((a, b) => (Odds(a), a).CompareTo((Odds(b), b)));
+        double sum = 0;
+        Touch(pivot);
+        for (int i = 0; i < block.Count; i++)
+        {
+            int column = block[i], fresh = 0;
+            foreach (int detector in part.Detectors[column])
+            {
+                fresh += lastStep[detector] == Count ? 0 : 1;
+            }
+            bool full = (block.Count - i) % MostColumns == 0 || touched.Count + fresh > MostNeighbours || sum + Odds(column) > MostOdds;
+            if (full && members.Count > 0)
+            {
+                EndStep(pivot, false);
+                sum = 0;
+            }
+            sum += Odds(column);
+            members.Add(column);
+            foreach (int detector in part.Detectors[column])
+            {
+                Touch(detector);
+            }
+        }
+        EndStep(pivot, true);
+    }
+
+    private double Odds(int column) => Scores.Odds(part.Probabilities[column]);
+
+    private void Touch(int detector)
+    {
+        if (lastStep[detector] != Count)
+        {
+            lastStep[detector] = Count;
+            touched.Add(detector);
+        }
+    }
+
+    private void EndStep(int pivot, bool closing)
+    {
+        members.Reverse();
+        columns.Add([.. members]);
+        neighbours.Add([.. touched]);
+        pivots.Add(pivot);
+        closes.Add(closing);
+        members.Clear();
+        touched.Clear();
+    }
+}
