@@ -1,0 +1,49 @@
+using System.Globalization;
+using System.Text;
+using Frontier.Cli.Files;
+using Frontier.Cli.Native;
+
+namespace Frontier.Cli;
+
+/// <summary>Writes the CSV of <c>--out_confidence</c>. Numbers have the fewest digits that read back exactly.</summary>
+internal sealed class ConfidenceTable
+{
+    private static readonly string[] Statuses = ["ok", "impossible", "no_path"];
+
+    private readonly Output output;
+    private readonly int observables;
+    private readonly StringBuilder text = new();
+    private long shot;
+
+    public ConfidenceTable(Output output, int observables, bool withMistakes)
+    {
+        (this.output, this.observables) = (output, observables);
+        output.Write(
+            "shot,status,gap,gap_is_bound,log_evidence,rung,mean_list_size,peak_list_size,transitions"
+            + string.Concat(Enumerable.Range(0, observables).Select(i => $",flip_probability_L{i}"))
+            + (withMistakes ? ",mistake\n" : "\n"));
+    }
+
+    /// <summary>Writes a row for each shot. <paramref name="mistakes"/> is null where the truth is not known.</summary>
+    public void Write(Confidence rows, int count, bool[]? mistakes)
+    {
+        CultureInfo culture = CultureInfo.InvariantCulture;
+        for (int i = 0; i < count; i++)
+        {
+            // Spelled as Python and C print it.
+            string evidence = double.IsNegativeInfinity(rows.LogEvidence[i]) ? "-inf" : rows.LogEvidence[i].ToString(culture);
+            text.Append(culture, $"{shot++},{Statuses[rows.Status[i]]},{rows.Gap[i]},{rows.GapIsBound[i]},{evidence},");
+            text.Append(culture, $"{rows.Rung[i]},{rows.MeanListSize[i]},{rows.PeakListSize[i]},{rows.Transitions[i]}");
+            foreach (double probability in rows.Flips.AsSpan(i * observables, observables))
+            {
+                text.Append(culture, $",{probability}");
+            }
+            text.Append(mistakes is null ? "\n" : mistakes[i] ? ",1\n" : ",0\n");
+            if (text.Length >= 1 << 15 || i == count - 1)
+            {
+                output.Write(text.ToString());
+                text.Clear();
+            }
+        }
+    }
+}

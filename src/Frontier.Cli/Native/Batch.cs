@@ -1,0 +1,65 @@
+using Frontier.Shots;
+
+namespace Frontier.Cli.Native;
+
+/// <summary>The buffers of one call of the library, used again for the next.</summary>
+internal sealed class Batch
+{
+    private const int MostShots = 1 << 16, MostBytes = 1 << 23;
+
+    public Batch(ShotLayout shots, int observables, bool withConfidence)
+    {
+        ShotBytes = shots.Bytes;
+        PredictionBytes = new ShotLayout(0, observables).Bytes;
+        long bytes = 1L + ShotBytes + PredictionBytes + (withConfidence ? 8L * observables : 0);
+        Capacity = (int)Math.Clamp(MostBytes / bytes, 1, MostShots);
+        Shots = new byte[Capacity * ShotBytes];
+        Predictions = new byte[Capacity * PredictionBytes];
+        Confidence = withConfidence ? new Confidence(Capacity, observables) : null;
+    }
+
+    public int Capacity { get; }
+
+    public int ShotBytes { get; }
+
+    public int PredictionBytes { get; }
+
+    public byte[] Shots { get; }
+
+    public byte[] Predictions { get; }
+
+    public Confidence? Confidence { get; }
+
+    public int Count { get; set; }
+
+    public int Impossible { get; set; }
+
+    public int NoPath { get; set; }
+
+    public ReadOnlySpan<byte> Shot(int index) => Shots.AsSpan(index * ShotBytes, ShotBytes);
+
+    public ReadOnlySpan<byte> Prediction(int index) => Predictions.AsSpan(index * PredictionBytes, PredictionBytes);
+}
+
+/// <summary>The arrays of <c>frontier_batch</c>, with an entry for each shot.</summary>
+internal sealed class Confidence(int capacity, int observables)
+{
+    public byte[] Status { get; } = new byte[capacity];
+
+    public double[] Gap { get; } = new double[capacity];
+
+    public byte[] GapIsBound { get; } = new byte[capacity];
+
+    public double[] LogEvidence { get; } = new double[capacity];
+
+    public int[] Rung { get; } = new int[capacity];
+
+    public double[] MeanListSize { get; } = new double[capacity];
+
+    public int[] PeakListSize { get; } = new int[capacity];
+
+    public long[] Transitions { get; } = new long[capacity];
+
+    /// <summary>An entry for each observable of each shot.</summary>
+    public double[] Flips { get; } = new double[capacity * observables];
+}

@@ -1,0 +1,94 @@
+using System.Runtime.InteropServices;
+
+namespace Frontier.Cli.Native;
+
+/// <summary><c>frontier_options</c>.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeOptions
+{
+    public nuint Size;
+    public int Preset, Directions;
+    public double Delta, Alpha;
+    public int Cap, Committee;
+    public int* Order;
+    public nuint OrderLength;
+    public long MemoryLimit, MaxDetectors, MaxObservables, MaxModelSize, MaxNesting;
+}
+
+/// <summary><c>frontier_batch</c>.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeBatch
+{
+    public nuint Size;
+    public int Threads;
+    public delegate* unmanaged<void*, int> KeepGoing;
+    public void* Context;
+    public nuint* ShotsDone;
+    public void* Priors;
+    public double* PriorProbabilities;
+    public nuint* StatusCounts;
+    public byte* Status;
+    public double* LogEvidence, Gap;
+    public byte* GapIsBound;
+    public double* FlipProbabilities;
+    public int* Rung;
+    public double* MeanListSize;
+    public int* PeakListSize;
+    public long* Transitions;
+}
+
+/// <summary>The part of frontier.h that the command calls.</summary>
+internal static unsafe partial class Library
+{
+    public const int Ok = 0, ModelError = 2;
+
+    private const string Name = "frontier";
+
+    public static string LastError => Marshal.PtrToStringUTF8(LastErrorText()) ?? "";
+
+    /// <summary>Opens the loader in ../lib, seen from the executable itself and not from a link to it.</summary>
+    public static void Load()
+    {
+        string executable = Environment.ProcessPath!;
+        executable = File.ResolveLinkTarget(executable, returnFinalTarget: true)?.FullName ?? executable;
+        string file = OperatingSystem.IsWindows() ? "frontier.dll" : OperatingSystem.IsMacOS() ? "libfrontier.dylib" : "libfrontier.so";
+        string path = Path.GetFullPath(Path.Join(Path.GetDirectoryName(executable), "..", "lib", file));
+        if (!NativeLibrary.TryLoad(path, out nint library))
+        {
+            throw new CommandException(
+                $"cannot load '{path}'. The command needs the folder lib beside its own: link to the command instead of copying it.");
+        }
+        NativeLibrary.SetDllImportResolver(typeof(Library).Assembly, (name, _, _) => name == Name ? library : 0);
+    }
+
+    public static void Check(int status)
+    {
+        if (status != Ok)
+        {
+            throw new CommandException(LastError);
+        }
+    }
+
+    [LibraryImport(Name, EntryPoint = "frontier_options_init")]
+    public static partial int InitOptions(out NativeOptions options, nuint size);
+
+    [LibraryImport(Name, EntryPoint = "frontier_decoder_create_from_dem")]
+    public static partial int CreateFromDem(ReadOnlySpan<byte> text, nuint length, in NativeOptions options, out nint decoder);
+
+    [LibraryImport(Name, EntryPoint = "frontier_decoder_free")]
+    public static partial void Free(nint decoder);
+
+    [LibraryImport(Name, EntryPoint = "frontier_decoder_sizes")]
+    public static partial int Sizes(nint decoder, out nuint detectors, out nuint observables, out nuint errors);
+
+    [LibraryImport(Name, EntryPoint = "frontier_decoder_describe")]
+    public static partial int Describe(nint decoder, Span<byte> text, nuint capacity, out nuint length);
+
+    [LibraryImport(Name, EntryPoint = "frontier_decode_batch")]
+    public static partial int DecodeBatch(
+        nint decoder, nuint count, byte[] shots, nuint shotsLength, nuint shotStride,
+        [Out] byte[] predictions, nuint predictionsLength, nuint predictionStride, in NativeBatch batch);
+
+    [LibraryImport(Name, EntryPoint = "frontier_last_error")]
+    private static partial nint LastErrorText();
+}

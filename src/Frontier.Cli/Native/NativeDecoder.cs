@@ -1,0 +1,88 @@
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Frontier.Cli.Native;
+
+/// <summary>A decoder of the library.</summary>
+internal sealed unsafe class NativeDecoder : IDisposable
+{
+    private readonly nint handle;
+
+    public NativeDecoder(ReadOnlySpan<byte> model, string name, NativeOptions options, int[]? order)
+    {
+        // An empty order is still an order, so it must not be pinned as a null pointer.
+        fixed (int* indices = &MemoryMarshal.GetArrayDataReference(order ?? []))
+        {
+            options.Order = order is null ? null : indices;
+            options.OrderLength = (nuint)(order?.Length ?? 0);
+            int status = Library.CreateFromDem(model, (nuint)model.Length, options, out handle);
+            if (status == Library.ModelError)
+            {
+                throw new CommandException($"{name}: {Library.LastError}");
+            }
+            Library.Check(status);
+        }
+        Library.Check(Library.Sizes(handle, out nuint detectors, out nuint observables, out _));
+        (Detectors, Observables) = ((int)detectors, (int)observables);
+    }
+
+    public int Detectors { get; }
+
+    public int Observables { get; }
+
+    public string Describe()
+    {
+        Library.Check(Library.Describe(handle, default, 0, out nuint length));
+        byte[] text = new byte[length];
+        Library.Check(Library.Describe(handle, text, length, out _));
+        return Encoding.UTF8.GetString(text.AsSpan(..^1)).TrimEnd('\n') + "\n";
+    }
+
+    /// <summary>Decodes the shots of a batch. <paramref name="report"/> gets the count done so far, and must not throw.</summary>
+    public void Decode(Batch batch, int threads, Action<long>? report)
+    {
+        nuint* counts = stackalloc nuint[4];
+        nuint* done = counts + 3;
+        using var callback = new GCHandle<Action>(() => report?.Invoke((long)*done));
+        Confidence? confidence = batch.Confidence;
+        fixed (byte* status = confidence?.Status, isBound = confidence?.GapIsBound)
+        fixed (double* evidence = confidence?.LogEvidence, gap = confidence?.Gap, flips = confidence?.Flips, mean = confidence?.MeanListSize)
+        fixed (int* rung = confidence?.Rung, peak = confidence?.PeakListSize)
+        fixed (long* transitions = confidence?.Transitions)
+        {
+            var request = new NativeBatch
+            {
+                Size = (nuint)sizeof(NativeBatch),
+                Threads = threads,
+                KeepGoing = report is null ? null : &KeepGoing,
+                Context = (void*)GCHandle<Action>.ToIntPtr(callback),
+                ShotsDone = done,
+                StatusCounts = counts,
+                Status = status,
+                LogEvidence = evidence,
+                Gap = gap,
+                GapIsBound = isBound,
+                FlipProbabilities = flips,
+                Rung = rung,
+                MeanListSize = mean,
+                PeakListSize = peak,
+                Transitions = transitions,
+            };
+
+            // Appended observables stay in the rows: to the library they are padding.
+            Library.Check(Library.DecodeBatch(
+                handle, (nuint)batch.Count, batch.Shots, (nuint)batch.Shots.Length, (nuint)batch.ShotBytes,
+                batch.Predictions, (nuint)batch.Predictions.Length, (nuint)batch.PredictionBytes, request));
+        }
+        (batch.Impossible, batch.NoPath) = ((int)counts[1], (int)counts[2]);
+    }
+
+    public void Dispose() => Library.Free(handle);
+
+    [UnmanagedCallersOnly]
+    private static int KeepGoing(void* context)
+    {
+        GCHandle<Action>.FromIntPtr((nint)context).Target();
+        return 1;
+    }
+}

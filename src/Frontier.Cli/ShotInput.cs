@@ -1,0 +1,48 @@
+using Frontier.Cli.Files;
+using Frontier.Shots;
+
+namespace Frontier.Cli;
+
+/// <summary>A file of shots or of observables, whose faults name the file and the flags that govern it.</summary>
+internal sealed class ShotInput(Place place, ShotFormat format, ShotLayout layout, string advice = "") : IDisposable
+{
+    private readonly Stream stream = place.Open(FileAccess.Read);
+
+    // Made at the first read, so that no pipe is waited for while another is still to be opened.
+    private ShotReader? reader;
+
+    public string Name => place.Name;
+
+    public ShotLayout Layout => layout;
+
+    /// <summary>The shots read so far.</summary>
+    public long Count => reader?.Count ?? 0;
+
+    /// <summary>Whether the file shows how many shots it has.</summary>
+    public bool IsCountable => !layout.IsEmptyIn(format);
+
+    public int Read(Span<byte> rows, int most)
+    {
+        try
+        {
+            reader ??= ShotReader.Open(stream, format, layout);
+            return reader.Read(rows, most);
+        }
+        catch (ShotFormatException error)
+        {
+            throw new CommandException($"{place.Name}: {error.Message}\nIt was read with {place.Flag}_format {format.Name()}{advice}.");
+        }
+    }
+
+    /// <summary>Reads to the end, to count the shots.</summary>
+    public long CountAll()
+    {
+        byte[] row = new byte[layout.Bytes];
+        while (Read(row, 1) == 1)
+        {
+        }
+        return Count;
+    }
+
+    public void Dispose() => stream.Dispose();
+}
