@@ -50,8 +50,12 @@ internal sealed class MergedModel
 
     public List<int> FactorStarts { get; } = [0];
 
-    /// <summary>The probability that exactly one of two independent errors occurs.</summary>
-    public static double Either(double p, double q) => (p * (1 - q)) + (q * (1 - p));
+    /// <summary>The probability that exactly one of two independent errors occurs. Rounding never makes it certain.</summary>
+    public static double Either(double p, double q)
+    {
+        double either = (p * (1 - q)) + (q * (1 - p));
+        return either < 1 || Math.Min(p, q) == 0 ? either : Math.BitDecrement(1);
+    }
 
     private static IEnumerable<int> FactorsInOrder(ErrorModel model, IReadOnlyList<int>? order)
     {
