@@ -14,14 +14,15 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
     private readonly Trail trail = new();
     private readonly List<double> scores = [];
     private StateTable frontier = new(), candidates = new();
+    private ulong[] opening = [], closing = [], flips = [], child = [];
+    private double[] litScores = [];
+    private bool[] syndrome = [];
 
     public void Run(ColumnPlan plan, ColumnWeights weights, ReadOnlySpan<int> fired, Pruning pruning, SweepResult result)
     {
         Part part = plan.Part;
         int words = ((plan.Slots.Width + 63) / 64) + 1;
-        ulong[] opening = new ulong[words], closing = new ulong[words], flips = new ulong[words], child = new ulong[words];
-        double[] litScores = new double[plan.Slots.Width];
-        bool[] syndrome = new bool[part.NumDetectors];
+        Prepare(words, part.NumDetectors);
         foreach (int detector in fired)
         {
             syndrome[detector] = true;
@@ -29,7 +30,7 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
         result.Clear();
         trail.Clear();
         frontier.Reset(words, 1);
-        frontier.Add(child, 0);
+        frontier.Add(child.AsSpan(0, words), 0);
         long listSizeSum = 0;
         int peak = 0, step = 0;
 
@@ -50,16 +51,16 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
             }
 
             MakeRoom(words, (long)frontier.Count * (end - first + 1));
-            Branch(opening, weights.LogNothing[factor], -1, closing, child);
+            Branch(opening, weights.LogNothing[factor], -1);
             for (int column = first; column < end; column++)
             {
                 opening.CopyTo(flips, 0);
                 Toggle(flips, plan.Slots, part.Detectors[column]);
-                flips[^1] = part.Labels[column];
-                Branch(flips, weights.LogColumn[column], column, closing, child);
+                flips[words - 1] = part.Labels[column];
+                Branch(flips, weights.LogColumn[column], column);
             }
             (frontier, candidates) = (candidates, frontier);
-            result.Reach = Math.Min(result.Reach, Prune(litScores, pruning));
+            result.Reach = Math.Min(result.Reach, Prune(pruning));
 
             listSizeSum += frontier.Count;
             peak = Math.Max(peak, frontier.Count);
@@ -88,8 +89,19 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
         }
     }
 
+    private void Prepare(int words, int numDetectors)
+    {
+        if (child.Length < words || syndrome.Length < numDetectors)
+        {
+            (opening, closing, flips, child) = (new ulong[words], new ulong[words], new ulong[words], new ulong[words]);
+            (litScores, syndrome) = (new double[64 * words], new bool[numDetectors]);
+        }
+        Array.Clear(child);
+        Array.Clear(syndrome);
+    }
+
     /// <summary>Extends every survivor by one outcome, and merges the children that satisfy the closing detectors.</summary>
-    private void Branch(ulong[] flips, double logProbability, int column, ulong[] closing, ulong[] child)
+    private void Branch(ulong[] outcome, double logProbability, int column)
     {
         if (double.IsNegativeInfinity(logProbability))
         {
@@ -100,13 +112,13 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
             meter.Spend(1);
             Span<ulong> parent = frontier.Key(i);
             ulong violated = 0;
-            for (int w = 0; w < child.Length; w++)
+            for (int w = 0; w < parent.Length; w++)
             {
-                child[w] = parent[w] ^ flips[w];
+                child[w] = parent[w] ^ outcome[w];
                 violated |= child[w] & closing[w];
             }
             StateTable.State state = frontier.States[i];
-            if (violated == 0 && candidates.Add(child, state.LogMass + logProbability) is >= 0 and int index)
+            if (violated == 0 && candidates.Add(child.AsSpan(0, parent.Length), state.LogMass + logProbability) is >= 0 and int index)
             {
                 candidates.States[index].Trail = column < 0 ? state.Trail : trail.Extend(state.Trail, column, 1);
             }
@@ -114,7 +126,7 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
     }
 
     /// <summary>Applies the score gap and the cap. Returns how far below the best it cut, or infinity if it cut nothing.</summary>
-    private double Prune(double[] litScores, Pruning pruning)
+    private double Prune(Pruning pruning)
     {
         int before = frontier.Count;
         if (before <= 1 || (double.IsPositiveInfinity(pruning.Delta) && before <= pruning.Cap))

@@ -1,0 +1,154 @@
+using System.Runtime.InteropServices;
+using Frontier.Decoding;
+
+namespace Frontier;
+
+/// <summary>A compiled model, which many threads may use at once.</summary>
+/// <remarks>
+/// Shots and predictions are packed as in Stim's b8 format: bit i is <c>(row[i / 8] &gt;&gt; (i % 8)) &amp; 1</c>, and
+/// padding bits are ignored. Priors map an error's index to its probability for one shot alone. A row of the wrong length
+/// or a senseless prior is an <see cref="ArgumentException"/>, and a frontier that would pass the memory limit is an
+/// <see cref="InsufficientMemoryException"/>. The decoder stays usable after either.
+/// </remarks>
+public sealed unsafe class Decoder
+{
+    private readonly CompiledModel model;
+    private readonly WorkspacePool pool;
+
+    /// <summary>Compiles a model.</summary>
+    /// <exception cref="ArgumentException">An option is senseless.</exception>
+    public Decoder(ErrorModel model, DecoderOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        this.model = new CompiledModel(model, options ?? new DecoderOptions());
+        pool = new WorkspacePool(this.model);
+    }
+
+    /// <inheritdoc cref="ErrorModel.NumDetectors"/>
+    public int NumDetectors => model.NumDetectors;
+
+    /// <inheritdoc cref="ErrorModel.NumObservables"/>
+    public int NumObservables => model.NumObservables;
+
+    /// <inheritdoc cref="ErrorModel.NumErrors"/>
+    public int NumErrors => model.Split.Source.NumErrors;
+
+    /// <summary>The length of a packed shot.</summary>
+    public int ShotBytes => model.ShotBytes;
+
+    /// <summary>The length of a packed prediction.</summary>
+    public int PredictionBytes => model.PredictionBytes;
+
+    /// <summary>"name: value" lines for people: sizes, independent parts, frontier width, chosen order and vector width.</summary>
+    public string Describe() => model.Describe();
+
+    /// <summary>Predicts which observables one shot flipped.</summary>
+    public ShotStatus Decode(ReadOnlySpan<byte> shot, Span<byte> prediction, IReadOnlyDictionary<int, double>? priors = null)
+    {
+        ShotStatus status = default;
+        Run(shot, prediction, new Span<ShotStatus>(ref status), priors is null ? null : [priors], new Batch { Count = 1 }, analyze: false);
+        return status;
+    }
+
+    /// <summary>Decodes rows that lie end to end. The results do not depend on the number of threads.</summary>
+    /// <param name="shots">A row for each shot.</param>
+    /// <param name="predictions">Gets a row for each shot.</param>
+    /// <param name="statuses">Gets each shot's status. Its length is the number of shots.</param>
+    /// <param name="priors">Null, or an entry for each shot.</param>
+    /// <param name="threads">The most threads to use, or 0 for one for each usable processor.</param>
+    /// <param name="cancellation">Interrupts the call, also within a long shot.</param>
+    public void DecodeBatch(
+        ReadOnlySpan<byte> shots,
+        Span<byte> predictions,
+        Span<ShotStatus> statuses,
+        IReadOnlyList<IReadOnlyDictionary<int, double>?>? priors = null,
+        int threads = 0,
+        CancellationToken cancellation = default)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(threads);
+        var batch = new Batch { Count = statuses.Length, Threads = threads, Cancellation = cancellation };
+        Run(shots, predictions, statuses, priors, batch, analyze: false);
+    }
+
+    /// <summary>Decodes one shot, and tells how sure the answer is and what it took.</summary>
+    public Analysis Analyze(ReadOnlySpan<byte> shot, IReadOnlyDictionary<int, double>? priors = null) =>
+        Run(shot, new byte[PredictionBytes], [], priors is null ? null : [priors], new Batch { Count = 1 }, analyze: true)!;
+
+    /// <summary>Ascending indices of errors that give the syndrome and the prediction. None for a shot without an answer.</summary>
+    public int[] DecodeToErrors(ReadOnlySpan<byte> shot, IReadOnlyDictionary<int, double>? priors = null) =>
+        [.. Analyze(shot, priors).Errors];
+
+    /// <summary>What every way of decoding comes down to. To be analyzed, a batch must have one shot.</summary>
+    internal Analysis? Run(in Batch batch, bool analyze)
+    {
+        Workspace workspace = pool.Rent();
+        workspace.Meter.Traces = analyze;
+        (workspace.Run ??= new BatchRun(pool)).Run(batch, workspace);
+        Analysis? analysis = analyze
+            ? new Analysis(workspace.Shot, workspace.Confidence, new ReadOnlySpan<byte>(batch.Predictions, PredictionBytes))
+            : null;
+        workspace.Meter.Traces = false;
+        pool.Return(workspace);
+        return analysis;
+    }
+
+    private static void RequireRows(string name, int length, long count, int rowBytes)
+    {
+        if (length != count * rowBytes)
+        {
+            throw new ArgumentException($"{name} has {length} bytes, but needs {count} × {rowBytes}.");
+        }
+    }
+
+    private static (long[] Starts, long[] Errors, double[] Probabilities) Flatten(
+        IReadOnlyList<IReadOnlyDictionary<int, double>?> priors, long count)
+    {
+        if (priors.Count != count)
+        {
+            throw new ArgumentException($"priors has {priors.Count} entries, but there are {count} shots.");
+        }
+        List<long> starts = [0], errors = [];
+        List<double> probabilities = [];
+        foreach (IReadOnlyDictionary<int, double>? shot in priors)
+        {
+            foreach ((int error, double probability) in shot ?? Enumerable.Empty<KeyValuePair<int, double>>())
+            {
+                errors.Add(error);
+                probabilities.Add(probability);
+            }
+            starts.Add(errors.Count);
+        }
+        return ([.. starts], [.. errors], [.. probabilities]);
+    }
+
+    private Analysis? Run(
+        ReadOnlySpan<byte> shots,
+        Span<byte> predictions,
+        Span<ShotStatus> statuses,
+        IReadOnlyList<IReadOnlyDictionary<int, double>?>? priors,
+        Batch batch,
+        bool analyze)
+    {
+        RequireRows("the buffer of shots", shots.Length, batch.Count, ShotBytes);
+        RequireRows("the buffer of predictions", predictions.Length, batch.Count, PredictionBytes);
+        (long[]? Starts, long[]? Errors, double[]? Probabilities) flat = priors is null ? default : Flatten(priors, batch.Count);
+        fixed (byte* shotRows = shots, predictionRows = predictions, status = MemoryMarshal.AsBytes(statuses))
+        fixed (long* starts = flat.Starts, errors = flat.Errors)
+        fixed (double* probabilities = flat.Probabilities)
+        {
+            return Run(
+                batch with
+                {
+                    Shots = shotRows,
+                    ShotStride = ShotBytes,
+                    Predictions = predictionRows,
+                    PredictionStride = PredictionBytes,
+                    Status = status,
+                    PriorStarts = starts,
+                    PriorErrors = errors,
+                    PriorProbabilities = probabilities,
+                },
+                analyze);
+        }
+    }
+}
