@@ -1,0 +1,72 @@
+using System.Runtime.InteropServices;
+using Frontier.Decoding;
+
+namespace Frontier.Interop;
+
+/// <summary><c>frontier_batch</c>.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeBatch
+{
+    public nuint Size;
+    public int Threads;
+    public delegate* unmanaged<void*, int> KeepGoing;
+    public void* Context;
+    public nuint* ShotsDone;
+    public NativeLists* Priors;
+    public double* PriorProbabilities;
+    public nuint* StatusCounts;
+    public byte* Status;
+    public double* LogEvidence, Gap;
+    public byte* GapIsBound;
+    public double* FlipProbabilities;
+    public int* Rung;
+    public double* MeanListSize;
+    public int* PeakListSize;
+    public long* Transitions;
+
+    /// <summary>Checks all of a call but its rows.</summary>
+    public static Batch Read(NativeBatch* source, nuint numShots, int numObservables)
+    {
+        NativeBatch given = Arguments.ReadStruct(source, default, "frontier_batch");
+        if (given.Threads < 0)
+        {
+            throw new ArgumentException($"threads must be 0 or more, not {given.Threads}.");
+        }
+        uint entriesPerShot = given.FlipProbabilities == null ? 1 : (uint)Math.Max(numObservables, 1);
+        if ((UInt128)numShots * entriesPerShot > (ulong)nint.MaxValue / sizeof(double))
+        {
+            throw new ArgumentException($"num_shots is {numShots}, which is more than a buffer holds.");
+        }
+        NativeLists priors = default;
+        if (given.Priors != null)
+        {
+            priors = *given.Priors;
+            if (priors.Count != numShots)
+            {
+                throw new ArgumentException($"priors has {priors.Count} lists, but there are {numShots} shots.");
+            }
+            Arguments.Require(given.PriorProbabilities, "prior_probabilities", priors.Check("priors") > 0);
+        }
+        return new Batch
+        {
+            Count = (long)numShots,
+            Threads = given.Threads,
+            KeepGoing = given.KeepGoing,
+            Context = given.Context,
+            ShotsDone = given.ShotsDone,
+            PriorStarts = priors.Starts,
+            PriorErrors = priors.Indices,
+            PriorProbabilities = given.PriorProbabilities,
+            StatusCounts = given.StatusCounts,
+            Status = given.Status,
+            LogEvidence = given.LogEvidence,
+            Gap = given.Gap,
+            GapIsBound = given.GapIsBound,
+            FlipProbabilities = given.FlipProbabilities,
+            Rung = given.Rung,
+            MeanListSize = given.MeanListSize,
+            PeakListSize = given.PeakListSize,
+            Transitions = given.Transitions,
+        };
+    }
+}

@@ -1,0 +1,62 @@
+using System.Runtime.InteropServices;
+
+namespace Frontier.Interop;
+
+/// <summary><c>frontier_options</c>.</summary>
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeOptions
+{
+    public nuint Size;
+    public Preset Preset;
+    public Directions Directions;
+    public double Delta, Alpha;
+    public int Cap;
+    public Committee Committee;
+    public int* Order;
+    public nuint OrderLength;
+    public long MemoryLimit, MaxDetectors, MaxObservables, MaxModelSize, MaxNesting;
+
+    private static NativeOptions Defaults => new() { Delta = double.NaN, Alpha = double.NaN };
+
+    public static void Initialize(NativeOptions* options, nuint size)
+    {
+        Arguments.Require(options, "options");
+        Arguments.RequireStructSize(size, "frontier_options");
+        NativeOptions defaults = Defaults with { Size = size };
+        NativeMemory.Clear(options, size);
+        NativeMemory.Copy(&defaults, options, Math.Min(size, (nuint)sizeof(NativeOptions)));
+    }
+
+    public static (DecoderOptions Options, ModelLimits Limits) Read(NativeOptions* source)
+    {
+        NativeOptions given = Arguments.ReadStruct(source, Defaults, "frontier_options");
+        Arguments.Require(given.Order, "order", given.OrderLength > 0);
+        if (given.OrderLength > (nuint)Array.MaxLength)
+        {
+            throw new ArgumentException($"order has {given.OrderLength} entries, which is more than a model has errors.");
+        }
+        DecoderOptions options = new();
+        options = options with
+        {
+            Preset = given.Preset,
+            Directions = given.Directions,
+            Committee = given.Committee,
+            Delta = double.IsNaN(given.Delta) ? null : given.Delta,
+            Alpha = double.IsNaN(given.Alpha) ? null : given.Alpha,
+            Cap = given.Cap == 0 ? null : given.Cap,
+            Order = given.Order == null ? null : new ReadOnlySpan<int>(given.Order, (int)given.OrderLength).ToArray(),
+            MemoryLimit = Or(given.MemoryLimit, options.MemoryLimit),
+        };
+        options.Validate(); // Before a long model is read in vain.
+        ModelLimits limits = new();
+        return (options, new ModelLimits
+        {
+            MaxDetectors = Or(given.MaxDetectors, limits.MaxDetectors),
+            MaxObservables = Or(given.MaxObservables, limits.MaxObservables),
+            MaxModelSize = Or(given.MaxModelSize, limits.MaxModelSize),
+            MaxNesting = Or(given.MaxNesting, limits.MaxNesting),
+        });
+
+        static long Or(long value, long standard) => value == 0 ? standard : value;
+    }
+}
