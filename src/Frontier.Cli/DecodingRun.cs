@@ -35,7 +35,7 @@ internal sealed class DecodingRun : IDisposable
         {
             decoder = Own(DecoderFlags.Compile(arguments, [input, truth], [output, confidence]));
 
-            // `stim detect` always writes the observables in dets, where their labels keep them apart from the detectors.
+            // `stim detect` writes the observables in dets unasked, and their labels keep them apart from the detectors.
             bool appended = arguments.GetValue(Appended);
             var layout = new ShotLayout(decoder.Detectors, appended || format == ShotFormat.Dets ? Observables : 0);
             string advice = format == ShotFormat.Dets || Observables == 0 ? "" : $", and {(appended ? "with" : "without")} {Appended.Name}";

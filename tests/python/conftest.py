@@ -1,4 +1,4 @@
-"""Fixtures for the live tests, which need Stim or sinter and say so where they are skipped."""
+"""Fixtures for the live tests, which need Stim, sinter or PyMatching and say so where they are skipped."""
 
 from typing import Any
 
@@ -17,7 +17,13 @@ def sinter(stim: Any) -> Any:
     return pytest.importorskip("sinter", reason=_MISSING + "sinter")
 
 
+@pytest.fixture(scope="session")
+def pymatching() -> Any:
+    return pytest.importorskip("pymatching", reason=_MISSING + "pymatching")
+
+
 def pytest_terminal_summary(terminalreporter: Any) -> None:
     count = sum(_MISSING in str(report.longrepr) for report in terminalreporter.stats.get("skipped", []))
     if count:
-        terminalreporter.write_sep("!", f"{count} LIVE TESTS SKIPPED: install stim and sinter to run them", yellow=True)
+        message = f"{count} LIVE TESTS SKIPPED: install stim, sinter and pymatching to run them"
+        terminalreporter.write_sep("!", message, yellow=True)
