@@ -1,5 +1,5 @@
-using System.Runtime.Intrinsics;
 using Frontier.Models;
+using Frontier.Sweeps;
 
 namespace Frontier.Decoding;
 
@@ -47,7 +47,6 @@ internal sealed class CompiledModel
 
     public string Describe()
     {
-        int vectorBits = Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
         string[] orders = [.. Plans.Select(plan => plan.OrderName).Distinct().DefaultIfEmpty("none")];
         return FormattableString.Invariant($"""
             detectors: {NumDetectors}
@@ -58,7 +57,7 @@ internal sealed class CompiledModel
             preset: {Options.Preset.ToString().ToLowerInvariant()}
             frontier width: {Plans.Select(plan => plan.Width).DefaultIfEmpty().Max()}
             order: {string.Join(", ", orders)}
-            vector width: {vectorBits}
+            vector width: {Lanes.VectorBits}
 
             """);
     }
