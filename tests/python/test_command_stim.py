@@ -50,18 +50,30 @@ def test_every_bit_goes_through(
     assert succeed("count_mistakes", *flags, "--in", "shots", *truth).decode() == f"{mistakes} / 320\n"
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", [name for name in FORMATS if name != "dets"])
 def test_the_files_of_stim_detect(stim: Any, circuit: Any, name: str) -> None:
     assert not stim.main(command_line_args=[
         "detect", "--in=circuit", "--shots=640", "--seed=1",
         "--out=shots", f"--out_format={name}", "--obs_out=truth", f"--obs_out_format={name}",
     ])
-    shots = stim.read_shot_data_file(path="shots", format=name, num_detectors=24, num_observables=name == "dets")
+    shots = stim.read_shot_data_file(path="shots", format=name, num_detectors=24)
     flips = stim.read_shot_data_file(path="truth", format=name, num_observables=1)
-    mistakes = (fd.Decoder.from_detector_error_model_file("model").decode_batch(shots[:, :24]) != flips).sum()
+    mistakes = (fd.Decoder.from_detector_error_model_file("model").decode_batch(shots) != flips).sum()
     assert succeed(
         "count_mistakes", "--dem=model", "--in=shots", f"--in_format={name}", "--obs_in=truth", "--obs_in_format", name
     ).decode() == f"{mistakes} / 640\n"
+
+
+def test_the_dets_of_stim_detect_have_observables_unasked(stim: Any, circuit: Any) -> None:
+    assert not stim.main(
+        command_line_args=["detect", "--in=circuit", "--shots=640", "--seed=1", "--out=shots", "--out_format=dets"]
+    )
+    bits = stim.read_shot_data_file(path="shots", format="dets", num_detectors=24, num_observables=1)
+    predictions = fd.Decoder.from_detector_error_model_file("model").decode_batch(bits[:, :24])[:, 0]
+    flags = "--dem=model", "--in=shots", "--in_format=dets"
+    assert bits[:, 24].any() and list(map(int, succeed("predict", *flags).split())) == predictions.tolist()
+    count = succeed("count_mistakes", *flags, "--in_includes_appended_observables")
+    assert count.decode() == f"{(predictions != bits[:, 24]).sum()} / 640\n"
 
 
 @pytest.mark.parametrize("written, read", [
