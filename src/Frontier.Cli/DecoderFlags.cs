@@ -57,13 +57,13 @@ internal static class DecoderFlags
         Place? order = arguments.GetValue(Order) is { } path ? Place.OfInput(Order.Name, path) : null;
         Place.RequireApart([model, order, .. inputs], outputs);
 
-        using var text = new MemoryStream();
+        using var text = new ModelBytes();
         using (Stream stream = model.Open(FileAccess.Read))
         {
-            stream.CopyTo(text);
+            text.ReadAll(stream, model.Name);
         }
         Library.Load();
-        return new NativeDecoder(text.GetBuffer().AsSpan(0, (int)text.Length), model.Name, Options(arguments), order is null ? null : ReadOrder(order));
+        return new NativeDecoder(text.Span, model.Name, Options(arguments), order is null ? null : ReadOrder(order));
     }
 
     private static NativeOptions Options(ParseResult arguments)
