@@ -41,12 +41,12 @@ test_dotnet() {
 lint() {
     need_dotnet
     need_command shellcheck shellcheck
-    need_python "numpy flake8 mypy"
+    need_python "numpy pytest hypothesis flake8 mypy"
     locked dotnet build FrontierNative.sln "${dotnet_flags[@]}"
     locked dotnet format FrontierNative.sln --verify-no-changes --no-restore
     "$python" -m flake8
     # Without PYTHONPATH, the verdict does not depend on which optional packages are there.
-    env -u PYTHONPATH "$python" -m mypy --cache-dir artifacts/mypy python/frontier_decoder python/hook
+    env -u PYTHONPATH "$python" -m mypy --cache-dir artifacts/mypy
     shellcheck --external-sources build.sh .ci/run scripts/*.sh
     say "Lint found nothing"
 }

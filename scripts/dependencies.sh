@@ -80,7 +80,7 @@ need_dotnet() {
 # interpreter, which need not be the first on PATH.
 find_python() {
     local probe='import importlib.util, sys
-sys.exit(sys.version_info < (3, 9) or not all(map(importlib.util.find_spec, sys.argv[1:])))'
+sys.exit(sys.version_info < (3, 10) or not all(map(importlib.util.find_spec, sys.argv[1:])))'
     local candidates=("${PYTHON:-}" "$PWD/artifacts/venv/bin/python") path
     while read -r path; do candidates+=("$path"); done < <(type -ap python3 || true; command -pv python3)
     for python in "${candidates[@]}"; do
@@ -106,5 +106,5 @@ need_python() {
     else
         locked install_packages python3 "${required[@]/#/python3-}" || true
     fi
-    find_python "${required[@]}" || fail "no Python 3.9 or later has $1: install them, or set PYTHON"
+    find_python "${required[@]}" || fail "no Python 3.10 or later has $1: install them, or set PYTHON"
 }

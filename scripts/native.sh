@@ -100,4 +100,6 @@ build() {
     need_dotnet
     need_linker
     locked build_outputs
+    # A build for other processors is allowed, but should not look like one that runs here.
+    artifacts/bin/frontier inspect --dem /dev/null >/dev/null || say "Warning: what was built ($sets) does not run on this machine"
 }

@@ -93,15 +93,17 @@ static void load(void) {
         highest = lowest;
     }
 
-    char cause[896] = "";
+    /* The cause that is reported is that of the best set: the others are only fall-backs, and may not be installed. */
+    char cause[896] = "", later[sizeof cause];
     for (int set = highest; set >= lowest; set--) {
-        void *library = platform_open(set_names[set], cause, sizeof cause);
+        void *library = platform_open(set_names[set], set == highest ? cause : later, sizeof cause);
         if (library) {
             bind_all(library);
             return;
         }
     }
-    FAIL(FRONTIER_ERROR_INTERNAL, "Frontier's library cannot be loaded: %s", cause);
+    FAIL(FRONTIER_ERROR_INTERNAL, "Frontier's library for this processor (%s) cannot be loaded: %s",
+         set_names[highest], cause);
 }
 
 static int loaded(void) {
