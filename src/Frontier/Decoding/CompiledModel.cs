@@ -62,10 +62,9 @@ internal sealed class CompiledModel
             """);
     }
 
-    [System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1859", Justification = "Presets differ in their plans.")]
     private static IPartPlan Compile(Part part, DecoderOptions options) => options.Preset switch
     {
         Preset.Paper or Preset.Exact => new ColumnPartPlan(part, options),
-        _ => new ColumnPartPlan(part, options),
+        _ => Escalation.EscalatingPlan.Compile(part, options),
     };
 }

@@ -19,7 +19,14 @@ internal abstract class DetectorSweep
     };
 
     /// <summary>Sweeps one syndrome. Masses are relative to that of no error at all.</summary>
-    public abstract void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, SweepResult result);
+    public void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, SweepResult result) =>
+        Run(plan, fired, pruning, new Stretch(0, plan.Count), result);
+
+    /// <summary>
+    /// Sweeps a stretch of steps, in which every fired detector opens. It goes on past the end until the best survivor
+    /// has nothing lit.
+    /// </summary>
+    public abstract void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result);
 }
 
 [SkipLocalsInit]
@@ -57,12 +64,13 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
 
     private nint Size => sizeof(Survivor) + (Words * sizeof(ulong));
 
-    public override void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, SweepResult result)
+    public override void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result)
     {
         result.Clear();
         Start(plan, fired, pruning);
+        openings[fired.Length] = (long)stretch.End << 32;
         long listSizeSum = 0;
-        int peak = 1, index = 0, opened = 0;
+        int peak = 1, index = stretch.First, opened = 0;
         while (true)
         {
             for (; openings[opened] >> 32 == index && opened < fired.Length; opened++)
@@ -80,13 +88,17 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
                 peak = Math.Max(peak, count);
                 Trace(result, 1);
             }
-            else if (index == plan.Count)
+            else if (opened == fired.Length)
             {
-                break;
+                if (index == plan.Count || KeepSettled())
+                {
+                    break;
+                }
+                openings[opened] = (long)(index + 1) << 32;
             }
         }
-        meter.Tick(index);
-        meter.AddSweep(index, listSizeSum, peak);
+        meter.Tick(index - stretch.First);
+        meter.AddSweep(index - stretch.First, listSizeSum, peak);
         Finish(plan, result);
     }
 
@@ -108,7 +120,6 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
             openings[i] = ((long)opens[fired[i]] << 32) | (uint)slots[fired[i]];
         }
         openings.AsSpan(0, fired.Length).Sort();
-        openings[fired.Length] = (long)plan.Count << 32;
         trail.Clear();
         *At(0) = new Survivor { Mass = 1, Trail = Trail.Root };
         for (int w = 0; w < Words; w++)
@@ -168,6 +179,31 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
             result.ListSizes.Add(count);
         }
     }
+
+    /// <summary>If the best survivor has nothing lit, drops all that have.</summary>
+    private bool KeepSettled()
+    {
+        int leader = 0, kept = 0;
+        for (int i = 1; i < count; i++)
+        {
+            leader = At(i)->Score > At(leader)->Score ? i : leader;
+        }
+        if (!IsSettled(At(leader)))
+        {
+            return false;
+        }
+        for (int i = 0; i < count; i++)
+        {
+            if (IsSettled(At(i)))
+            {
+                *At(kept++) = *At(i);
+            }
+        }
+        count = kept;
+        return true;
+    }
+
+    private bool IsSettled(Survivor* survivor) => !new Span<ulong>(Key(survivor), Words).ContainsAnyExcept(0UL);
 
     private void Finish(DetectorPlan plan, SweepResult result)
     {

@@ -72,6 +72,29 @@ internal static unsafe class Lanes
         return mask;
     }
 
+    /// <summary>The charge that a row holds.</summary>
+    public static int Greatest(byte* row, nint lanes)
+    {
+        Vector128<byte> top = default;
+        for (nint at = 0; at < lanes; at += Group)
+        {
+            top = Vector128.Max(top, Vector128.Load(row + at));
+        }
+        return Greatest(Vector128.Max(Vector128.WidenLower(top), Vector128.WidenUpper(top)).AsInt16());
+    }
+
+    /// <summary>Lowers a row's charge, and gives the difference back to the bases.</summary>
+    public static void Lower(byte* row, short* bases, nint lanes, byte charge)
+    {
+        for (nint at = 0; at < lanes; at += Group)
+        {
+            Vector128<byte> old = Vector128.Load(row + at), lowered = Vector128.Min(old, Vector128.Create(charge));
+            lowered.Store(row + at);
+            (Vector128.Load(bases + at) + Vector128.WidenLower(old - lowered).AsInt16()).Store(bases + at);
+            (Vector128.Load(bases + at + 8) + Vector128.WidenUpper(old - lowered).AsInt16()).Store(bases + at + 8);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Greatest(Vector128<short> lanes)
     {

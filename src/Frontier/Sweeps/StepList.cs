@@ -80,6 +80,9 @@ internal sealed class StepList
     /// <summary>The first of them.</summary>
     public int[] Opens { get; }
 
+    /// <summary>The last, which closes it.</summary>
+    public int[] Ends => lastStep;
+
     public Slots Slots { get; }
 
     public int Pivot(int step) => pivots[step];

@@ -3,6 +3,12 @@ namespace Frontier.Sweeps;
 /// <summary>A score gap, the paper's Δ, and a cap, its K.</summary>
 internal readonly record struct Pruning(double Delta, int Cap);
 
+/// <summary>The steps from <paramref name="First"/> up to, but without, <paramref name="End"/>.</summary>
+internal readonly record struct Stretch(int First, int End)
+{
+    public int Length => End - First;
+}
+
 /// <summary>What one sweep found.</summary>
 internal sealed class SweepResult
 {

@@ -1,0 +1,78 @@
+using Frontier.Dem;
+using Frontier.Models;
+
+namespace Frontier.Escalation;
+
+/// <summary>Groups columns that are linked by shared detectors, and sums what the stopping rule asks of each group.</summary>
+internal sealed class Clusters(Part part, int[] positions)
+{
+    private readonly IndexLists detectors = part.Detectors;
+
+    /// <summary>For each detector, the first member that flips it. Numbers below <see cref="first"/> are stale.</summary>
+    private readonly long[] owners = new long[part.NumDetectors];
+
+    private Cluster[] members = new Cluster[64];
+    private long first = 1;
+
+    /// <summary>The number of columns. A cluster's sums stand at one of them, its root.</summary>
+    public int Count { get; private set; }
+
+    public ref Cluster this[int member] => ref members[member];
+
+    public void Clear() => (first, Count) = (first + Count, 0);
+
+    /// <summary>Adds a column with a value of the caller's, less the shares of the detectors that it is first to flip.</summary>
+    public void Add(int column, float value, Shares? shares = null)
+    {
+        if (Count == members.Length)
+        {
+            Array.Resize(ref members, 2 * Count);
+        }
+        int own = Count++;
+        ref Cluster cluster = ref members[own];
+        cluster = new Cluster { Parent = own, Value = value, Label = part.Labels[column], First = positions[column], Last = positions[column] };
+        foreach (int detector in detectors[column])
+        {
+            if (owners[detector] < first)
+            {
+                owners[detector] = first + own;
+                cluster.Value -= shares is null ? 0 : shares[detector];
+            }
+            else if (RootOf((int)(owners[detector] - first)) is int root && root != own)
+            {
+                ref Cluster other = ref members[root];
+                other.Parent = own;
+                cluster.Value += other.Value;
+                cluster.Label ^= other.Label;
+                (cluster.First, cluster.Last) = (Math.Min(cluster.First, other.First), Math.Max(cluster.Last, other.Last));
+            }
+        }
+    }
+
+    public bool IsRoot(int member) => members[member].Parent == member;
+
+    public int RootOf(int member)
+    {
+        while (members[member].Parent != member)
+        {
+            ref int parent = ref members[member].Parent;
+            member = parent = members[parent].Parent;
+        }
+        return member;
+    }
+
+    /// <summary>The root of the cluster that flips a detector, or -1.</summary>
+    public int RootAt(int detector) => owners[detector] < first ? -1 : RootOf((int)(owners[detector] - first));
+
+    internal struct Cluster
+    {
+        public ulong Label;
+        public float Value;
+        public int Parent;
+
+        /// <summary>The least and the greatest position of its columns.</summary>
+        public int First, Last;
+
+        public bool IsDisputed;
+    }
+}

@@ -1,0 +1,135 @@
+using CommunityToolkit.HighPerformance;
+using Frontier.Decoding;
+using Frontier.Dem;
+using Frontier.Models;
+using Frontier.Sweeps;
+
+namespace Frontier.Escalation;
+
+/// <summary>Puts a shot in the form that the detector sweep takes, and sees to it that no shot is lost silently.</summary>
+internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPartSolver
+{
+    private readonly Part part = plan.Part;
+    private readonly Climber climber = new(plan, meter);
+    private readonly List<int> folded = [], syndrome = [], reweighed = [];
+    private readonly ClassList unfolded = new();
+    private PatchedPlan? forward, backward;
+    private float[]? weights;
+    private IPartSolver? columns;
+
+    public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
+    {
+        folded.Clear();
+        folded.AddRange(plan.Folded.AsSpan());
+        double logNothing = plan.LogNothing;
+        (climber.Forward, climber.Backward, climber.Weights) = (plan.Forward, plan.Backward, plan.Weights);
+        if (!priors.IsEmpty && !TryApply(priors, ref logNothing))
+        {
+            (columns ??= plan.Columns.CreateSolver(meter)).Solve(fired, priors, result);
+            return;
+        }
+        ReadOnlySpan<int> rest = fired;
+        if (folded.Count > 0)
+        {
+            syndrome.Clear();
+            syndrome.AddRange(fired);
+            part.Apply(folded.AsSpan(), syndrome);
+            rest = syndrome.AsSpan();
+        }
+        result.Status = ShotStatus.Ok;
+        climber.Solve(rest, result);
+        if (result.Classes.Count == 0)
+        {
+            Rescue(fired, rest, priors, result);
+        }
+        for (int i = 0; i < result.Classes.Count; i++)
+        {
+            result.Classes[i].LogMass += logNothing;
+        }
+        if (folded.Count > 0)
+        {
+            Unfold(result.Classes);
+        }
+    }
+
+    private bool TryApply(ReadOnlySpan<ColumnPrior> priors, ref double logNothing)
+    {
+        forward ??= new PatchedPlan(plan.Forward);
+        backward ??= new PatchedPlan(plan.Backward);
+        weights ??= [.. plan.Weights];
+        // The last shot's changes are undone here, so that it does not matter how that shot ended.
+        forward.Restore();
+        backward.Restore();
+        foreach (int column in reweighed)
+        {
+            weights[column] = plan.Weights[column];
+        }
+        reweighed.Clear();
+        foreach ((int column, double probability) in priors)
+        {
+            if (!EscalatingPlan.Holds(probability))
+            {
+                return false;
+            }
+            double old = part.Probabilities[column];
+            reweighed.Add(column);
+            weights[column] = EscalatingPlan.WeightOf(probability);
+            forward.SetOdds(column, Scores.Odds(probability));
+            backward.SetOdds(column, Scores.Odds(probability));
+            logNothing += EscalatingPlan.LogLikelier(probability) - EscalatingPlan.LogLikelier(old);
+            if (probability > 0.5 != old > 0.5)
+            {
+                folded.Add(column);
+            }
+        }
+        IndexLists.CancelPairs(folded);
+        (climber.Forward, climber.Backward, climber.Weights) = (forward.Plan, backward.Plan, weights);
+        return true;
+    }
+
+    /// <summary>Every sweep was lost. Decides whether there is a path at all, and then finds one.</summary>
+    private void Rescue(ReadOnlySpan<int> fired, ReadOnlySpan<int> rest, ReadOnlySpan<ColumnPrior> priors, PartResult result)
+    {
+        List<int> solution = [];
+        if (!plan.Parity.TrySolve(fired, priors, solution, meter))
+        {
+            result.Status = ShotStatus.Impossible;
+            return;
+        }
+        List<int> attempt = [.. climber.LastAttempt, .. folded];
+        if (Ladder.LastResort(plan.Options) is { } pruning)
+        {
+            climber.Try(rest, plan.Options.Directions == Directions.Backward, pruning, result);
+            if (result.Classes.Count > 0)
+            {
+                return;
+            }
+        }
+        // Elimination is linear, so the solutions of the shot and of the attempt differ only where the attempt failed.
+        IndexLists.CancelPairs(attempt);
+        List<int> explained = [], detour = [];
+        part.Apply(attempt.AsSpan(), explained);
+        plan.Parity.TrySolve(explained.AsSpan(), priors, detour, meter);
+        solution.AddRange([.. attempt, .. detour, .. folded]);
+        IndexLists.CancelPairs(solution);
+        result.Classes.Append(solution.AsSpan());
+        result.Classes.Add(part.LabelOf(solution.AsSpan()), -solution.Sum(column => (double)climber.Weights[column]));
+        (result.Status, result.Reach) = (ShotStatus.NoPath, 0);
+    }
+
+    private void Unfold(ClassList classes)
+    {
+        unfolded.Clear();
+        ulong label = part.LabelOf(folded.AsSpan());
+        for (int i = 0; i < classes.Count; i++)
+        {
+            syndrome.Clear();
+            syndrome.AddRange(classes.Correction(i));
+            syndrome.AddRange(folded);
+            IndexLists.CancelPairs(syndrome);
+            unfolded.Append(syndrome.AsSpan());
+            unfolded.Add(classes[i].Label ^ label, classes[i].LogMass);
+        }
+        classes.CopyFrom(unfolded);
+    }
+}

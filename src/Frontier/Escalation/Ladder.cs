@@ -1,0 +1,81 @@
+using Frontier.Sweeps;
+
+namespace Frontier.Escalation;
+
+/// <summary>One sweep of the escalation, and what it takes to stop after it.</summary>
+/// <param name="Backward">The direction.</param>
+/// <param name="Pruning">Its Δ and cap.</param>
+/// <param name="SlackAlone">The most slack, in nats, that a cluster may have on this sweep's word alone.</param>
+/// <param name="SlackConfirmed">The most that it may have where the sweep before found the same.</param>
+/// <param name="LeastGap">A class that comes closer than this to the best one calls for a wider sweep.</param>
+internal readonly record struct Rung(bool Backward, Pruning Pruning, float SlackAlone, float SlackConfirmed, float LeastGap);
+
+/// <summary>The rungs of the escalating presets. Directions take turns, and each rung costs two or three times the last.</summary>
+internal static class Ladder
+{
+    public const double Alpha = 0.75;
+
+    private const float Any = float.PositiveInfinity;
+
+    /// <summary>Δ, cap, and the three limits of a <see cref="Rung"/>.</summary>
+    private static readonly (double Delta, int Cap, float Alone, float Confirmed, float Gap)[] Default =
+    [
+        (3, 32, 2, 2, 4),
+        (5, 128, 3, 8, 4),
+        (7, 512, 4, 16, 3),
+        (9, 1024, 6, 32, 2),
+        (11, 2048, 8, 64, 1),
+        (13, 4096, 12, Any, 0),
+        (15, 4096, 16, Any, 0),
+        (15, 4096, Any, Any, 0),
+    ];
+
+    private static readonly (double Delta, int Cap, float Alone, float Confirmed, float Gap)[] Fast =
+    [
+        (3, 32, 3, 3, 2),
+        (5, 64, 5, 16, 1),
+        (7, 128, 8, Any, 0),
+        (8, 192, Any, Any, 0),
+    ];
+
+    private static readonly (double Delta, int Cap, float Alone, float Confirmed, float Gap)[] Accurate =
+    [
+        (12, 2048, 2, 2, 10),
+        (12, 2048, 4, 32, 4),
+        (15, 8192, 8, 64, 2),
+        (15, 8192, 12, Any, 0),
+        (18, 16384, 16, Any, 0),
+        (18, 16384, Any, Any, 0),
+    ];
+
+    /// <summary>
+    /// A sweep that only its cap prunes, for a shot that the whole ladder lost. It finds paths that begin with a very
+    /// unlikely error. A ceiling that the user set, or that of <c>fast</c>, is not passed.
+    /// </summary>
+    public static Pruning? LastResort(DecoderOptions options) =>
+        options is { Preset: not Preset.Fast, Delta: null, Cap: null } ? new Pruning(Scores.MostDelta, 256) : null;
+
+    public static Rung[] Of(DecoderOptions options)
+    {
+        var table = options.Preset switch { Preset.Fast => Fast, Preset.Accurate => Accurate, _ => Default };
+        double ceiling = Math.Min(options.Delta ?? table[^1].Delta, Scores.MostDelta);
+        int cap = options.Cap ?? table[^1].Cap;
+        bool both = options.Directions == Directions.Both;
+        List<Rung> rungs = [];
+        foreach (var row in table.Where(row => row.Delta < ceiling))
+        {
+            Add(new Pruning(row.Delta, Math.Min(row.Cap, cap)), row.Alone, row.Confirmed, row.Gap);
+        }
+        var top = table.FirstOrDefault(row => row.Delta >= ceiling, table[^2]);
+        Add(new Pruning(ceiling, cap), top.Alone, top.Confirmed, top.Gap);
+        if (both && (options.Preset != Preset.Fast || rungs.Count == 1))
+        {
+            Add(new Pruning(ceiling, cap), Any, Any, 0);
+        }
+        return [.. rungs];
+
+        // A sweep in the same direction tends to repeat the last one's mistakes, so it confirms nothing.
+        void Add(Pruning pruning, float alone, float confirmed, float gap) => rungs.Add(new Rung(
+            both ? rungs.Count % 2 == 1 : options.Directions == Directions.Backward, pruning, alone, both ? confirmed : alone, gap));
+    }
+}
