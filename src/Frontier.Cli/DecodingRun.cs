@@ -93,6 +93,12 @@ internal sealed class DecodingRun : IDisposable
     {
         progress?.Clear();
         Output.Commit(Output, confidenceOutput);
+
+        // An earlier program of a pipeline that fails leaves nothing else to notice.
+        if (Shots.Count == 0)
+        {
+            Messages.Say($"warning: {Shots.Name} has no shots.");
+        }
         if (impossible + noPath > 0)
         {
             Messages.Say(

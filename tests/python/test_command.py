@@ -29,7 +29,12 @@ def folder(tmp_path: pathlib.Path, monkeypatch: pytest.MonkeyPatch) -> pathlib.P
 
 def test_predict_reads_b8_and_writes_01_unless_told() -> None:
     assert succeed(*PREDICT, stdin=b"\x01\x06") == b"100\n011\n"
-    assert succeed(*PREDICT) == b""
+
+
+def test_no_shots_are_a_warning() -> None:
+    result = run(*PREDICT)
+    assert (result.returncode, result.stdout) == (0, b"")
+    assert result.stderr == b"frontier: warning: standard input has no shots.\n"
 
 
 def test_flags_take_hyphens_and_equals_signs(folder: pathlib.Path) -> None:

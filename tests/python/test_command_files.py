@@ -88,7 +88,7 @@ def test_redirected_output_continues_where_the_file_stands(folder: pathlib.Path,
 
 
 def test_a_device_may_serve_twice() -> None:
-    succeed(*PREDICT, "--in", os.devnull, "--out", os.devnull, "--out_confidence", os.devnull)
+    succeed(*PREDICT, "--out", os.devnull, "--out_confidence", os.devnull, stdin=b"\1")
 
 
 def test_an_output_that_is_an_input_is_refused(folder: pathlib.Path) -> None:
