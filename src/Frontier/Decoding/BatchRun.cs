@@ -16,8 +16,8 @@ internal sealed unsafe class BatchRun
     private static readonly long ReportInterval = Stopwatch.Frequency / 20;
 
     private readonly WorkspacePool pool;
-    private readonly Action pollCaller, pollHelper;
-    private readonly List<Thread> helpers = [];
+    private readonly Action pollCaller, pollHelper, help;
+    private readonly List<HelperThread> helpers = [];
     private readonly long[] statusCounts = new long[NumStatuses];
     private Batch batch;
     private long chunk, next, done, lastReport;
@@ -26,7 +26,7 @@ internal sealed unsafe class BatchRun
     /// <summary>What first went wrong on any thread. It stops the others.</summary>
     private Exception? failure;
 
-    public BatchRun(WorkspacePool pool) => (this.pool, pollCaller, pollHelper) = (pool, PollCaller, ThrowIfFailed);
+    public BatchRun(WorkspacePool pool) => (this.pool, pollCaller, pollHelper, help) = (pool, PollCaller, ThrowIfFailed, Help);
 
     public void Run(in Batch request, Workspace workspace)
     {
@@ -104,19 +104,10 @@ internal sealed unsafe class BatchRun
         long chunksLeft = (batch.Count - next + chunk - 1) / chunk;
         int threads = Math.Min(batch.Threads == 0 ? Processors.Usable() : batch.Threads, Processors.MostThreads);
         int count = (int)Math.Clamp(chunksLeft, 0, threads - 1);
-        try
+        helpers.EnsureCapacity(count); // So that a thread that has started is always joined.
+        while (helpers.Count < count && HelperThread.TryStart(help) is { } helper)
         {
-            helpers.EnsureCapacity(count); // So that a thread that has started is always joined.
-            while (helpers.Count < count)
-            {
-                var helper = new Thread(Help) { IsBackground = true };
-                helper.UnsafeStart();
-                helpers.Add(helper);
-            }
-        }
-        catch (Exception exception) when (exception is OutOfMemoryException or ThreadStartException)
-        {
-            // The threads that there are do all the work.
+            helpers.Add(helper);
         }
     }
 
@@ -127,7 +118,7 @@ internal sealed unsafe class BatchRun
         {
             try
             {
-                if (helpers[joined].Join(millisecondsTimeout: 10))
+                if (helpers[joined].Join(milliseconds: 10))
                 {
                     joined++;
                 }
