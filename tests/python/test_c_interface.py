@@ -17,7 +17,7 @@ TEXT = b"error(0.1) D0 L0\nerror(0.2) D0\nerror(0.3) D8"
 SIZE_MAX = c_size_t(-1).value
 
 
-def call(name: str, *arguments: Any) -> Any:
+def call(name: object, *arguments: Any) -> Any:
     return getattr(_abi.library(), f"frontier_{name}")(*arguments)
 
 
@@ -116,7 +116,7 @@ def test_an_older_batch_is_read_no_further_than_its_size(decoder: c_void_p) -> N
     evidence, gap = c_double(), c_double(-1)
     batch = _abi.Batch(size=_abi.Batch.gap.offset, log_evidence=addressof(evidence), gap=addressof(gap))
     assert call("decode_batch", decoder, 1, b"\1\1", 2, 2, ctypes.create_string_buffer(1), 1, 1, addressof(batch)) == OK
-    assert (evidence.value, gap.value) == (pytest.approx(math.log(0.26 * 0.3), abs=1e-5), -1)
+    assert evidence.value == pytest.approx(math.log(0.26 * 0.3), abs=1e-5) and gap.value == -1
 
 
 def test_priors_that_c_alone_can_get_wrong(decoder: c_void_p) -> None:

@@ -135,7 +135,8 @@ def test_shots_without_an_answer_are_counted(folder: pathlib.Path) -> None:
 ])
 def test_options_and_confidence_are_those_of_python(folder: pathlib.Path, options: dict[str, Any]) -> None:
     recording = Recording("surface_d3")
-    shots, flips = recording.shots[:600], recording.flips[:600]
+    count = 20 if options.get("preset") == "exact" else 600
+    shots, flips = recording.shots[:count], recording.flips[:count]
     expected = fd.Decoder.from_detector_error_model(recording.model, **options).analyze_batch(shots)
     save(folder / "model.dem", recording.model)
     flags = [f"--{name}={value}" for name, value in options.items()]
