@@ -39,7 +39,7 @@ def decoder() -> Iterator[c_void_p]:
 
 def test_null_pointers(decoder: c_void_p) -> None:
     handle, count, row = c_void_p(), c_size_t(), ctypes.create_string_buffer(2)
-    for arguments in [
+    for name, *arguments in [
         ("options_init", None, sizeof(_abi.Options)),
         ("decoder_create_from_dem", None, 1, None, handle),
         ("decoder_create_from_dem", TEXT, len(TEXT), None, None),
@@ -56,7 +56,7 @@ def test_null_pointers(decoder: c_void_p) -> None:
         ("analysis_errors", None, None, 0, count),
         ("analysis_list_sizes", None, None, 0, count),
     ]:
-        assert call(*arguments) == ARGUMENT and b"NULL" in call("last_error"), arguments
+        assert call(str(name), *arguments) == ARGUMENT and b"NULL" in call("last_error"), name
     assert call("decoder_sizes", decoder, None, None, None) == OK
     assert call("decode_batch", decoder, 0, None, 0, 0, None, 0, 0, None) == OK
     call("decoder_free", None)
