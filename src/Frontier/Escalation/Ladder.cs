@@ -20,14 +20,14 @@ internal static class Ladder
     /// <summary>Δ, cap, and the three limits of a <see cref="Rung"/>.</summary>
     private static readonly (double Delta, int Cap, float Alone, float Confirmed, float Gap)[] Default =
     [
-        (3, 32, 2, 2, 4),
-        (5, 128, 3, 8, 4),
-        (7, 512, 4, 16, 3),
-        (9, 1024, 6, 32, 2),
-        (11, 2048, 8, 64, 1),
-        (13, 4096, 12, Any, 0),
-        (15, 4096, 16, Any, 0),
-        (15, 4096, Any, Any, 0),
+        (3.5, 32, 2, 2, 4),
+        (6, 128, 3, 10, 3),
+        (8, 512, 5, 24, 1),
+        (10, 1024, 7, 48, 0.25f),
+        (12, 2048, 10, Any, 0),
+        (14, 4096, 14, Any, 0),
+        (16, 4096, 16, Any, 0),
+        (16, 4096, Any, Any, 0),
     ];
 
     private static readonly (double Delta, int Cap, float Alone, float Confirmed, float Gap)[] Fast =

@@ -21,43 +21,31 @@ internal sealed class StepList
     private readonly List<int> pivots = [], members = [], touched = [];
     private readonly List<bool> closes = [];
     private readonly IndexLists.Builder columns = new(), neighbours = new();
+    private readonly List<int> block = [], reached = [];
     private readonly int[] lastStep;
+
+    /// <summary>For each detector, its columns that have no step yet, and those of them in the block at hand.</summary>
+    private readonly int[] left, inBlock;
+    private readonly bool[] placed;
 
     public StepList(Part part, int[] order)
     {
         this.part = part;
         lastStep = new int[part.NumDetectors];
         Array.Fill(lastStep, -1);
-        int[] left = [.. Enumerable.Range(0, part.NumDetectors).Select(detector => part.Rows[detector].Length)];
-        bool[] placed = new bool[part.NumColumns];
-        List<int> block = [], exhausted = [];
-        foreach (int pivot in order)
+        left = [.. Enumerable.Range(0, part.NumDetectors).Select(detector => part.Rows[detector].Length)];
+        inBlock = new int[part.NumDetectors];
+        placed = new bool[part.NumColumns];
+        Stack<int> waiting = new(Enumerable.Reverse(order));
+        while (waiting.TryPeek(out int pivot))
         {
-            block.Clear();
-            exhausted.Clear();
-            foreach (int column in part.Rows[pivot])
+            if (Close(pivot) is int first)
             {
-                if (!placed[column])
-                {
-                    placed[column] = true;
-                    block.Add(column);
-                    foreach (int detector in part.Detectors[column])
-                    {
-                        if (--left[detector] == 0 && detector != pivot)
-                        {
-                            exhausted.Add(detector);
-                        }
-                    }
-                }
+                waiting.Push(first);
             }
-            if (block.Count > 0)
+            else
             {
-                AddBlock(pivot, block);
-            }
-            // A detector with no column left closes at once, in a step without columns.
-            foreach (int detector in exhausted)
-            {
-                AddBlock(detector, []);
+                waiting.Pop();
             }
         }
         (Columns, Neighbours) = (columns.Build(), neighbours.Build());
@@ -89,7 +77,50 @@ internal sealed class StepList
 
     public bool Closes(int step) => closes[step];
 
-    private void AddBlock(int pivot, List<int> block)
+    /// <summary>Adds a detector's block, unless it returns another detector whose block lies within it and goes first.</summary>
+    private int? Close(int pivot)
+    {
+        block.Clear();
+        reached.Clear();
+        foreach (int column in part.Rows[pivot])
+        {
+            if (!placed[column])
+            {
+                block.Add(column);
+                foreach (int detector in part.Detectors[column])
+                {
+                    if (inBlock[detector]++ == 0 && detector != pivot)
+                    {
+                        reached.Add(detector);
+                    }
+                }
+            }
+        }
+        int[] exhausted = [.. reached.Where(detector => inBlock[detector] == left[detector])];
+        int inner = Array.FindIndex(exhausted, detector => left[detector] < block.Count);
+        foreach (int detector in reached)
+        {
+            left[detector] -= inner < 0 ? inBlock[detector] : 0;
+            inBlock[detector] = 0;
+        }
+        inBlock[pivot] = 0;
+        if (inner >= 0 || block.Count == 0)
+        {
+            return inner >= 0 ? exhausted[inner] : null;
+        }
+        block.ForEach(column => placed[column] = true);
+        // A twin of the pivot has no column left after the block. Half of a pair would light it at a charge that no
+        // window covers, so such a block goes column by column. The twin then closes in a step without columns.
+        AddBlock(pivot, exhausted.Length > 0 ? 1 : MostColumns);
+        block.Clear();
+        foreach (int detector in exhausted)
+        {
+            AddBlock(detector, 1);
+        }
+        return null;
+    }
+
+    private void AddBlock(int pivot, int most)
     {
         // Unlikely columns go first, so that a lit pivot stays cheap until the step that closes it.
         block.Sort((a, b) => (Odds(a), a).CompareTo((Odds(b), b)));
@@ -102,7 +133,7 @@ internal sealed class StepList
             {
                 fresh += lastStep[detector] == Count ? 0 : 1;
             }
-            bool full = (block.Count - i) % MostColumns == 0 || touched.Count + fresh > MostNeighbours || sum + Odds(column) > MostOdds;
+            bool full = (block.Count - i) % most == 0 || touched.Count + fresh > MostNeighbours || sum + Odds(column) > MostOdds;
             if (full && members.Count > 0)
             {
                 EndStep(pivot, false);
