@@ -1,168 +1,212 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace Frontier.Sweeps;
 
-// The first half of a step: score the survivors anew, and list their children.
+// The first half of a step: score the survivors anew, and list their children, one more column at a time. Whether a
+// candidate goes on is a coin toss to the processor, so loops do not branch on it. They gather it in bit masks.
 internal sealed unsafe partial class DetectorSweep<TWidth>
 {
-    private Buffer<Child> children = new(16);
-    private int born;
+    /// <summary>The candidates that share a mask.</summary>
+    private const int Batch = 64;
+
+    private readonly Buffer<short> gains = new(Batch * StepList.MostColumns);
+
+    /// <summary>For each candidate of a batch, the columns that pass the floor.</summary>
+    private readonly Buffer<ulong> passed = new(Batch);
+
+    private Buffer<Subset> subsets;
+
+    /// <summary>The most that a child of each candidate can score.</summary>
+    private Buffer<int> promises;
+
+    /// <summary>The candidates of this step: the survivors, and then their subsets.</summary>
+    private int total;
 
     /// <summary>The best score after this step so far. What is more than the window below it is pruned.</summary>
     private int best;
 
-    /// <summary>How many more subsets this step may try.</summary>
-    private long allowance;
-
     private Step* step;
-    private short* bases;
-    private byte* rows;
-    private Lane* lanes;
-    private ulong closing;
+
+    /// <summary>Lifts every promise where no shortcuts are taken.</summary>
+    private int Leeway
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => TakesShortcuts ? 0 : 1 << 20;
+    }
 
     private void Advance(Step* next, byte* bodies)
     {
         step = next;
-        bases = next->Bases(bodies);
-        rows = next->Rows(bodies);
-        lanes = next->LanesOf(bodies);
-        closing = 1UL << next->Closing;
-        born = 0;
-        long allowed = allowance = (16L * cap) + 1024;
-
-        // The most promising survivor goes first, which raises the floor for the others.
-        int leader = Rescore(next->Rises(bodies));
-        Visit* visit = visits.Pointer;
-        Expand(leader);
-        for (int i = 0; i < count; i++)
+        Prefetch(next, bodies);
+        Rescore(bodies);
+        total = count;
+        long allowance = count + (16L * cap) + 1024;
+        for (int first = 0, end = count; first < end && total <= allowance; first = end, end = total)
         {
-            if (visit[i].Promise >= best - window)
+            int floor = best - window;
+            for (; first < end && total <= allowance; first += Batch)
             {
-                Expand(i);
+                if (Lanes.AtLeast(promises.Pointer + first, Math.Min(Batch, end - first), floor) is not 0 and ulong promising
+                    && Screen(first, promising, floor, bodies) is not 0 and ulong fertile)
+                {
+                    Branch(first, fertile, bodies);
+                }
             }
         }
-        meter.Spend(count + allowed - allowance);
+        meter.Spend(total);
+        if (total > allowance)
+        {
+            CutShort();
+        }
         if (best == Dead)
         {
             Forgive();
             return;
         }
-        if (born > 0)
+        if (total > count)
         {
             Merge();
         }
         Prune();
     }
 
-    /// <summary>Charges each survivor for its lit neighbours, and drops it where the closing pivot is one of them.</summary>
-    /// <returns>The survivor with the highest score before dropping.</returns>
-    private int Rescore(byte* rises)
+    /// <summary>A body is seldom in the cache, and each part of it would be asked for only once the last had come.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Prefetch(Step* step, byte* bodies)
     {
-        Step* step = this.step;
-        ulong sentinel = 1UL << step->Neighbours;
-        long top = Dead, leader = long.MinValue / 2;
-        int slack = TakesShortcuts ? 0 : 1 << 20;
-        Survivor* survivor = At(0);
-        Visit* visit = visits.Pointer;
-        for (int i = 0, end = count; i < end; i++, visit++, survivor = Next(survivor))
+        if (Sse.IsSupported)
         {
-            ulong lit = 0;
-            for (int w = Words - 1; w >= 0; w--)
-            {
-                ulong mask = Step.Mask(step)[w];
-                lit = (lit << BitOperations.PopCount(mask)) | Keys.Gather(Key(survivor)[w], mask);
-            }
-            // Few neighbours are lit, so the first three are charged without a branch.
-            ulong second = lit & (lit - 1), third = second & (second - 1);
-            int score = survivor->Score - rises[ulong.TrailingZeroCount(lit | sentinel)]
-                - rises[ulong.TrailingZeroCount(second | sentinel)] - rises[ulong.TrailingZeroCount(third | sentinel)];
-            for (ulong rest = third & (third - 1); rest != 0; rest &= rest - 1)
-            {
-                score -= rises[ulong.TrailingZeroCount(rest)];
-            }
-            ulong pivot = (lit >> step->Closing) & 1;
-            visit->Lit = lit;
-            visit->Score = score;
-            visit->Promise = score + slack + step->Reach[(nint)(pivot * Step.LitPivot) + AtMostThree(ulong.PopCount(lit) - pivot)];
-            leader = Larger(leader, ((long)score << 32) | (uint)i);
-            top = Larger(top, survivor->Score = score + ((Dead - score) & -(int)pivot));
+            byte* start = (byte*)step->Bases(bodies), lanes = (byte*)step->LanesOf(bodies);
+            Sse.Prefetch0(start);
+            Sse.Prefetch0(start + 64);
+            Sse.Prefetch0(start + 128);
+            Sse.Prefetch0(start + 192);
+            Sse.Prefetch0(start + 256);
+            Sse.Prefetch0(lanes - 64);
+            Sse.Prefetch0(lanes);
+            Sse.Prefetch0(lanes + 64);
+            Sse.Prefetch0(lanes + 128);
         }
-        best = (int)top;
-        return (int)leader;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Expand(int parent)
+    /// <summary>Charges each survivor for its lit neighbours, and drops it where the closing pivot is one of them.</summary>
+    private void Rescore(byte* bodies)
     {
-        Visit* visit = visits.Pointer + parent;
-        if (visit->Promise >= best - window)
+        Step* step = this.step;
+        byte* rises = step->Rises(bodies);
+        Survivor* survivor = At(0);
+        Subset* subset = subsets.Pointer;
+        long top = Dead, leader = long.MinValue / 2;
+        int leeway = Leeway;
+        for (nint i = 0, end = count; i < end; i++, subset++, survivor = Next(survivor))
         {
-            Child root = new() { Mass = At(parent)->Mass, Hash = At(parent)->Hash, Lit = visit->Lit, Score = visit->Score, Parent = parent };
-            Walk(&root, 0);
+            ulong lit = Keys.Gather(Key(survivor)[Words - 1], Step.Mask(step)[Words - 1]);
+            for (int w = 1; w < Words; w++)
+            {
+                ulong mask = Step.Mask(step)[Words - 1 - w];
+                lit = (lit << BitOperations.PopCount(mask)) | Keys.Gather(Key(survivor)[Words - 1 - w], mask);
+            }
+            int score = scores.Pointer[i] - Lanes.SumOf(rises, step->Neighbours, lit);
+            ulong pivot = (lit >> step->Closing) & 1;
+            survivor->Parent = (int)i;
+            subset->Lit = lit;
+            subset->Columns = subset->Barred = 0;
+            subset->Score = score;
+            promises.Pointer[i] = score + leeway + step->ReachOf(lit, pivot);
+            top = Larger(top, scores.Pointer[i] = score + ((Dead - score) & -(int)pivot));
+            leader = Larger(leader, ((long)score << 32) + i);
         }
-        visit->Promise = int.MinValue;
+        best = (int)top;
+        if (leader >> 32 > top)
+        {
+            // The best survivor is dropped. Its best child gives a floor before any child is listed.
+            subset = subsets.Pointer + (int)leader;
+            if (Lanes.Gains(step->Bases(bodies), step->Rows(bodies), step->Width, subset->Lit, 1UL << step->Neighbours, Scores.LeastGain, gains.Pointer) != 0)
+            {
+                best = Math.Max(best, subset->Score + Lanes.Greatest(gains.Pointer, step->Width));
+            }
+        }
+    }
+
+    /// <summary>Scores every column for some candidates of a batch. Returns those for which a column passes the floor.</summary>
+    private ulong Screen(nint first, ulong promising, int floor, byte* bodies)
+    {
+        short* bases = step->Bases(bodies);
+        byte* rows = step->Rows(bodies);
+        nint width = step->Width;
+        ulong sentinel = 1UL << step->Neighbours, fertile = 0;
+        do
+        {
+            nint i = (nint)ulong.TrailingZeroCount(promising);
+            Subset* subset = subsets.Pointer + first + i;
+            short limit = Lanes.Saturate(Larger(floor - 1L - subset->Score, Scores.LeastGain));
+            ulong open = Lanes.Gains(bases, rows, width, subset->Lit, sentinel, limit, gains.Pointer + (i * width)) & ~subset->Barred;
+            passed.Pointer[i] = open;
+            fertile |= ((open | (0 - open)) >> 63) << (int)i;
+            promising &= promising - 1;
+        }
+        while (promising != 0);
+        return fertile;
     }
 
     /// <summary>
-    /// Walks, depth first, the subsets that extend one by a column and stay above the floor. Those that leave the
-    /// closing pivot dark become children. A column is barred once its own branch is walked, so no subset comes twice.
+    /// Extends candidates by the columns that passed. Once a column has its branch, the branches after it are barred
+    /// from that column, so no subset comes twice. A subset that lights the closing pivot can only be extended again.
     /// </summary>
-    private void Walk(Child* from, ulong barred)
+    private void Branch(nint first, ulong fertile, byte* bodies)
     {
-        Unsafe.SkipInit(out GainBuffer buffer);
-        short* gains = buffer.Gains;
-        nint width = step->Width;
-        int top = Lanes.Gains(bases, rows, width, from->Lit, gains), score = from->Score;
-        if (top <= Scores.LeastGain || score + top < best - window)
+        Step* step = this.step;
+        if (total + (BitOperations.PopCount(fertile) * step->Columns) >= capacity)
         {
-            return;
+            Reserve(total + (Batch * step->Columns));
         }
-        if (barred == 0 && (from->Lit & closing) != 0)
+        Lane* lanes = step->LanesOf(bodies);
+        nint next = total;
+        long top = best;
+        int leeway = Leeway;
+        do
         {
-            best = Math.Max(best, score + top);
-        }
-        ulong open = Lanes.Above(gains, width, (short)Math.Max(best - window - score - 1, Scores.LeastGain)) & ~barred;
-        for (; open != 0; open &= open - 1)
-        {
-            nint j = (nint)ulong.TrailingZeroCount(open);
-            Child child;
-            child.Score = score + gains[j];
-            if (--allowance < 0 && !MayExceedAllowance(from, child.Score))
+            nint i = (nint)ulong.TrailingZeroCount(fertile);
+            Survivor* parent = At(first + i);
+            Subset* from = subsets.Pointer + first + i;
+            short* scored = gains.Pointer + (i * step->Width);
+            ulong open = passed.Pointer[i], barred = from->Barred;
+            do
             {
-                continue;
+                nint j = (nint)ulong.TrailingZeroCount(open);
+                ulong column = open & (0 - open), lit = from->Lit ^ lanes[j].Flips, pivot = (lit >> step->Closing) & 1;
+                int score = from->Score + scored[j];
+                Survivor* child = At(next);
+                Subset* subset = subsets.Pointer + next;
+                child->Mass = parent->Mass * lanes[j].Odds;
+                child->Hash = parent->Hash ^ lanes[j].Hash;
+                child->Parent = parent->Parent;
+                subset->Lit = lit;
+                subset->Columns = from->Columns | column;
+                subset->Barred = barred |= column;
+                subset->Score = score;
+                promises.Pointer[next] = score + leeway + step->ReachOf(lit, pivot);
+                top = Larger(top, scores.Pointer[next++] = score + ((Dead - score) & -(int)pivot));
+                open ^= column;
             }
-            child.Mass = from->Mass * lanes[j].Odds;
-            child.Hash = from->Hash ^ lanes[j].Hash;
-            child.Lit = from->Lit ^ lanes[j].Flips;
-            child.Columns = from->Columns | (1UL << (int)j);
-            child.Parent = from->Parent;
-            barred |= 1UL << (int)j;
-            if ((child.Lit & closing) == 0)
-            {
-                if (born == children.Length)
-                {
-                    GrowChildren();
-                }
-                Child* slot = children.Pointer + born++;
-                (slot->Mass, slot->Hash, slot->Lit, slot->Columns) = (child.Mass, child.Hash, child.Lit, child.Columns);
-                (slot->Score, slot->Parent) = (child.Score, child.Parent);
-                best = Math.Max(best, child.Score);
-                if (child.Score + step->Reach[AtMostThree(ulong.PopCount(child.Lit))] < best - window && TakesShortcuts)
-                {
-                    continue;
-                }
-            }
-            Walk(&child, barred);
+            while (open != 0);
+            fertile &= fertile - 1;
         }
+        while (fertile != 0);
+        (best, total) = ((int)top, (int)next);
     }
 
-    /// <summary>Past its allowance, a step takes only single columns that are as good as the best.</summary>
+    /// <summary>The step ran out of its allowance, perhaps before the child that had raised the floor was listed.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool MayExceedAllowance(Child* from, int score)
+    private void CutShort()
     {
-        leastWindow = 0;
-        return from->Columns == 0 && score >= best;
+        (best, leastWindow, window) = (Dead, 0, window * 3 / 4);
+        for (int i = 0; i < total; i++)
+        {
+            best = Math.Max(best, scores[i]);
+        }
     }
 
     /// <summary>Where no survivor can close the pivot, the sweep is lost. It goes on as if the detector were dark.</summary>
@@ -171,25 +215,19 @@ internal sealed unsafe partial class DetectorSweep<TWidth>
     {
         lost = true;
         Toggle(step->PivotSlot);
-        for (nint i = 0; i < count; i++)
+        Summarise();
+        for (int i = 0; i < count; i++)
         {
-            At(i)->Score = visits[i].Score;
+            scores[i] = subsets[i].Score;
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private void GrowChildren() => children = children.Copy(2 * children.Length);
-
-    /// <summary>A survivor and a subset of the step's columns. It gets a key and a trail only if it survives.</summary>
-    private struct Child
+    /// <summary>A candidate as the present step sees it: a survivor, and some of the step's columns.</summary>
+    private struct Subset
     {
-        public double Mass;
-        public ulong Hash, Lit, Columns;
-        public int Score, Parent;
-    }
+        public ulong Lit, Columns, Barred;
 
-    private struct GainBuffer
-    {
-        public fixed short Gains[StepList.MostColumns];
+        /// <summary>Its score, whether the closing pivot is lit or not.</summary>
+        public int Score;
     }
 }

@@ -14,10 +14,10 @@ internal sealed unsafe partial class DetectorSweep<TWidth>
 
     private Buffer<int> table = new(16);
 
-    /// <summary>Merges children with each other, and then into the survivors. The heavier prefix represents both.</summary>
+    /// <summary>Merges the children with each other, and then with the survivors.</summary>
     private void Merge()
     {
-        nint size = (nint)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, 8 * born));
+        nint size = (nint)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, 8 * (total - count)));
         if (size > table.Length)
         {
             table = new Buffer<int>(size);
@@ -28,116 +28,118 @@ internal sealed unsafe partial class DetectorSweep<TWidth>
             Vector512<int>.Zero.Store(entries + i);
         }
         ulong mask = (ulong)size - 1;
-        int floor = best - window, top = best;
-        Child* first = children.Pointer - 1;
-        for (int i = 1; i <= born; i++)
+        int floor = best - window;
+        for (int first = count; first < total; first += Batch)
         {
-            Child* child = first + i;
-            if (child->Score < floor)
+            for (ulong kept = Lanes.AtLeast(scores.Pointer + first, Math.Min(Batch, total - first), floor); kept != 0; kept &= kept - 1)
             {
-                continue;
-            }
-            ulong at = child->Hash & mask;
-            while (entries[at] != 0 && first[entries[at]].Hash != child->Hash)
-            {
-                at = (at + 1) & mask;
-            }
-            if (entries[at] != 0)
-            {
-                Child* twin = first + entries[at];
-                Child* kept = twin->Mass >= child->Mass ? twin : child, gone = kept == twin ? child : twin;
-                kept->Mass += gone->Mass;
-                top = Math.Max(top, kept->Score = Scores.Add(kept->Score, gone->Score));
-                gone->Score = Dead;
-                entries[at] = (int)(kept - first);
-            }
-            else
-            {
-                entries[at] = i;
+                int child = first + BitOperations.TrailingZeroCount(kept);
+                int* entry = Find(entries, mask, At(child)->Hash);
+                *entry = *entry == 0 ? child : Join(*entry, child);
             }
         }
         Survivor* survivor = At(0);
-        for (int i = count; i > 0; i--, survivor = Next(survivor))
+        for (int i = 0, end = count; i < end; i++, survivor = Next(survivor))
         {
-            for (ulong at = survivor->Hash & mask; entries[at] != 0; at = (at + 1) & mask)
+            if (*Find(entries, mask, survivor->Hash) is > 0 and int child)
             {
-                Child* child = first + entries[at];
-                if (child->Hash == survivor->Hash)
-                {
-                    double mass = survivor->Mass + child->Mass;
-                    int score = Scores.Add(survivor->Score, child->Score);
-                    bool stays = survivor->Mass >= child->Mass;
-                    (survivor->Score, child->Score) = stays ? (score, Dead) : (Dead, score);
-                    survivor->Mass = child->Mass = mass;
-                    top = Math.Max(top, score);
-                    break;
-                }
+                Join(i, child);
             }
         }
-        best = top;
     }
 
-    /// <summary>Writes what is within the window to the spare list, with the best score at 0.</summary>
+    /// <summary>The entry of the child with a hash, or the empty one where it belongs. No child has the number 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int* Find(int* entries, ulong mask, ulong hash)
+    {
+        ulong at = hash & mask;
+        while (entries[at] != 0 && At(entries[at])->Hash != hash)
+        {
+            at = (at + 1) & mask;
+        }
+        return entries + at;
+    }
+
+    /// <summary>The heavier of two candidates takes in the other, and its prefix represents both.</summary>
+    private int Join(int one, int other)
+    {
+        int* score = scores.Pointer;
+        int kept = At(one)->Mass >= At(other)->Mass ? one : other, gone = one + other - kept;
+        At(kept)->Mass += At(gone)->Mass;
+        best = Math.Max(best, score[kept] = Scores.Add(score[kept], score[gone]));
+        score[gone] = Dead;
+        return kept;
+    }
+
+    /// <summary>Gives the children within the window their keys, and then fills the places of the pruned from the end.</summary>
     private void Prune()
     {
-        if (count + born > cap)
+        if (total > cap)
         {
             ApplyCap();
         }
-        if (count + born >= capacity)
+        int* score = scores.Pointer;
+        int floor = best - window, end = total;
+        for (int first = count; first < end; first += Batch)
         {
-            Reserve(count + born);
-        }
-        int top = best, least = -window;
-        Survivor* from = At(0), to = (Survivor*)spare.Pointer;
-        for (int i = count; i > 0; i--, from = Next(from))
-        {
-            int score = from->Score - top;
-            (to->Mass, to->Hash, to->Score, to->Trail) = (from->Mass, from->Hash, score, from->Trail);
-            for (int w = 0; w < Words; w++)
+            for (ulong kept = Lanes.AtLeast(score + first, Math.Min(Batch, end - first), floor); kept != 0; kept &= kept - 1)
             {
-                Key(to)[w] = Key(from)[w];
+                Adopt(first + BitOperations.TrailingZeroCount(kept));
             }
-            to = (Survivor*)((byte*)to + (Size & ~((nint)(score - least) >> 63)));
         }
-        Child* child = children.Pointer;
-        for (int i = born; i > 0; i--, child++)
+        // Going down, everything after a hole is already known to stay.
+        for (int first = (end - 1) & -Batch; first >= 0; first -= Batch)
         {
-            if (child->Score - top >= least)
+            int length = Math.Min(Batch, end - first);
+            for (ulong holes = ~Lanes.AtLeast(score + first, length, floor) & (ulong.MaxValue >> (64 - length)); holes != 0;)
             {
-                from = At(child->Parent);
-                (to->Mass, to->Hash, to->Score) = (child->Mass, child->Hash, child->Score - top);
-                to->Trail = trail.Extend(from->Trail, step->First, child->Columns);
-                ulong flips = child->Lit ^ visits.Pointer[child->Parent].Lit;
+                int bit = BitOperations.Log2(holes), hole = first + bit;
+                holes ^= 1UL << bit;
+                Survivor* from = At(--end), to = At(hole);
+                score[hole] = score[end];
+                *to = *from;
                 for (int w = 0; w < Words; w++)
                 {
-                    ulong mask = Step.Mask(step)[w];
-                    Key(to)[w] = Key(from)[w] ^ Keys.Scatter(flips, mask);
-                    flips >>= BitOperations.PopCount(mask);
+                    Key(to)[w] = Key(from)[w];
                 }
-                to = Next(to);
             }
         }
-        count = (int)((nuint)((byte*)to - spare.Pointer) / (nuint)Size);
-        (survivors, spare) = (spare, survivors);
+        bool grew = total > count;
+        count = end;
         Summarise();
-        if (born > 0)
+        if (grew)
         {
             window = Math.Min(delta, window + Regrowth);
-            if (At(0)->Mass is < 1e-30 or > 1e30 || trail.IsCrowded)
+            if (At(0)->Mass is < 1e-30 or > 1e30 || Math.Abs(best) > 1 << 24 || trail.IsCrowded)
             {
                 Tidy();
             }
         }
     }
 
-    private void Summarise()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Adopt(nint index)
     {
+        Survivor* child = At(index), parent = At(child->Parent);
+        child->Trail = trail.Extend(parent->Trail, step->First, subsets.Pointer[index].Columns);
+        ulong flips = subsets.Pointer[index].Lit ^ subsets.Pointer[child->Parent].Lit;
         for (int w = 0; w < Words; w++)
         {
-            ulong any = 0, all = ulong.MaxValue;
+            ulong mask = Step.Mask(step)[w];
+            Key(child)[w] = Key(parent)[w] ^ Keys.Scatter(flips, mask);
+            flips >>= BitOperations.PopCount(mask);
+        }
+    }
+
+    /// <summary>A long list leaves few steps quiet, so it is not worth looking which: every slot counts as varied.</summary>
+    private void Summarise()
+    {
+        int listed = count > 32 ? 0 : count;
+        for (int w = 0; w < Words; w++)
+        {
+            ulong any = listed == 0 ? ulong.MaxValue : 0, all = ~any;
             Survivor* survivor = At(0);
-            for (int i = count; i > 0; i--, survivor = Next(survivor))
+            for (int i = listed; i > 0; i--, survivor = Next(survivor))
             {
                 any |= Key(survivor)[w];
                 all &= Key(survivor)[w];
@@ -151,15 +153,15 @@ internal sealed unsafe partial class DetectorSweep<TWidth>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void ApplyCap()
     {
+        int* score = scores.Pointer;
         int shift = BitOperations.Log2(((uint)window / Buckets * 2) | 1), top = best, edge = 0, room = cap;
         Span<int> sizes = stackalloc int[Buckets];
         sizes.Clear();
-        for (int i = 0; i < count + born; i++)
+        for (int first = 0; first < total; first += Batch)
         {
-            int depth = top - ScoreOf(i);
-            if (depth <= window)
+            for (ulong kept = Lanes.AtLeast(score + first, Math.Min(Batch, total - first), top - window); kept != 0; kept &= kept - 1)
             {
-                sizes[depth >> shift]++;
+                sizes[(top - score[first + BitOperations.TrailingZeroCount(kept)]) >> shift]++;
             }
         }
         for (; edge < Buckets && sizes[edge] <= room; edge++)
@@ -172,19 +174,16 @@ internal sealed unsafe partial class DetectorSweep<TWidth>
         }
         window = edge << shift;
         leastWindow = Math.Min(leastWindow, window);
-        for (int i = 0; i < count + born; i++)
+        for (int i = 0; i < total; i++)
         {
-            if (top - ScoreOf(i) == window && --room < 0)
+            if (top - score[i] == window && --room < 0)
             {
-                ScoreOf(i) = Dead;
+                score[i] = Dead;
             }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ref int ScoreOf(int candidate) => ref candidate < count ? ref At(candidate)->Score : ref children[candidate - count].Score;
-
-    /// <summary>Brings the masses back near 1, and frees the trails of the pruned.</summary>
+    /// <summary>Brings the masses back near 1 and the scores near 0, and frees the trails of the pruned.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Tidy()
     {
@@ -198,6 +197,7 @@ internal sealed unsafe partial class DetectorSweep<TWidth>
         for (nint i = 0; i < count; i++)
         {
             At(i)->Mass *= factor;
+            scores[i] -= best;
         }
         logScale += exponent * Math.Log(2);
         if (trail.IsCrowded)

@@ -42,8 +42,10 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
     /// <summary>The slots that are lit in some survivor, and then those that are lit in some but not in all.</summary>
     private readonly Buffer<ulong> summary;
 
-    private Buffer<byte> survivors, spare;
-    private Buffer<Visit> visits;
+    /// <summary>The survivors, and within a step their children after them. Scores lie apart, to be compared in vectors.</summary>
+    private Buffer<byte> survivors;
+    private Buffer<int> scores;
+
     private long[] openings = new long[64];
     private int count, capacity, cap;
 
@@ -57,12 +59,20 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
     {
         (this.words, this.meter) = (words, meter);
         summary = new Buffer<ulong>(2 * words);
-        Reserve(16);
+        Reserve(100);
     }
 
-    private int Words => TWidth.Words > 0 ? TWidth.Words : words;
+    private int Words
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => TWidth.Words > 0 ? TWidth.Words : words;
+    }
 
-    private nint Size => sizeof(Survivor) + (Words * sizeof(ulong));
+    private nint Size
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => sizeof(Survivor) + (Words * sizeof(ulong));
+    }
 
     public override void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result)
     {
@@ -102,10 +112,13 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
         Finish(plan, result);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong* Key(Survivor* survivor) => (ulong*)(survivor + 1);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Survivor* At(nint index) => (Survivor*)(survivors.Pointer + (index * Size));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Survivor* Next(Survivor* survivor) => (Survivor*)((byte*)survivor + Size);
 
     private void Start(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning)
@@ -122,6 +135,7 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
         openings.AsSpan(0, fired.Length).Sort();
         trail.Clear();
         *At(0) = new Survivor { Mass = 1, Trail = Trail.Root };
+        scores[0] = 0;
         for (int w = 0; w < Words; w++)
         {
             Key(At(0))[w] = summary[w] = summary[Words + w] = 0;
@@ -130,10 +144,10 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
         (count, cap, logScale, lost) = (1, pruning.Cap, 0, false);
     }
 
-    /// <summary>Flips a slot that is the same in all survivors. Hashes are only compared, so they may stay.</summary>
+    /// <summary>Flips a slot that is the same in all survivors, and counts it as lit. Hashes are only compared, so they may stay.</summary>
     private void Toggle(int slot)
     {
-        summary[slot >> 6] ^= 1UL << slot;
+        summary[slot >> 6] |= 1UL << slot;
         for (nint i = 0; i < count; i++)
         {
             Key(At(i))[slot >> 6] ^= 1UL << slot;
@@ -156,16 +170,13 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
                 lit += ulong.PopCount(any[w] & Step.Mask(step)[w]);
                 busy |= any[Words + w] & Step.Mask(step)[w];
             }
-            if ((busy | (step->Reach[AtMostThree(lit)] >= least ? 1UL : 0)) != 0)
+            if ((busy | (step->Reach[Step.AtMostThree(lit)] >= least ? 1UL : 0)) != 0)
             {
                 break;
             }
         }
         return index;
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nint AtMostThree(ulong count) => (nint)((count | (ulong)((3 - (long)count) >> 63)) & 3);
 
     /// <summary>Math.Max, which the compiler would turn into a branch within a loop.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -186,7 +197,7 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
         int leader = 0, kept = 0;
         for (int i = 1; i < count; i++)
         {
-            leader = At(i)->Score > At(leader)->Score ? i : leader;
+            leader = scores[i] > scores[leader] ? i : leader;
         }
         if (!IsSettled(At(leader)))
         {
@@ -220,11 +231,9 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Reserve(int size)
     {
-        int grown = (int)BitOperations.RoundUpToPowerOf2((uint)size + 1);
-        survivors = survivors.Copy(grown * Size);
-        spare = new Buffer<byte>(grown * Size);
-        visits = visits.Copy(grown);
-        capacity = grown;
+        capacity = (int)BitOperations.RoundUpToPowerOf2((uint)size + 1);
+        (survivors, subsets) = (survivors.Copy(capacity * Size), subsets.Copy(capacity));
+        (scores, promises) = (scores.Copy(capacity + Lanes.Group), promises.Copy(capacity + Lanes.Group));
     }
 
     /// <summary>The residual follows it in memory, a bit for each slot.</summary>
@@ -238,15 +247,8 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
         /// </summary>
         public ulong Hash;
 
-        public int Score, Trail;
+        /// <summary>Its prefix, and within a step the survivor that a child descends from.</summary>
+        public int Trail, Parent;
     }
 
-    /// <summary>A survivor as the present step sees it.</summary>
-    private struct Visit
-    {
-        public ulong Lit;
-
-        /// <summary>Its score after the step, and the most that a child of it can score.</summary>
-        public int Score, Promise;
-    }
 }

@@ -13,8 +13,8 @@ internal unsafe interface ILanes<TSelf>
 
     TSelf Plus(TSelf other);
 
-    /// <summary>Stores twice these lanes plus the bases, and returns eight lanes that hold the greatest sum.</summary>
-    Vector128<short> StoreGains(short* bases, short* gains);
+    /// <summary>Stores twice these lanes plus the bases, and returns a bit for each sum above the limit.</summary>
+    ulong StoreGains(short* bases, short limit, short* gains);
 }
 
 /// <summary>Scores all columns of a step at once. Scores are integers, so every vector width gives the same answers.</summary>
@@ -23,54 +23,106 @@ internal static unsafe class Lanes
     /// <summary>A step's lanes are a multiple of this.</summary>
     public const int Group = 16;
 
-    public static int VectorBits => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
-
-    /// <summary>Sets each gain to its base plus twice the rows of the lit neighbours, and returns the greatest.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Gains(short* bases, byte* rows, nint lanes, ulong lit, short* gains)
+    public static int VectorBits
     {
-        Vector128<short> top = Vector128.Create(short.MinValue);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+    }
+
+    /// <summary>Sets each gain to its base plus twice the rows of the lit neighbours, and returns a bit for each above the limit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Gains(short* bases, byte* rows, nint lanes, ulong lit, ulong sentinel, short limit, short* gains)
+    {
+        if (lanes == Group && Vector256.IsHardwareAccelerated)
+        {
+            return Sum<Lanes256>(rows, Group, lit, sentinel).StoreGains(bases, limit, gains);
+        }
+        ulong above = 0;
         nint at = 0;
         for (; Vector512.IsHardwareAccelerated && at + 32 <= lanes; at += 32)
         {
-            top = Vector128.Max(top, Sum<Lanes512>(rows + at, lanes, lit).StoreGains(bases + at, gains + at));
+            above |= Sum<Lanes512>(rows + at, lanes, lit, sentinel).StoreGains(bases + at, limit, gains + at) << (int)at;
         }
         for (; at < lanes; at += Vector256.IsHardwareAccelerated ? 16 : 8)
         {
-            top = Vector128.Max(top, Vector256.IsHardwareAccelerated
-                ? Sum<Lanes256>(rows + at, lanes, lit).StoreGains(bases + at, gains + at)
-                : Sum<Lanes128>(rows + at, lanes, lit).StoreGains(bases + at, gains + at));
+            above |= (Vector256.IsHardwareAccelerated
+                ? Sum<Lanes256>(rows + at, lanes, lit, sentinel).StoreGains(bases + at, limit, gains + at)
+                : Sum<Lanes128>(rows + at, lanes, lit, sentinel).StoreGains(bases + at, limit, gains + at)) << (int)at;
         }
-        return Greatest(top);
+        return above;
     }
 
+    /// <summary>Few neighbours are lit, so four rows are added without a branch. The sentinel picks the row of zeros.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static TLanes Sum<TLanes>(byte* rows, nint lanes, ulong lit)
+    public static TLanes Sum<TLanes>(byte* rows, nint lanes, ulong lit, ulong sentinel)
         where TLanes : struct, ILanes<TLanes>
     {
         TLanes sum = default;
-        for (; lit != 0; lit &= lit - 1)
+        do
         {
-            sum = sum.Plus(TLanes.Widen(rows + ((nint)ulong.TrailingZeroCount(lit) * lanes)));
+            ulong second = lit & (lit - 1), third = second & (second - 1), fourth = third & (third - 1);
+            sum = sum.Plus(Row<TLanes>(rows, lanes, lit | sentinel)).Plus(Row<TLanes>(rows, lanes, second | sentinel))
+                .Plus(Row<TLanes>(rows, lanes, third | sentinel).Plus(Row<TLanes>(rows, lanes, fourth | sentinel)));
+            lit = fourth & (fourth - 1);
+        }
+        while (lit != 0);
+        return sum;
+    }
+
+    /// <summary>The sum of the bytes that the bits select. The bytes are padded to a multiple of 32.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int SumOf(byte* bytes, int count, ulong bits)
+    {
+        if (Avx2.IsSupported)
+        {
+            Vector256<ulong> sums = SumsOf(bytes, (uint)bits);
+            if (count > 32)
+            {
+                sums += SumsOf(bytes + 32, (uint)(bits >> 32));
+            }
+            Vector128<ulong> half = sums.GetLower() + sums.GetUpper();
+            return (half + Sse2.UnpackHigh(half, half)).AsInt32().ToScalar();
+        }
+        int sum = 0;
+        for (; bits != 0; bits &= bits - 1)
+        {
+            sum += bytes[ulong.TrailingZeroCount(bits)];
         }
         return sum;
     }
 
-    /// <summary>A bit for each gain above the limit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Above(short* gains, nint lanes, short limit)
+    public static int Greatest(short* gains, nint lanes)
     {
-        Vector128<short> limits = Vector128.Create(limit);
-        ulong mask = 0;
+        Vector128<short> top = Vector128.Create(short.MinValue);
         for (nint at = 0; at < lanes; at += Group)
         {
-            Vector128<short> low = Vector128.GreaterThan(Vector128.Load(gains + at), limits);
-            Vector128<short> high = Vector128.GreaterThan(Vector128.Load(gains + at + 8), limits);
-            Vector128<sbyte> packed = Sse2.IsSupported ? Sse2.PackSignedSaturate(low, high) : Vector128.Narrow(low, high);
-            mask |= (ulong)packed.ExtractMostSignificantBits() << (int)at;
+            top = Vector128.Max(top, Vector128.Max(Vector128.Load(gains + at), Vector128.Load(gains + at + 8)));
         }
-        return mask;
+        return Greatest(top);
     }
+
+    /// <summary>A bit for each of up to 64 scores that is at least the floor. It reads up to 15 scores past the count.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong AtLeast(int* scores, nint count, int floor)
+    {
+        if (count == 1)
+        {
+            return scores[0] >= floor ? 1UL : 0;
+        }
+        ulong below = 0;
+        for (nint at = 0; at < count; at += VectorBits / 32)
+        {
+            below |= (Vector512.IsHardwareAccelerated ? Vector512.LessThan(Vector512.Load(scores + at), Vector512.Create(floor)).ExtractMostSignificantBits()
+                : Vector256.IsHardwareAccelerated ? Vector256.LessThan(Vector256.Load(scores + at), Vector256.Create(floor)).ExtractMostSignificantBits()
+                : Vector128.LessThan(Vector128.Load(scores + at), Vector128.Create(floor)).ExtractMostSignificantBits()) << (int)at;
+        }
+        return ~below & (ulong.MaxValue >> (int)(64 - count));
+    }
+
+    /// <summary>A limit that may be above every lane, without a branch.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static short Saturate(long limit) => (short)(limit + ((short.MaxValue - limit) & ((short.MaxValue - limit) >> 63)));
 
     /// <summary>The charge that a row holds.</summary>
     public static int Greatest(byte* row, nint lanes)
@@ -93,6 +145,18 @@ internal static unsafe class Lanes
             (Vector128.Load(bases + at) + Vector128.WidenLower(old - lowered).AsInt16()).Store(bases + at);
             (Vector128.Load(bases + at + 8) + Vector128.WidenUpper(old - lowered).AsInt16()).Store(bases + at + 8);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TLanes Row<TLanes>(byte* rows, nint lanes, ulong lit)
+        where TLanes : struct, ILanes<TLanes> => TLanes.Widen(rows + ((nint)ulong.TrailingZeroCount(lit) * lanes));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<ulong> SumsOf(byte* bytes, uint bits)
+    {
+        Vector256<byte> spread = Vector256.Create(0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303).AsByte();
+        Vector256<byte> missing = Vector256.Create(0x8040201008040201).AsByte() & ~Avx2.Shuffle(Vector256.Create(bits).AsByte(), spread);
+        return Avx2.SumAbsoluteDifferences(Vector256.Load(bytes) & Vector256.Equals(missing, default), default).AsUInt64();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -127,11 +191,11 @@ internal readonly unsafe struct Lanes128(Vector128<short> lanes) : ILanes<Lanes1
     public Lanes128 Plus(Lanes128 other) => new(lanes + other.lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector128<short> StoreGains(short* bases, short* gains)
+    public ulong StoreGains(short* bases, short limit, short* gains)
     {
         Vector128<short> sum = Vector128.Load(bases) + lanes + lanes;
         sum.Store(gains);
-        return sum;
+        return Vector128.GreaterThan(sum, Vector128.Create(limit)).ExtractMostSignificantBits();
     }
 }
 
@@ -146,11 +210,14 @@ internal readonly unsafe struct Lanes256(Vector256<short> lanes) : ILanes<Lanes2
     public Lanes256 Plus(Lanes256 other) => new(lanes + other.lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector128<short> StoreGains(short* bases, short* gains)
+    public ulong StoreGains(short* bases, short limit, short* gains)
     {
         Vector256<short> sum = Vector256.Load(bases) + lanes + lanes;
         sum.Store(gains);
-        return Vector128.Max(sum.GetLower(), sum.GetUpper());
+        Vector256<short> above = Vector256.GreaterThan(sum, Vector256.Create(limit));
+        return Sse2.IsSupported
+            ? Sse2.PackSignedSaturate(above.GetLower(), above.GetUpper()).ExtractMostSignificantBits()
+            : above.ExtractMostSignificantBits();
     }
 }
 
@@ -165,11 +232,10 @@ internal readonly unsafe struct Lanes512(Vector512<short> lanes) : ILanes<Lanes5
     public Lanes512 Plus(Lanes512 other) => new(lanes + other.lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector128<short> StoreGains(short* bases, short* gains)
+    public ulong StoreGains(short* bases, short limit, short* gains)
     {
         Vector512<short> sum = Vector512.Load(bases) + lanes + lanes;
         sum.Store(gains);
-        Vector256<short> half = Vector256.Max(sum.GetLower(), sum.GetUpper());
-        return Vector128.Max(half.GetLower(), half.GetUpper());
+        return Vector512.GreaterThan(sum, Vector512.Create(limit)).ExtractMostSignificantBits();
     }
 }

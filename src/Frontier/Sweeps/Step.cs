@@ -43,11 +43,18 @@ internal unsafe struct Step
     /// <summary>The pivot's number among the neighbours if the step closes it, or else that of no neighbour.</summary>
     public byte Closing;
 
-    public readonly int BodyBytes => (Width * (2 + Neighbours)) + RiseBytes + Padded(Columns * sizeof(Lane));
+    public readonly int BodyBytes => (Width * (3 + Neighbours)) + RiseBytes + Padded(Columns * sizeof(Lane));
 
-    private readonly int RiseBytes => Padded(Neighbours + 1);
+    private readonly int RiseBytes => (Neighbours + 31) & -32;
 
     public static int Padded(int count) => (count + Lanes.Group - 1) & -Lanes.Group;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static nint AtMostThree(ulong count) => (nint)((count | (ulong)((3 - (long)count) >> 63)) & 3);
+
+    /// <summary>The bound for some lit neighbours. <paramref name="pivot"/> is 1 if the closing pivot is among them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int ReachOf(ulong lit, ulong pivot) => Reach[(nint)(pivot * LitPivot) + AtMostThree(ulong.PopCount(lit) - pivot)];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong* Mask(Step* step) => (ulong*)(step + 1);
@@ -56,14 +63,14 @@ internal unsafe struct Step
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly short* Bases(byte* bodies) => (short*)(bodies + ((nint)Body * Lanes.Group));
 
-    /// <summary>How much each neighbour's charge rises in this step, and then a 0.</summary>
+    /// <summary>How much each neighbour's charge rises in this step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly byte* Rises(byte* bodies) => (byte*)(Bases(bodies) + Width);
 
-    /// <summary>For each neighbour, its charge after this step in the lanes that flip it, and 0 in the others.</summary>
+    /// <summary>For each neighbour, its charge after this step in the lanes that flip it, and 0 in the others. A row of zeros follows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly byte* Rows(byte* bodies) => Rises(bodies) + RiseBytes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Lane* LanesOf(byte* bodies) => (Lane*)(Rows(bodies) + (Width * Neighbours));
+    public readonly Lane* LanesOf(byte* bodies) => (Lane*)(Rows(bodies) + (Width * (Neighbours + 1)));
 }
