@@ -9,14 +9,14 @@ internal unsafe struct NativeOptions
     public nuint Size;
     public Preset Preset;
     public Directions Directions;
-    public double Delta, Alpha;
+    public double Delta, MinDelta, Alpha;
     public int Cap;
     public Committee Committee;
     public int* Order;
     public nuint OrderLength;
     public long MemoryLimit, MaxDetectors, MaxObservables, MaxModelSize, MaxNesting;
 
-    private static NativeOptions Defaults => new() { Delta = double.NaN, Alpha = double.NaN };
+    private static NativeOptions Defaults => new() { Delta = double.NaN, MinDelta = double.NaN, Alpha = double.NaN };
 
     public static void Initialize(NativeOptions* options, nuint size)
     {
@@ -42,6 +42,7 @@ internal unsafe struct NativeOptions
             Directions = given.Directions,
             Committee = given.Committee,
             Delta = double.IsNaN(given.Delta) ? null : given.Delta,
+            MinDelta = double.IsNaN(given.MinDelta) ? null : given.MinDelta,
             Alpha = double.IsNaN(given.Alpha) ? null : given.Alpha,
             Cap = given.Cap == 0 ? null : given.Cap,
             Order = given.Order == null ? null : new ReadOnlySpan<int>(given.Order, (int)given.OrderLength).ToArray(),

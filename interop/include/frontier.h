@@ -72,6 +72,7 @@ typedef struct frontier_options {
     int32_t preset;
     int32_t directions;
     double delta;            /* The score gap, or its ceiling where the preset escalates. NaN: the preset's. */
+    double min_delta;        /* The score gap from which a preset escalates. NaN: the preset's. */
     double alpha;            /* The weight of the suffix score. NaN: the preset's. */
     int32_t cap;             /* The paper's K, or its ceiling where the preset escalates. 0: the preset's. */
     int32_t committee;

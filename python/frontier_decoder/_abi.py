@@ -30,6 +30,7 @@ class Options(ctypes.Structure):
         ("preset", c_int32),
         ("directions", c_int32),
         ("delta", c_double),
+        ("min_delta", c_double),
         ("alpha", c_double),
         ("cap", c_int32),
         ("committee", c_int32),

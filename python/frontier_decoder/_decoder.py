@@ -31,6 +31,7 @@ class Decoder:
         preset: "default", "fast", "accurate", "paper" or "exact".
         delta: The score gap beyond which survivors are pruned, or its ceiling where the preset escalates.
         cap: The most survivors kept (the paper's K), or its ceiling where the preset escalates.
+        min_delta: The score gap from which a preset escalates. Gaps below it are measured, not bounded.
         alpha: The weight of the suffix score.
         directions: "both", "forward" or "backward".
         committee: For "paper": "largest_mass", or "escalate" to run again wider where the directions disagree.

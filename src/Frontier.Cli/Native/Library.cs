@@ -8,7 +8,7 @@ internal unsafe struct NativeOptions
 {
     public nuint Size;
     public int Preset, Directions;
-    public double Delta, Alpha;
+    public double Delta, MinDelta, Alpha;
     public int Cap, Committee;
     public int* Order;
     public nuint OrderLength;

@@ -1,3 +1,4 @@
+using Frontier.Escalation;
 using Frontier.Models;
 using Frontier.Sweeps;
 
@@ -11,7 +12,10 @@ internal sealed class CompiledModel
         options.Validate();
         Options = options;
         Split = new SplitModel(model, options.Order, split: options.Preset != Preset.Paper);
-        Plans = Array.ConvertAll(Split.Parts, part => Compile(part, options));
+        Dictionary<Part, IPartPlan> plans = new(new TwinParts());
+        Plans = Array.ConvertAll(Split.Parts, part => plans.TryGetValue(part, out IPartPlan? plan) ? plan : plans[part] = Compile(part, options));
+        HashSet<Part> originals = [.. plans.Keys];
+        IsTwin = Array.ConvertAll(Split.Parts, part => !originals.Contains(part));
         HasObservables = Array.ConvertAll(Split.Parts, part => part.HasObservables);
         SharedGroups = [.. Enumerable.Range(0, Split.Groups.Count).Where(group => Split.Groups[group].Length > 1)];
         LikelyColumns = [.. Enumerable.Range(0, model.NumErrors)
@@ -24,6 +28,9 @@ internal sealed class CompiledModel
     public SplitModel Split { get; }
 
     public IPartPlan[] Plans { get; }
+
+    /// <summary>For each part, whether it shares the plan of an earlier one, whose labels are not its own.</summary>
+    public bool[] IsTwin { get; }
 
     /// <summary>For each part, whether any of its columns flips an observable.</summary>
     public bool[] HasObservables { get; }
@@ -65,6 +72,6 @@ internal sealed class CompiledModel
     private static IPartPlan Compile(Part part, DecoderOptions options) => options.Preset switch
     {
         Preset.Paper or Preset.Exact => new ColumnPartPlan(part, options),
-        _ => Escalation.EscalatingPlan.Compile(part, options),
+        _ => EscalatingPlan.Compile(part, options),
     };
 }

@@ -51,6 +51,9 @@ public sealed record DecoderOptions
     /// <summary>The score gap Δ, or its ceiling where the preset escalates. Null takes the preset's.</summary>
     public double? Delta { get; init; }
 
+    /// <summary>The Δ from which a preset escalates. Gaps below it are measured, not bounded. Null takes the preset's.</summary>
+    public double? MinDelta { get; init; }
+
     /// <summary>The most survivors, the paper's K, or its ceiling where the preset escalates. Null takes the preset's.</summary>
     public int? Cap { get; init; }
 
@@ -75,6 +78,9 @@ public sealed record DecoderOptions
         Require(Enum.IsDefined(Directions), $"{(int)Directions} is no choice of directions.");
         Require(Enum.IsDefined(Committee), $"{(int)Committee} is no committee rule.");
         Require(Delta is null or >= 0, $"delta must be 0 or more, not {Delta}.");
+        Require(MinDelta is null or >= 0, $"min_delta must be 0 or more, not {MinDelta}.");
+        Require(!(MinDelta > Delta), $"min_delta {MinDelta} is above delta {Delta}.");
+        Require(MinDelta is null || Preset is not (Preset.Paper or Preset.Exact), $"min_delta is for the presets that escalate.");
         Require(Cap is null or > 0, $"cap must be 1 or more, not {Cap}.");
         Require(Alpha is null or (>= 0 and <= 100), $"alpha must be between 0 and 100, not {Alpha}.");
         Require(MemoryLimit > 0, $"memory_limit must be positive, not {MemoryLimit}.");

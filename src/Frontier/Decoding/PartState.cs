@@ -18,12 +18,11 @@ internal readonly record struct Effort(long Transitions, long Steps, long ListSi
 }
 
 /// <summary>One part in one thread's current shot: its fired detectors, and then its result.</summary>
-internal sealed class PartState(Part part, IPartPlan plan, Meter meter)
+internal sealed class PartState(Part part, IPartSolver solver, bool isTwin, Meter meter)
 {
     private readonly int[] fired = new int[part.NumDetectors];
     private readonly PartResult busyResult = new();
     private int numFired;
-    private IPartSolver? solver;
     private Effort busyEffort, quietEffort;
 
     /// <summary>The result for no fired detector and no prior, once it is known.</summary>
@@ -54,9 +53,12 @@ internal sealed class PartState(Part part, IPartPlan plan, Meter meter)
 
     private PartResult Run(ReadOnlySpan<ColumnPrior> priors, PartResult result, out Effort effort)
     {
-        solver ??= plan.CreateSolver(meter);
         meter.Reset();
         solver.Solve(fired.AsSpan(0, numFired), priors, result);
+        for (int i = 0; isTwin && i < result.Classes.Count; i++)
+        {
+            result.Classes[i].Label = part.LabelOf(result.Classes.Correction(i));
+        }
         effort = new Effort(meter.Transitions, meter.Steps, meter.ListSizeSum, meter.PeakListSize, result.Rung);
         return result;
     }

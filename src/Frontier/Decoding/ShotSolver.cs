@@ -24,7 +24,8 @@ internal sealed class ShotSolver
     {
         (Model, Meter) = (model, meter);
         (partOfDetector, detectorInPart) = (model.Split.PartOfDetector, model.Split.DetectorInPart);
-        Parts = [.. model.Split.Parts.Select((part, index) => new PartState(part, model.Plans[index], meter))];
+        var solvers = model.Plans.Distinct().ToDictionary(plan => plan, plan => plan.CreateSolver(meter));
+        Parts = [.. model.Split.Parts.Select((part, index) => new PartState(part, solvers[model.Plans[index]], model.IsTwin[index], meter))];
         Priors = new ShotPriors(model.Split);
         Convolution = new Convolution(Parts, model.Options, meter);
         ticksPerShot = 32L + Parts.Length + (model.ShotBytes / 64) + (model.NumObservables / 8);

@@ -15,7 +15,7 @@ internal sealed class Climber
     private const int Margin = 3;
 
     /// <summary>Stretches climb alone if together they are at most this share of the whole.</summary>
-    private const double MostShare = 0.6;
+    private const double MostShare = 0.85;
 
     private const int MostClasses = 64;
 

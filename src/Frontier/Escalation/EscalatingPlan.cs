@@ -52,7 +52,7 @@ internal sealed class EscalatingPlan : IPartPlan
     /// <summary>For shots whose priors the detector sweep cannot hold.</summary>
     public ColumnLadder Columns => field ??= new ColumnLadder(Part, orders, Options);
 
-    public int Width => Math.Max(Forward.Steps.Slots.Width, Backward.Steps.Slots.Width);
+    public int Width => Math.Max(Forward.Steps.Width, Backward.Steps.Width);
 
     public string OrderName => orders.Name;
 

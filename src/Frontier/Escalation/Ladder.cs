@@ -58,11 +58,16 @@ internal static class Ladder
     public static Rung[] Of(DecoderOptions options)
     {
         var table = options.Preset switch { Preset.Fast => Fast, Preset.Accurate => Accurate, _ => Default };
-        double ceiling = Math.Min(options.Delta ?? table[^1].Delta, Scores.MostDelta);
+        double floor = Math.Min(options.MinDelta ?? 0, Scores.MostDelta);
+        double ceiling = Math.Min(options.Delta ?? Math.Max(floor, table[^1].Delta), Scores.MostDelta);
         int cap = options.Cap ?? table[^1].Cap;
         bool both = options.Directions == Directions.Both;
         List<Rung> rungs = [];
-        foreach (var row in table.Where(row => row.Delta < ceiling))
+        if (floor < ceiling && table.LastOrDefault(row => row.Delta < floor) is { Cap: > 0 } below && table.All(row => row.Delta != floor))
+        {
+            Add(new Pruning(floor, Math.Min(4 * below.Cap, cap)), below.Alone, below.Confirmed, below.Gap);
+        }
+        foreach (var row in table.Where(row => row.Delta >= floor && row.Delta < ceiling))
         {
             Add(new Pruning(row.Delta, Math.Min(row.Cap, cap)), row.Alone, row.Confirmed, row.Gap);
         }

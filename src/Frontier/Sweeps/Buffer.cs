@@ -38,11 +38,11 @@ internal readonly unsafe struct Buffer<T>
         }
     }
 
-    /// <summary>A copy of at least the same length.</summary>
+    /// <summary>A copy, cut or padded to a length.</summary>
     public Buffer<T> Copy(long length)
     {
         var copy = new Buffer<T>(length);
-        Buffer.MemoryCopy(Pointer, copy.Pointer, length * sizeof(T), Length * sizeof(T));
+        Buffer.MemoryCopy(Pointer, copy.Pointer, length * sizeof(T), Math.Min(length, Length) * sizeof(T));
         GC.KeepAlive(storage);
         return copy;
     }

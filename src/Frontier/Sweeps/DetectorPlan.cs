@@ -15,32 +15,41 @@ internal sealed unsafe class DetectorPlan
     public DetectorPlan(Part part, StepList steps, double alpha)
     {
         (Part, Steps, Alpha, Count) = (part, steps, alpha, steps.Count);
-        Words = Math.Max(1, (steps.Slots.Width + 63) / 64);
+        Words = Math.Max(1, (steps.KeyBits + 63) / 64);
         Columns = new int[part.NumColumns];
         StepOfColumn = new int[part.NumColumns];
         heads = new Buffer<byte>((long)Count * Stride);
-        long size = 0;
-        for (int index = 0; index < Count; index++)
-        {
-            LayOut(index, checked((int)(size / Lanes.Group)));
-            size += this[index]->BodyBytes;
-        }
-        bodies = new Buffer<byte>(size);
         double[] odds = new double[part.NumDetectors];
         byte[] charges = new byte[part.NumDetectors];
         Array.Fill(charges, (byte)Scores.MostCharge);
+        var pool = new BodyPool();
         for (int index = Count - 1; index >= 0; index--)
         {
-            Weigh(index, odds, charges);
+            LayOut(index);
+            Weigh(index, pool.Begin(this[index]), odds, charges);
+            pool.End(this[index]);
+            IdleReach = Math.Max(IdleReach, this[index]->Reach[0]);
         }
+        bodies = pool.Finish();
     }
 
-    /// <summary>A copy whose weights may be changed.</summary>
+    /// <summary>A copy whose weights may be changed, so that no two steps share a body.</summary>
     public DetectorPlan(DetectorPlan other)
     {
         (Part, Steps, Alpha, Count, Words) = (other.Part, other.Steps, other.Alpha, other.Count, other.Words);
         (Columns, StepOfColumn) = (other.Columns, other.StepOfColumn);
-        (heads, bodies) = (other.heads.Copy(other.heads.Length), other.bodies.Copy(other.bodies.Length));
+        IdleReach = short.MaxValue;
+        heads = other.heads.Copy(other.heads.Length);
+        long size = 0;
+        for (int index = 0; index < Count; size += this[index++]->BodyBytes)
+        {
+            this[index]->Body = checked((int)(size / Lanes.Group));
+        }
+        bodies = new Buffer<byte>(size);
+        for (int index = 0; index < Count; index++)
+        {
+            CopyWeights(other, index);
+        }
     }
 
     public Part Part { get; }
@@ -53,6 +62,9 @@ internal sealed unsafe class DetectorPlan
 
     /// <summary>The words of a key.</summary>
     public int Words { get; }
+
+    /// <summary>The most that a child can gain, in any step, on a survivor with nothing lit.</summary>
+    public int IdleReach { get; } = short.MinValue;
 
     /// <summary>The column at each position of the sweep.</summary>
     public int[] Columns { get; }
@@ -73,7 +85,7 @@ internal sealed unsafe class DetectorPlan
     /// <summary>A detector's number among the neighbours of a step that touches it.</summary>
     public int NeighbourOf(Step* step, int detector)
     {
-        int slot = Steps.Slots.Of[detector], number = BitOperations.PopCount(Step.Mask(step)[slot / 64] & ((1UL << slot) - 1));
+        int slot = Steps.SlotOf[detector], number = BitOperations.PopCount(Step.Mask(step)[slot / 64] & ((1UL << slot) - 1));
         for (int word = 0; word < slot / 64; word++)
         {
             number += BitOperations.PopCount(Step.Mask(step)[word]);
@@ -81,16 +93,22 @@ internal sealed unsafe class DetectorPlan
         return number;
     }
 
-    private void LayOut(int index, int body)
+    public void CopyWeights(DetectorPlan other, int index)
+    {
+        Step* source = other[index], to = this[index];
+        *to = *source with { Body = to->Body };
+        Buffer.MemoryCopy(source->Bases(other.Bodies), to->Bases(Bodies), source->BodyBytes, source->BodyBytes);
+    }
+
+    private void LayOut(int index)
     {
         Step* step = this[index];
         ReadOnlySpan<int> columns = Steps.Columns[index];
         foreach (int detector in Steps.Neighbours[index])
         {
-            Step.Mask(step)[Steps.Slots.Of[detector] / 64] |= 1UL << Steps.Slots.Of[detector];
+            Step.Mask(step)[Steps.SlotOf[detector] / 64] |= 1UL << Steps.SlotOf[detector];
         }
-        step->PivotSlot = Steps.Slots.Of[Steps.Pivot(index)];
-        step->Body = body;
+        step->PivotSlot = Steps.SlotOf[Steps.Pivot(index)];
         step->First = Steps.Columns.Start(index);
         step->Columns = (byte)columns.Length;
         step->Width = (byte)Step.Padded(columns.Length);
@@ -104,11 +122,11 @@ internal sealed unsafe class DetectorPlan
     }
 
     /// <summary>Fills in a step's body, and takes each detector's odds and charge from after the step to before it.</summary>
-    private void Weigh(int index, double[] odds, byte[] charges)
+    private void Weigh(int index, byte* bodies, double[] odds, byte[] charges)
     {
         Step* step = this[index];
         ReadOnlySpan<int> columns = Steps.Columns[index];
-        Lane* lanes = step->LanesOf(Bodies);
+        Lane* lanes = step->LanesOf(bodies);
         for (int j = 0; j < columns.Length; j++)
         {
             double own = lanes[j].Odds = Scores.Odds(Part.Probabilities[columns[j]]);
@@ -116,7 +134,7 @@ internal sealed unsafe class DetectorPlan
             {
                 odds[detector] = (odds[detector] + own) / (1 + (odds[detector] * own));
                 lanes[j].Flips |= 1UL << NeighbourOf(step, detector);
-                lanes[j].Hash ^= Mix.Of(64 + (ulong)Steps.Slots.Of[detector]);
+                lanes[j].Hash ^= Mix.Of(64 + (ulong)Steps.SlotOf[detector]);
             }
             for (ulong label = Part.Labels[columns[j]]; label != 0; label &= label - 1)
             {
@@ -130,10 +148,10 @@ internal sealed unsafe class DetectorPlan
             byte before = Math.Min(Scores.Charge(odds[detector], Alpha), charges[detector]);
             // A subset that leaves the closing pivot lit is charged as if the whole block were still to come.
             after[i] = i == step->Closing ? before : charges[detector];
-            step->Rises(Bodies)[i] = (byte)(after[i] - before);
+            step->Rises(bodies)[i] = (byte)(after[i] - before);
             charges[detector] = before;
         }
-        short* bases = step->Bases(Bodies);
+        short* bases = step->Bases(bodies);
         new Span<short>(bases, step->Width).Fill(Scores.DeadBase);
         for (int j = 0; j < columns.Length; j++)
         {
@@ -141,10 +159,9 @@ internal sealed unsafe class DetectorPlan
             for (ulong flips = lanes[j].Flips; flips != 0; flips &= flips - 1)
             {
                 int i = BitOperations.TrailingZeroCount(flips);
-                charged += step->Rows(Bodies)[(i * step->Width) + j] = after[i];
+                charged += step->Rows(bodies)[(i * step->Width) + j] = after[i];
             }
             bases[j] = lanes[j].Odds > 0 ? (short)(Scores.OfOdds(lanes[j].Odds) - charged) : Scores.DeadBase;
         }
-        StepReach.Bound(step, bases, lanes, after);
     }
 }

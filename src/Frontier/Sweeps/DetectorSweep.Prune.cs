@@ -79,18 +79,19 @@ internal sealed unsafe partial class DetectorSweep<TWidth>
             ApplyCap();
         }
         int* score = scores.Pointer;
-        int floor = best - window, end = total;
-        for (int first = count; first < end; first += Batch)
+        int floor = best - window, end = count;
+        for (int first = count; first < total; first += Batch)
         {
-            for (ulong kept = Lanes.AtLeast(score + first, Math.Min(Batch, end - first), floor); kept != 0; kept &= kept - 1)
+            for (ulong kept = Lanes.AtLeast(score + first, Math.Min(Batch, total - first), floor); kept != 0; kept &= kept - 1)
             {
-                Adopt(first + BitOperations.TrailingZeroCount(kept));
+                Adopt(first + BitOperations.TrailingZeroCount(kept), end++);
             }
         }
+        bool grew = end > count;
         // Going down, everything after a hole is already known to stay.
-        for (int first = (end - 1) & -Batch; first >= 0; first -= Batch)
+        for (int first = (count - 1) & -Batch; first >= 0; first -= Batch)
         {
-            int length = Math.Min(Batch, end - first);
+            int length = Math.Min(Batch, count - first);
             for (ulong holes = ~Lanes.AtLeast(score + first, length, floor) & (ulong.MaxValue >> (64 - length)); holes != 0;)
             {
                 int bit = BitOperations.Log2(holes), hole = first + bit;
@@ -104,7 +105,6 @@ internal sealed unsafe partial class DetectorSweep<TWidth>
                 }
             }
         }
-        bool grew = total > count;
         count = end;
         Summarise();
         if (grew)
@@ -118,11 +118,15 @@ internal sealed unsafe partial class DetectorSweep<TWidth>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Adopt(nint index)
+    private void Adopt(nint index, nint place)
     {
-        Survivor* child = At(index), parent = At(child->Parent);
+        nint root = At(index)->Parent;
+        Survivor* child = At(place), parent = At(root);
+        child->Mass = At(index)->Mass;
+        child->Hash = At(index)->Hash;
+        scores.Pointer[place] = scores.Pointer[index];
         child->Trail = trail.Extend(parent->Trail, step->First, subsets.Pointer[index].Columns);
-        ulong flips = subsets.Pointer[index].Lit ^ subsets.Pointer[child->Parent].Lit;
+        ulong flips = subsets.Pointer[index].Lit ^ subsets.Pointer[root].Lit;
         for (int w = 0; w < Words; w++)
         {
             ulong mask = Step.Mask(step)[w];

@@ -127,7 +127,7 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
         {
             openings = new long[2 * fired.Length];
         }
-        int[] opens = plan.Steps.Opens, slots = plan.Steps.Slots.Of;
+        int[] opens = plan.Steps.Opens, slots = plan.Steps.SlotOf;
         for (int i = 0; i < fired.Length; i++)
         {
             openings[i] = ((long)opens[fired[i]] << 32) | (uint)slots[fired[i]];
@@ -162,6 +162,15 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
     {
         ulong* any = summary.Pointer;
         int least = -window;
+        ulong anything = 0;
+        for (int w = 0; w < Words; w++)
+        {
+            anything |= any[w];
+        }
+        if (anything == 0 && plan.IdleReach < least)
+        {
+            return end;
+        }
         for (Step* step = plan[index]; index < end; index++, step = (Step*)(Step.Mask(step) + Words))
         {
             ulong busy = (any[step->PivotSlot >> 6] >> step->PivotSlot) & 1, lit = 0;

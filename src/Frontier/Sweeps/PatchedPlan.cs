@@ -41,9 +41,7 @@ internal sealed unsafe class PatchedPlan(DetectorPlan original)
     {
         foreach (int index in changed)
         {
-            Step* step = original[index];
-            *Plan[index] = *step;
-            Buffer.MemoryCopy(step->Bases(original.Bodies), step->Bases(Plan.Bodies), step->BodyBytes, step->BodyBytes);
+            Plan.CopyWeights(original, index);
             isChanged[index] = false;
         }
         changed.Clear();

@@ -51,7 +51,9 @@ internal sealed class StepList
         (Columns, Neighbours) = (columns.Build(), neighbours.Build());
         Visits = Neighbours.Transpose(part.NumDetectors);
         Opens = [.. Enumerable.Range(0, part.NumDetectors).Select(detector => Visits[detector][0])];
-        Slots = new Slots(Opens, lastStep, Count);
+        var slots = new Slots(Opens, lastStep, Count);
+        Width = slots.Width;
+        (SlotOf, KeyBits) = PeriodicSlots.Find(this, part, slots.Width) ?? (slots.Of, slots.Width);
     }
 
     public int Count => pivots.Count;
@@ -71,7 +73,13 @@ internal sealed class StepList
     /// <summary>The last, which closes it.</summary>
     public int[] Ends => lastStep;
 
-    public Slots Slots { get; }
+    /// <summary>Each detector's bit of the key while it is open.</summary>
+    public int[] SlotOf { get; }
+
+    public int KeyBits { get; }
+
+    /// <summary>The most detectors open at once.</summary>
+    public int Width { get; }
 
     public int Pivot(int step) => pivots[step];
 

@@ -10,8 +10,15 @@ internal static unsafe class StepReach
     /// Every child is reached through a first column that passes the floor, and where the closing pivot is dark, then
     /// through a pair that does. So the best single column and the best pair bound all subsets.
     /// </summary>
-    public static void Bound(Step* step, short* bases, Lane* lanes, byte* charges)
+    public static void Bound(Step* step, byte* bodies)
     {
+        short* bases = step->Bases(bodies);
+        Lane* lanes = step->LanesOf(bodies);
+        byte* charges = stackalloc byte[64];
+        for (int i = 0; i < step->Neighbours; i++)
+        {
+            charges[i] = (byte)Lanes.Greatest(step->Rows(bodies) + (i * step->Width), step->Width);
+        }
         bool closes = step->Closing < StepList.MostNeighbours;
         ulong others = ~(1UL << step->Closing);
         int pivot = closes ? 2 * charges[step->Closing] : 0;

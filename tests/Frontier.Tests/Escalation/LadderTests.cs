@@ -19,6 +19,14 @@ public class LadderTests
     }
 
     [Theory]
+    [InlineData(Preset.Default, 7, 7)]
+    [InlineData(Preset.Default, 8, 8)]
+    [InlineData(Preset.Fast, 20, 20)]
+    [InlineData(Preset.Accurate, 5, 12)]
+    public void Min_delta_is_the_floor(Preset preset, double floor, double first) =>
+        Assert.Equal(first, Ladder.Of(new DecoderOptions { Preset = preset, MinDelta = floor }).Min(rung => rung.Pruning.Delta));
+
+    [Theory]
     [InlineData(Directions.Forward)]
     [InlineData(Directions.Backward)]
     public void One_direction_is_never_its_own_witness(Directions directions) => Assert.All(

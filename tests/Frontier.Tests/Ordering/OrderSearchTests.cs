@@ -20,7 +20,7 @@ public class OrderSearchTests
         foreach (int[] order in new[] { orders.Forward, orders.Backward })
         {
             Assert.Equal(Enumerable.Range(0, 2000), order.Order());
-            Assert.InRange(new StepList(part, order).Slots.Width, 10, 40);
+            Assert.InRange(new StepList(part, order).Width, 10, 40);
         }
     });
 
@@ -35,7 +35,7 @@ public class OrderSearchTests
         Part part = PartOf(ErrorModel.Parse(text));
         DetectorOrders orders = OrderSearch.Choose(part);
         Assert.StartsWith("coordinate 1", orders.Name, StringComparison.Ordinal);
-        Assert.InRange(new StepList(part, orders.Forward).Slots.Width, Rows, Rows + 2);
+        Assert.InRange(new StepList(part, orders.Forward).Width, Rows, Rows + 2);
     }
 
     [Fact]

@@ -127,6 +127,27 @@ public class DetectorSweepTests
     }
 
     [Fact]
+    public void Rounds_that_repeat_share_bodies_and_give_the_masses_of_the_column_sweep()
+    {
+        const int Period = 4, Rounds = 400;
+        var random = new Random(4);
+        Outcome[] round = [.. RandomModels.Banded(random, 20, 5, 3, 0.03).Errors.Take(3 * Period)];
+        TestModel model = TestModel.Independent(Period * Rounds, 1, Enumerable.Range(0, Rounds).SelectMany(r => round.Select(
+            error => error with { Detectors = [.. error.Detectors.Select(d => d + (r * Period)).Where(d => d < Period * Rounds)] })));
+        Part part = PartOf(model);
+        DetectorPlan plan = Plan(part);
+        Assert.InRange(Enumerable.Range(0, plan.Count).Select(index => BodyOf(plan, index)).Distinct().Count(), Period, 50);
+        var columns = new ColumnPlan(part, [.. Enumerable.Range(0, part.NumColumns)], 0);
+        int[] fired = Fired(model, random);
+        var expected = new SweepResult();
+        new ColumnSweep(new Meter(), long.MaxValue).Run(columns, columns.WeightsWith([]), fired, None, expected);
+        foreach (DetectorPlan either in new[] { plan, new DetectorPlan(plan) })
+        {
+            Assert.Equal(expected.Classes[0].LogMass, Run(either, fired, None).Classes[0].LogMass + LogNothing(part), 1e-8);
+        }
+    }
+
+    [Fact]
     public void A_detector_that_cannot_close_marks_the_sweep_lost()
     {
         TestModel model = TestModel.Independent(2, 1, new Outcome(0.1, [0, 1], [0]));
@@ -157,6 +178,8 @@ public class DetectorSweepTests
         patched.Restore();
         Assert.Equal(Run(plan, fired, new Pruning(4, 9)).Classes.LogTotal, Run(patched.Plan, fired, new Pruning(4, 9)).Classes.LogTotal);
     });
+
+    private static unsafe int BodyOf(DetectorPlan plan, int index) => plan[index]->Body;
 
     private static Part PartOf(TestModel model) => new SplitModel(model.Build(), null, split: false).Parts[0];
 

@@ -10,21 +10,31 @@ public unsafe class LanesTests
     [Fact]
     public void Every_vector_width_sums_as_scalars_do() => RandomModels.ForAll(50, random =>
     {
-        byte[] rows = [.. Enumerable.Range(0, 63 * Width).Select(_ => (byte)random.Next(Scores.MostCharge + 1))];
+        byte[] rows = [.. Enumerable.Range(0, 63 * Width).Select(_ => (byte)random.Next(Scores.MostCharge + 1)), .. new byte[Width]];
         short[] bases = [.. Enumerable.Range(0, Width).Select(_ => (short)random.Next(Scores.DeadBase, 0))];
         ulong lit = (ulong)random.NextInt64();
         short[] expected = [.. Enumerable.Range(0, Width).Select(
             j => (short)(bases[j] + (2 * Enumerable.Range(0, 63).Sum(i => ((lit >> i) & 1) != 0 ? rows[(i * Width) + j] : 0))))];
-        Assert.Equal(expected, Gains<Lanes128>(rows, bases, lit, 8));
-        Assert.Equal(expected, Gains<Lanes256>(rows, bases, lit, 16));
-        Assert.Equal(expected, Gains<Lanes512>(rows, bases, lit, 32));
+        short limit = expected[random.Next(Width)];
+        ulong above = (ulong)TestModel.Mask(Enumerable.Range(0, Width).Where(j => expected[j] > limit));
         short[] gains = new short[Width];
         fixed (byte* row = rows)
         fixed (short* from = bases, to = gains)
         {
-            Assert.Equal(expected.Max(), Lanes.Gains(from, row, Width, lit, to));
-            short limit = expected[random.Next(Width)];
-            Assert.Equal(TestModel.Mask(Enumerable.Range(0, Width).Where(j => expected[j] > limit)), Lanes.Above(to, Width, limit));
+            foreach (int bits in new[] { 0, 128, 256, 512 })
+            {
+                Array.Clear(gains);
+                Assert.Equal(above, bits switch
+                {
+                    128 => Gains<Lanes128>(from, row, lit, limit, to, 8),
+                    256 => Gains<Lanes256>(from, row, lit, limit, to, 16),
+                    512 => Gains<Lanes512>(from, row, lit, limit, to, 32),
+                    _ => Lanes.Gains(from, row, Width, lit, 1UL << 63, limit, to),
+                });
+                Assert.Equal(expected, gains);
+            }
+            Assert.Equal(expected.Max(), Lanes.Greatest(to, Width));
+            Assert.Equal(Enumerable.Range(0, 63).Sum(i => ((lit >> i) & 1) != 0 ? rows[i] : 0), Lanes.SumOf(row, 63, lit));
         }
     });
 
@@ -47,19 +57,14 @@ public unsafe class LanesTests
         }
     }
 
-    private static short[] Gains<TLanes>(byte[] rows, short[] bases, ulong lit, int count)
+    private static ulong Gains<TLanes>(short* bases, byte* rows, ulong lit, short limit, short* gains, int count)
         where TLanes : struct, ILanes<TLanes>
     {
-        short[] gains = new short[Width];
-        fixed (byte* row = rows)
-        fixed (short* from = bases, to = gains)
+        ulong above = 0;
+        for (int at = 0; at < Width; at += count)
         {
-            for (int at = 0; at < Width; at += count)
-            {
-                var top = Lanes.Sum<TLanes>(row + at, Width, lit).StoreGains(from + at, to + at);
-                Assert.Equal(gains[at..(at + count)].Max(), Enumerable.Range(0, 8).Max(lane => top[lane]));
-            }
+            above |= Lanes.Sum<TLanes>(rows + at, Width, lit, 1UL << 63).StoreGains(bases + at, limit, gains + at) << at;
         }
-        return gains;
+        return above;
     }
 }

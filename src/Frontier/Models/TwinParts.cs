@@ -1,0 +1,51 @@
+using System.Runtime.InteropServices;
+
+namespace Frontier.Models;
+
+/// <summary>
+/// Parts are twins if they have the same columns, and their labels tell the same classes apart. Twins share a plan, so
+/// many equal patches take the cache and the compile time of one.
+/// </summary>
+internal sealed class TwinParts : IEqualityComparer<Part>
+{
+    public bool Equals(Part? x, Part? y) =>
+        x is not null && y is not null
+        && x.NumDetectors == y.NumDetectors
+        && x.Probabilities.AsSpan().SequenceEqual(y.Probabilities)
+        && x.FactorStarts.AsSpan().SequenceEqual(y.FactorStarts)
+        && Enumerable.Range(0, x.NumColumns).All(column => x.Detectors[column].SequenceEqual(y.Detectors[column]))
+        && Follows(x.Labels, y.Labels) && Follows(y.Labels, x.Labels);
+
+    public int GetHashCode(Part part)
+    {
+        HashCode hash = default;
+        hash.AddBytes(MemoryMarshal.AsBytes(part.Probabilities.AsSpan()));
+        for (int column = 0; column < part.NumColumns; column++)
+        {
+            hash.AddBytes(MemoryMarshal.AsBytes(part.Detectors[column]));
+            hash.Add(part.Labels[column] == 0);
+        }
+        return hash.ToHashCode();
+    }
+
+    /// <summary>Whether every set of columns that cancels in <paramref name="first"/> cancels in the other too.</summary>
+    private static bool Follows(ulong[] first, ulong[] second)
+    {
+        Span<(ulong First, ulong Second)> basis = stackalloc (ulong, ulong)[64];
+        for (int column = 0; column < first.Length; column++)
+        {
+            (ulong own, ulong other) = (first[column], second[column]);
+            while (own != 0)
+            {
+                ref (ulong First, ulong Second) row = ref basis[(int)ulong.TrailingZeroCount(own)];
+                row = row.First == 0 ? (own, other) : row;
+                (own, other) = (own ^ row.First, other ^ row.Second);
+            }
+            if (other != 0)
+            {
+                return false;
+            }
+        }
+        return true;
+    }
+}
