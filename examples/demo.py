@@ -3,7 +3,6 @@
 
 import argparse
 import gzip
-import math
 import pathlib
 import time
 
@@ -29,12 +28,6 @@ def sample(model: str, decoder: fd.Decoder, num_shots: int, seed: int) -> tuple[
     return bits[:, :decoder.num_detectors], bits[:, decoder.num_detectors:]
 
 
-def wilson_interval(hits: int, trials: int, z: float = 1.96) -> tuple[float, float]:
-    centre = hits + z * z / 2
-    reach = z * math.sqrt(hits * (trials - hits) / trials + z * z / 4)
-    return (centre - reach) / (trials + z * z) if hits else 0.0, (centre + reach) / (trials + z * z)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shots", type=int, default=10_000, help="how many shots to decode (default: %(default)s)")
@@ -54,7 +47,7 @@ def main() -> None:
     seconds = time.perf_counter() - start
 
     mistakes = int((predictions != flips).any(axis=1).sum())
-    low, high = wilson_interval(mistakes, len(shots))
+    low, high = fd.diagnostics.wilson_interval(mistakes, len(shots))
     print(f"mistakes: {mistakes} of {len(shots)} shots ({flips.any(axis=1).sum()} without decoding)")
     print(f"rate:     {mistakes / len(shots):.2g}, 95% Wilson interval {low:.2g} to {high:.2g}")
     print(f"speed:    {1e6 * seconds / len(shots):.0f} microseconds a shot, on one thread")

@@ -8,13 +8,13 @@
 
 from typing import TYPE_CHECKING
 
-from . import _abi, circuits
+from . import _abi, circuits, diagnostics
 from ._decoder import Decoder
 from ._errors import ModelError
 from ._results import Analysis, BatchAnalysis
 
 # The names that need sinter are left out, so that `import *` works without it.
-__all__ = ["Analysis", "BatchAnalysis", "Decoder", "ModelError", "circuits"]
+__all__ = ["Analysis", "BatchAnalysis", "Decoder", "ModelError", "circuits", "diagnostics"]
 
 if TYPE_CHECKING:
     from ._sinter import SinterDecoder as SinterDecoder, sinter_decoders as sinter_decoders  # noqa: F401

@@ -1,7 +1,7 @@
-"""Circuits that Stim has no generator for.
+"""Bivariate bicycle memories.
 
-The bivariate bicycle codes and their syndrome cycle are those of Bravyi et al., "High-threshold and low-overhead
-fault-tolerant quantum memory".
+The codes and their syndrome cycle are those of Bravyi et al., "High-threshold and low-overhead fault-tolerant quantum
+memory".
 """
 
 from __future__ import annotations
@@ -10,12 +10,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from ._options import as_choice, as_integer, as_real
+from .._options import as_choice, as_integer, as_real
 
 if TYPE_CHECKING:
     import stim
-
-__all__ = ["bivariate_bicycle_memory"]
 
 _Polynomial = tuple[tuple[int, int], ...]  # The powers of x and y in each term.
 

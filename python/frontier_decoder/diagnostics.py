@@ -1,0 +1,125 @@
+"""The paper's ways to judge a decoder: intervals, rates per round, Λ, and the causes of failures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import as_bits
+from ._decoder import Decoder
+from ._options import as_integer, as_real
+
+__all__ = ["FailureSplit", "LambdaFit", "failure_split", "fit_lambda", "rate_per_round", "wilson_interval"]
+
+
+class LambdaFit(NamedTuple):
+    """The factor by which the rate per round falls when the distance grows by 2, and its 95% interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+class FailureSplit(NamedTuple):
+    """Counts of shots, by what became of their true class.
+
+    Attributes:
+        correct: It ranked first.
+        no_path: Pruning lost every path. Such a shot counts here even if its prediction happens to be right.
+        truth_missing: It was pruned, and another class was kept.
+        bad_ranking: It was kept, but another class had more mass.
+    """
+
+    correct: int
+    no_path: int
+    truth_missing: int
+    bad_ranking: int
+
+
+def wilson_interval(mistakes: int, shots: int, *, confidence: float = 0.95) -> tuple[float, float]:
+    """Returns the Wilson score interval of a rate, as (low, high)."""
+    # scipy has this too, but the demo and plain installs have only numpy.
+    from statistics import NormalDist
+
+    shots = as_integer("shots", shots, least=1)
+    mistakes = as_integer("mistakes", mistakes, least=0, most=shots)
+    if not 0 < as_real("confidence", confidence) < 1:
+        raise ValueError(f"confidence must be between 0 and 1, not {confidence}")
+    z = NormalDist().inv_cdf((1 + confidence) / 2)
+    centre, scale = mistakes + z * z / 2, shots + z * z
+    reach = z * math.sqrt(mistakes * (shots - mistakes) / shots + z * z / 4)
+    return (centre - reach) / scale if mistakes else 0.0, (centre + reach) / scale if mistakes < shots else 1.0
+
+
+def rate_per_round(rate: float, *, rounds: int, observables: int = 1) -> float:
+    """Turns the rate of wrong shots into that of one round. Needs sinter.
+
+    Args:
+        rate: The share of shots with any observable wrong.
+        rounds: The rounds of a shot. Flips in different rounds combine by parity.
+        observables: How many can flip, each on its own.
+    """
+    import sinter
+
+    if as_real("rate", rate) > 1:
+        raise ValueError(f"rate must be at most 1, not {rate}")
+    pieces, values = as_integer("rounds", rounds, least=1), as_integer("observables", observables, least=1)
+    return float(sinter.shot_error_rate_to_piece_error_rate(float(rate), pieces=pieces, values=values))
+
+
+def fit_lambda(
+    distances: Sequence[int], mistakes: Sequence[int], shots: Sequence[int], *, rounds: Sequence[int] | None = None
+) -> LambdaFit:
+    """Fits rate per round ∝ Λ^-floor((d + 1) / 2), by least squares on the logarithm. Needs sinter.
+
+    Each point weighs as its count of mistakes does, so one without mistakes is left out.
+
+    Args:
+        distances, mistakes, shots: One entry for each experiment.
+        rounds: Likewise. By default, each experiment has as many as its distance.
+    """
+    rounds = distances if rounds is None else rounds
+    lengths = [len(values) for values in (distances, mistakes, shots, rounds)]
+    if len(set(lengths)) > 1:
+        raise ValueError(f"distances, mistakes, shots and rounds must be equally long, but have {lengths} entries")
+    points = []
+    for distance, wrong, total, length in zip(distances, mistakes, shots, rounds):
+        if as_integer("mistakes", wrong, least=0, most=as_integer("shots", total, least=1)):
+            order = (as_integer("a distance", distance, least=1) + 1) // 2
+            points.append((order, math.log(rate_per_round(wrong / total, rounds=length)), math.sqrt(wrong)))
+    if len({order for order, _, _ in points}) < 2:
+        raise ValueError("the fit needs mistakes at two distances that correct different numbers of errors")
+    orders, logs, weights = np.array(points).T
+    (slope, _), covariance = np.polyfit(orders, logs, 1, w=weights, cov="unscaled")
+    reach = 1.96 * math.sqrt(covariance[0, 0])
+    return LambdaFit(math.exp(-slope), math.exp(-slope - reach), math.exp(-slope + reach))
+
+
+def failure_split(decoder: Decoder, shots: ArrayLike, observables: ArrayLike) -> FailureSplit:
+    """Decodes shots, and sorts their failures as the paper does.
+
+    Args:
+        decoder: Of any preset. The paper's figure is for "paper".
+        shots: 0s and 1s of shape (shots, num_detectors).
+        observables: The true flips, as 0s and 1s of shape (shots, num_observables).
+
+    Raises:
+        ValueError: A shot is impossible, so that the model is not the one that made it.
+    """
+    result = decoder.analyze_batch(shots)
+    truth = as_bits("observables", np.asarray(observables))
+    if truth.shape != result.prediction.shape:
+        raise ValueError(f"observables has shape {truth.shape}, but the predictions have {result.prediction.shape}")
+    if (impossible := np.flatnonzero(result.status == "impossible")).size:
+        raise ValueError(f"shot {impossible[0]} is impossible under the decoder's model")
+    answered, rows = result.status == "ok", np.asarray(shots)
+    wrong = np.flatnonzero(answered & (result.prediction != truth).any(axis=1))
+    ranked = sum(
+        sum(1 << int(bit) for bit in np.flatnonzero(truth[shot])) in decoder.analyze(rows[shot]).posterior
+        for shot in wrong
+    )
+    return FailureSplit(int(answered.sum()) - len(wrong), int((~answered).sum()), len(wrong) - ranked, ranked)
