@@ -11,9 +11,6 @@ namespace Frontier.Escalation;
 /// </summary>
 internal sealed class Climber
 {
-    /// <summary>A doubt is widened on each side by this many lifetimes of a detector.</summary>
-    private const int Margin = 3;
-
     /// <summary>Stretches climb alone if together they are at most this share of the whole.</summary>
     private const double MostShare = 0.85;
 
@@ -123,7 +120,7 @@ internal sealed class Climber
     /// <summary>Widens and joins the doubts, if they then leave enough of the problem out.</summary>
     private bool CanSplit(Problem problem)
     {
-        int margin = Margin * plan.Lifetime, kept = 0, covered = 0;
+        int margin = plan.Margin, kept = 0, covered = 0;
         if (margin > MostShare * problem.Stretch.Length)
         {
             return false;

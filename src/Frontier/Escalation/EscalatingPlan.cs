@@ -13,15 +13,16 @@ internal sealed class EscalatingPlan : IPartPlan
     private EscalatingPlan(Part part, DetectorOrders orders, DecoderOptions options)
     {
         (Part, this.orders, Options) = (part, orders, options);
-        Rungs = Ladder.Of(options);
         double alpha = options.Alpha ?? Ladder.Alpha;
         Forward = new DetectorPlan(part, new StepList(part, orders.Forward), alpha);
         Backward = options.Directions == Directions.Forward ? Forward : new DetectorPlan(part, new StepList(part, orders.Backward), alpha);
         Weights = Array.ConvertAll(part.Probabilities, WeightOf);
+        Rungs = Ladder.ForNoise(Ladder.Of(options), Weights);
         Folded = [.. Enumerable.Range(0, part.NumColumns).Where(column => part.Probabilities[column] > 0.5)];
         LogNothing = part.Probabilities.Sum(LogLikelier);
         int[] lifetimes = [.. Forward.Steps.Ends.Zip(Forward.Steps.Opens, (end, open) => end - open + 1).Order()];
         Lifetime = lifetimes[(int)(0.9 * lifetimes.Length)];
+        Margin = Locality.Margin(part, Forward.Steps, Lifetime);
         Parity = new ParitySolver(part, orders.Forward);
     }
 
@@ -46,6 +47,9 @@ internal sealed class EscalatingPlan : IPartPlan
 
     /// <summary>The steps for which nine in ten detectors stay open.</summary>
     public int Lifetime { get; }
+
+    /// <inheritdoc cref="Locality.Margin"/>
+    public int Margin { get; }
 
     public ParitySolver Parity { get; }
 

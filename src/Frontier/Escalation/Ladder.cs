@@ -55,6 +55,17 @@ internal static class Ladder
     public static Pruning? LastResort(DecoderOptions options) =>
         options is { Preset: not Preset.Fast, Delta: null, Cap: null } ? new Pruning(Scores.MostDelta, 256) : null;
 
+    /// <summary>
+    /// The limits on slack suit errors that weigh 5 nats or more. Where they weigh less, as near a threshold, the same
+    /// slack stands for more errors, and each of them has more rivals.
+    /// </summary>
+    public static Rung[] ForNoise(Rung[] rungs, float[] weights)
+    {
+        double typical = weights.Sum(weight => weight * Math.Exp(-weight)) / (weights.Sum(weight => Math.Exp(-weight)) + double.Epsilon);
+        float scale = (float)Math.Pow(Math.Clamp(Math.Round(typical, 1) / 5, 0.4, 1), 2);
+        return [.. rungs.Select(rung => rung with { SlackAlone = scale * rung.SlackAlone, SlackConfirmed = scale * rung.SlackConfirmed })];
+    }
+
     public static Rung[] Of(DecoderOptions options)
     {
         var table = options.Preset switch { Preset.Fast => Fast, Preset.Accurate => Accurate, _ => Default };

@@ -1,0 +1,124 @@
+using Frontier.Models;
+using Frontier.Sweeps;
+
+namespace Frontier.Escalation;
+
+/// <summary>
+/// Judges how far along the sweep a rival of a correction may reach. A stretch that climbs alone cannot find a rival
+/// that leaves it, so stretches must be wider than that.
+/// </summary>
+internal static class Locality
+{
+    /// <summary>The least margin, in lifetimes of a detector. At half of it, surface codes make 4 to 10% more mistakes.</summary>
+    private const int LeastLifetimes = 3;
+
+    /// <summary>The steps by which a doubt is widened on each side. It is the whole sweep where nothing may be split off.</summary>
+    public static int Margin(Part part, StepList steps, int lifetime)
+    {
+        // Experiments are made about as long as their code is wide, so a logical error may be that long too.
+        int hops = Enumerable.Range(1, 3).Max(quarter => Diameter(part, steps, steps.Count * quarter / 4, 2 * lifetime));
+        long margin = (long)lifetime * Math.Max(4 * LeastLifetimes, 3 * hops) / 4;
+        return 2 * margin < steps.Count && LogicalsAreLocal(part, steps, LeastLifetimes * lifetime) ? (int)margin : steps.Count;
+    }
+
+    /// <summary>The longest path that two searches find among the detectors that close within some steps.</summary>
+    private static int Diameter(Part part, StepList steps, int first, int length)
+    {
+        (int end, int hops) = (steps.Pivot(first), 0);
+        for (int search = 0; search < 2; search++)
+        {
+            Dictionary<int, int> distances = new() { [end] = 0 };
+            for (Queue<int> queue = new([end]); queue.TryDequeue(out int detector);)
+            {
+                (end, hops) = (detector, distances[detector]);
+                foreach (int column in part.Rows[detector])
+                {
+                    foreach (int next in part.Detectors[column])
+                    {
+                        if ((uint)(steps.Ends[next] - first) < (uint)length && distances.TryAdd(next, hops + 1))
+                        {
+                            queue.Enqueue(next);
+                        }
+                    }
+                }
+            }
+        }
+        return hops;
+    }
+
+    /// <summary>
+    /// Whether undetected errors within short windows add up to every class. They do in a memory. They do not at code
+    /// capacity, where a logical error runs from the first step to the last.
+    /// </summary>
+    private static bool LogicalsAreLocal(Part part, StepList steps, int length)
+    {
+        ulong[] all = new ulong[64], local = new ulong[64];
+        int missing = part.Labels.Count(label => Extend(all, label));
+        for (int first = 0; first < steps.Count && missing > 0; first += (length + 1) / 2)
+        {
+            Dictionary<int, int> bits = [];
+            int end = Math.Min(first + length, steps.Count);
+            for (int step = first; step < end; step++)
+            {
+                foreach (int detector in steps.Neighbours[step])
+                {
+                    bits.TryAdd(detector, bits.Count);
+                }
+            }
+            // A row is a sum of columns: its detectors, and then its label. Each is filed under its last detector.
+            int words = (bits.Count + 63) / 64;
+            var rows = new ulong[]?[bits.Count];
+            for (int step = first; step < end && missing > 0; step++)
+            {
+                foreach (int column in steps.Columns[step])
+                {
+                    ulong[] row = new ulong[words + 1];
+                    row[words] = part.Labels[column];
+                    foreach (int detector in part.Detectors[column])
+                    {
+                        row[bits[detector] / 64] |= 1UL << bits[detector];
+                    }
+                    missing -= Reduces(rows, row) && Extend(local, row[words]) ? 1 : 0;
+                }
+            }
+        }
+        return missing == 0;
+    }
+
+    /// <summary>Returns true if the rows cancel all of a row's detectors, and otherwise files what is left of it.</summary>
+    private static bool Reduces(ulong[]?[] rows, ulong[] row)
+    {
+        for (int word = row.Length - 2; word >= 0; word--)
+        {
+            while (row[word] != 0)
+            {
+                ref ulong[]? other = ref rows[(64 * word) + (int)ulong.Log2(row[word])];
+                if (other is null)
+                {
+                    other = row;
+                    return false;
+                }
+                for (int w = 0; w <= word; w++)
+                {
+                    row[w] ^= other[w];
+                }
+                row[^1] ^= other[^1];
+            }
+        }
+        return true;
+    }
+
+    /// <summary>Adds a label to a basis, and returns whether it was independent.</summary>
+    private static bool Extend(ulong[] basis, ulong label)
+    {
+        for (; label != 0; label ^= basis[ulong.Log2(label)])
+        {
+            if (basis[ulong.Log2(label)] == 0)
+            {
+                basis[ulong.Log2(label)] = label;
+                return true;
+            }
+        }
+        return false;
+    }
+}
