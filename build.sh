@@ -62,7 +62,7 @@ case $task in
         ;;
     test)
         build
-        need_python "numpy scipy pytest hypothesis tqdm" "stim sinter pymatching"
+        need_python "numpy scipy matplotlib pytest hypothesis tqdm" "stim sinter pymatching"
         need_dotnet
         test_dotnet
         run_python -m pytest -rs tests/python "$@"

@@ -40,7 +40,7 @@ def rows(stats: Stats, figure: str) -> Iterator[tuple[str, float, str, tuple[flo
             continue
         counts = {point.curve: (row.errors, point.published)}
         if figure == "failures":
-            counts = {kind: (row.custom_counts[kind], rates[int(point.x)] / 2) for kind, rates in paper.FAILURES.items()}
+            counts = {kind: (row.custom_counts[kind], rate[int(point.x)] / 2) for kind, rate in paper.FAILURES.items()}
         for curve, (count, rate) in counts.items():
             low, high = wilson_interval(count, row.shots)
             values = low, count / row.shots, high

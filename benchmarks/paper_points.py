@@ -126,7 +126,8 @@ class _CompiledPaperSampler(sinter.CompiledSampler):  # type: ignore[misc]
         else:
             result = self._decoder.analyze_batch(shots, threads=1)
             errors = int(((result.prediction != flips).any(axis=1) | (result.status != "ok")).sum())
-            counts = {"mean": round(1000 * result.mean_list_size.sum()), "peak": 1000 * int(result.peak_list_size.sum())}
+            mean, peak = result.mean_list_size.sum(), result.peak_list_size.sum()
+            counts = {"mean": round(1000 * mean), "peak": 1000 * int(peak)}
         return sinter.AnonTaskStats(
             shots=len(shots), errors=errors, seconds=time.monotonic() - start, custom_counts=+Counter(counts)
         )

@@ -3,21 +3,22 @@
     decoder = frontier_decoder.Decoder.from_detector_error_model(model)
     predictions = decoder.decode_batch(shots)
 
-`SinterDecoder` and `sinter_decoders` import sinter when they are first used.
+The names for sinter import it when they are first used.
 """
 
 from typing import TYPE_CHECKING
 
-from . import _abi, circuits, diagnostics
+from . import _abi, circuits, diagnostics, plots
 from ._decoder import Decoder
 from ._errors import ModelError
 from ._results import Analysis, BatchAnalysis
 
 # The names that need sinter are left out, so that `import *` works without it.
-__all__ = ["Analysis", "BatchAnalysis", "Decoder", "ModelError", "circuits", "diagnostics"]
+__all__ = ["Analysis", "BatchAnalysis", "Decoder", "ModelError", "circuits", "diagnostics", "plots"]
 
 if TYPE_CHECKING:
     from ._sinter import SinterDecoder as SinterDecoder, sinter_decoders as sinter_decoders  # noqa: F401
+    from ._sinter_sampler import SinterSampler as SinterSampler, sinter_samplers as sinter_samplers  # noqa: F401
 
     __version__: str
 else:
@@ -25,11 +26,11 @@ else:
     def __getattr__(name):
         if name == "__version__":
             return _abi.library().frontier_version().decode()
-        if name in ("SinterDecoder", "sinter_decoders"):
+        if name in ("SinterDecoder", "SinterSampler", "sinter_decoders", "sinter_samplers"):
             # sinter goes first: its import runs our hook, which comes back here and needs the whole of `_sinter`.
             import sinter  # noqa: F401
 
-            from . import _sinter
+            from . import _sinter, _sinter_sampler
 
-            return getattr(_sinter, name)
+            return getattr(_sinter, name, None) or getattr(_sinter_sampler, name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

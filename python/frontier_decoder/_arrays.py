@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _abi
-from ._options import as_integer, as_real
+from ._options import INT64_MAX, as_integer, as_real
 
 Bytes = NDArray[np.uint8]
 Indices = NDArray[np.int64]
@@ -113,6 +113,9 @@ def native_lists(starts: Indices, indices: Indices) -> _abi.Lists:
     return _abi.Lists(len(starts) - 1, starts.ctypes.data, indices.ctypes.data)
 
 
+_INDEX_TYPES, _REAL_TYPES = (int, np.int64), (float, np.float64)
+
+
 def flatten_priors(priors: Sequence[Priors], num_shots: int) -> tuple[Indices, Indices, NDArray[np.float64]]:
     """The starts, error indices and probabilities of a batch's priors."""
     if not isinstance(priors, (Sequence, np.ndarray)):
@@ -126,9 +129,13 @@ def flatten_priors(priors: Sequence[Priors], num_shots: int) -> tuple[Indices, I
                 raise TypeError(
                     f"priors of shot {shot} must be a dict of error index to probability, not {type(replaced).__name__}"
                 )
-            index_name, probability_name = f"an error index in priors of shot {shot}", f"a prior of shot {shot}"
             for index, probability in replaced.items():
-                indices.append(as_integer(index_name, index, least=0))
-                probabilities.append(as_real(probability_name, probability))
+                # The usual types skip the full checks, which would take longer than the decoding.
+                if type(index) not in _INDEX_TYPES or not 0 <= index <= INT64_MAX:
+                    index = as_integer(f"an error index in priors of shot {shot}", index, least=0)
+                if type(probability) not in _REAL_TYPES or not probability >= 0:
+                    probability = as_real(f"a prior of shot {shot}", probability)
+                indices.append(index)
+                probabilities.append(probability)
         starts.append(len(indices))
     return np.array(starts, np.int64), np.array(indices, np.int64), np.array(probabilities, np.float64)

@@ -15,12 +15,17 @@ from ._decoder import Decoder
 
 _CHUNK_SHOTS = 4096
 
+# A runner-up may dip further below the best on its way than where it ends.
+_GAP_MARGIN = 3
+_PAPER_DELTA, _MOST_DELTA = 10, 200
+
 
 class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
     """Frontier for `sinter.collect` and sinter's `predict_*` functions. It uses one thread, as a worker has one core.
 
     Args:
         min_gap: `collect` discards the shots whose gap is below this. The `predict_*` functions discard nothing.
+            Unless `min_delta` is given, every shot is searched far enough to tell.
         **options: Those of `Decoder`.
     """
 
@@ -29,6 +34,12 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
     def __init__(self, *, min_gap: float | None = None, **options: Any) -> None:
         self._min_gap = None if min_gap is None else _options.as_real("min_gap", min_gap)
         self._options = _options.checked(options)
+        if self._min_gap:
+            ceiling = self._options.get("delta", _PAPER_DELTA if self._options["preset"] == "paper" else _MOST_DELTA)
+            if self._min_gap > ceiling and self._options["preset"] != "exact":
+                raise ValueError(f"min_gap {min_gap} is beyond delta {ceiling}, so even sure shots would be discarded")
+            if self._options["preset"] not in ("paper", "exact"):
+                self._options.setdefault("min_delta", min(self._min_gap + _GAP_MARGIN, ceiling))
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
         """Compiles a model for one of sinter's workers."""

@@ -1,19 +1,24 @@
-"""The paper's ways to judge a decoder: intervals, rates per round, Λ, and the causes of failures."""
+"""Ways to judge a decoder: intervals, rates per round, Λ, the causes of failures, and binned gaps."""
 
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from . import _gap_counts
 from ._arrays import as_bits
 from ._decoder import Decoder
 from ._options import as_integer, as_real
+from ._results import BatchAnalysis
 
-__all__ = ["FailureSplit", "LambdaFit", "failure_split", "fit_lambda", "rate_per_round", "wilson_interval"]
+__all__ = [
+    "FailureSplit", "LambdaFit", "failure_split", "fit_lambda", "gap_counts", "rate_per_round", "wilson_interval",
+]
 
 
 class LambdaFit(NamedTuple):
@@ -111,9 +116,7 @@ def failure_split(decoder: Decoder, shots: ArrayLike, observables: ArrayLike) ->
         ValueError: A shot is impossible, so that the model is not the one that made it.
     """
     result = decoder.analyze_batch(shots)
-    truth = as_bits("observables", np.asarray(observables))
-    if truth.shape != result.prediction.shape:
-        raise ValueError(f"observables has shape {truth.shape}, but the predictions have {result.prediction.shape}")
+    truth = _truth(result, observables)
     if (impossible := np.flatnonzero(result.status == "impossible")).size:
         raise ValueError(f"shot {impossible[0]} is impossible under the decoder's model")
     answered, rows = result.status == "ok", np.asarray(shots)
@@ -123,3 +126,26 @@ def failure_split(decoder: Decoder, shots: ArrayLike, observables: ArrayLike) ->
         for shot in wrong
     )
     return FailureSplit(int(answered.sum()) - len(wrong), int((~answered).sum()), len(wrong) - ranked, ranked)
+
+
+def gap_counts(result: BatchAnalysis, observables: ArrayLike) -> Counter[str]:
+    """Counts shots by their gap, status and rung, for `frontier_decoder.plots`.
+
+    Args:
+        result: From `analyze_batch`, without `bit_packed_predictions`.
+        observables: The true flips, as 0s and 1s of shape (shots, num_observables).
+
+    Returns:
+        Keys such as "right_gap=2.5" and "wrong_gap=0" for gaps from there up to 0.5 more, "right_bound=12" where the
+        gap is a bound, "status=ok" and "rung=1". The bin at 30 takes all larger gaps.
+    """
+    return _gap_counts.count(result, (result.prediction != _truth(result, observables)).any(axis=1))
+
+
+def _truth(result: BatchAnalysis, observables: ArrayLike) -> NDArray[np.generic]:
+    if result.prediction.shape != result.flip_probabilities.shape:
+        raise ValueError("the result has packed predictions: analyze without bit_packed_predictions")
+    truth = as_bits("observables", np.asarray(observables))
+    if truth.shape != result.prediction.shape:
+        raise ValueError(f"observables has shape {truth.shape}, but the predictions have {result.prediction.shape}")
+    return truth

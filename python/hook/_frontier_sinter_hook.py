@@ -22,6 +22,8 @@ def _register(sinter: "ModuleType") -> None:
         for name, decoder in frontier_decoder.sinter_decoders().items():
             for table in tables:
                 table.setdefault(name, decoder)
+        for name, sampler in frontier_decoder.sinter_samplers().items():
+            sinter.BUILT_IN_SAMPLERS.setdefault(name, sampler)
     except Exception:
         # Importing sinter must never fail on our account. --custom_decoders_module_function shows the cause.
         pass

@@ -1,0 +1,67 @@
+"""A sinter sampler that keeps every shot's confidence, so that one run serves every threshold."""
+
+from __future__ import annotations
+
+import time
+from typing import Any
+
+import numpy as np
+import sinter
+
+from . import _gap_counts, _options
+from ._decoder import Decoder
+
+
+class SinterSampler(sinter.Sampler):  # type: ignore[misc]
+    """Samples and decodes for `sinter.collect`, and fills `custom_counts` as `diagnostics.gap_counts` does.
+
+    Args:
+        **options: Those of `Decoder`. The preset is "accurate" unless given, since its gaps are calibrated.
+    """
+
+    __module__ = "frontier_decoder"
+
+    def __init__(self, **options: Any) -> None:
+        self._options = _options.checked({"preset": "accurate", **options})
+
+    def compiled_sampler_for_task(self, task: sinter.Task) -> sinter.CompiledSampler:
+        """Compiles a task for one of sinter's workers."""
+        return _CompiledSampler(task, self._options)
+
+    def __repr__(self) -> str:
+        return f"frontier_decoder.SinterSampler({_options.to_text(self._options)})"
+
+
+class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
+    def __init__(self, task: sinter.Task, options: dict[str, Any]) -> None:
+        self._task = task
+        self._sampler = task.circuit.compile_detector_sampler()
+        if task.detector_error_model is None:
+            self._decoder = Decoder.from_stim_circuit(task.circuit, **options)
+        else:
+            self._decoder = Decoder.from_detector_error_model(task.detector_error_model, **options)
+
+    def sample(self, suggested_shots: int) -> sinter.AnonTaskStats:
+        start = time.monotonic()
+        shots, flips = self._sampler.sample(suggested_shots, bit_packed=True, separate_observables=True)
+        # As in sinter, a masked detector that fires, or a masked observable that is wrong, discards a shot.
+        if self._task.postselection_mask is not None:
+            quiet = ~(shots & self._task.postselection_mask).any(axis=1)
+            shots, flips = shots[quiet], flips[quiet]
+        result = self._decoder.analyze_batch(shots, bit_packed_shots=True, bit_packed_predictions=True, threads=1)
+        misses = result.prediction ^ flips
+        wrong, kept = misses.any(axis=1), np.ones(len(shots), np.bool_)
+        if self._task.postselected_observables_mask is not None:
+            kept = ~(misses & self._task.postselected_observables_mask).any(axis=1)
+        return sinter.AnonTaskStats(
+            shots=int(suggested_shots),
+            errors=int(wrong[kept].sum()),
+            discards=int(suggested_shots - kept.sum()),
+            seconds=time.monotonic() - start,
+            custom_counts=_gap_counts.count(result, wrong, kept),
+        )
+
+
+def sinter_samplers() -> dict[str, SinterSampler]:
+    """Returns {"frontier-gaps": SinterSampler()}, for sinter's `custom_decoders`."""
+    return {"frontier-gaps": SinterSampler()}

@@ -1,0 +1,69 @@
+"""Plots of how far the gaps can be trusted. They need matplotlib.
+
+`counts` is the `custom_counts` of a run of `SinterSampler`, or comes from `diagnostics.gap_counts`. Each function draws
+on `ax`, by default the current axes, and returns them. Error bars are 95% Wilson intervals.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _gap_counts
+from .diagnostics import wilson_interval
+
+__all__ = ["calibration", "postselection"]
+
+
+def postselection(counts: Mapping[str, int], *, ax: Any = None, label: str | None = None) -> Any:
+    """Plots the rate of mistakes among the kept shots, against the share that a least gap discards."""
+    bins = _gap_counts.bins(counts)
+    total = sum(entry.shots for entry in bins)
+    points = []
+    for edge in sorted({entry.edge for entry in bins}):
+        kept = [entry for entry in bins if entry.edge >= edge]
+        shots = sum(entry.shots for entry in kept)
+        points.append((1 - shots / total, sum(entry.shots for entry in kept if entry.is_wrong), shots))
+    ax = _draw_rates(ax, points, label, linestyle="-")
+    ax.set(xlabel="share of shots discarded", ylabel="mistakes per kept shot")
+    ax.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(max(points[:2][-1][0], 1 / total))))
+    ax.set_xlim(0, 1)
+    return ax
+
+
+def calibration(counts: Mapping[str, int], *, ax: Any = None, label: str | None = None) -> Any:
+    """Plots the rate of mistakes in each bin, against the 1 / (1 + e^gap) that it predicts. Bounds are left out."""
+    bins = [entry for entry in _gap_counts.bins(counts) if not entry.is_bound and entry.edge < _gap_counts.LAST_BIN]
+    points = []
+    for edge in sorted({entry.edge for entry in bins}):
+        own = [entry for entry in bins if entry.edge == edge]
+        predicted = 1 / (1 + math.exp(edge + _gap_counts.BIN_WIDTH / 2))
+        wrong = sum(entry.shots for entry in own if entry.is_wrong)
+        points.append((predicted, wrong, sum(entry.shots for entry in own)))
+    # A bin that should have no mistake, and has none, says nothing.
+    points = [point for point in points if point[1] or point[0] * point[2] >= 0.1]
+    ax = _draw_rates(ax, points, label, linestyle="")
+    least = min((point[0] for point in points), default=0.01)
+    ax.plot([least, 0.5], [least, 0.5], color="grey", linestyle="--")
+    ax.set(xscale="log", xlabel="predicted mistakes per shot", ylabel="observed mistakes per shot")
+    return ax
+
+
+def _draw_rates(ax: Any, points: list[tuple[float, int, int]], label: str | None, linestyle: str) -> Any:
+    """Takes (x, mistakes, shots). The first point without a mistake shows as its upper limit."""
+    if ax is None:
+        import matplotlib.pyplot
+
+        ax = matplotlib.pyplot.gca()
+    seen = [(x, wrong / shots, *wilson_interval(wrong, shots)) for x, wrong, shots in points if wrong]
+    x, rate, low, high = np.array(seen).reshape(-1, 4).T
+    line = ax.errorbar(x, rate, (rate - low, high - rate), marker=".", linestyle=linestyle, label=label).lines[0]
+    for place, _, shots in [point for point in points if not point[1]][:1]:
+        ax.plot(place, wilson_interval(0, shots)[1], "v", color=line.get_color())
+    ax.set_yscale("log")
+    if label is not None:
+        ax.legend()
+    return ax
