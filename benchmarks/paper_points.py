@@ -11,6 +11,7 @@ from typing import Any
 import sinter
 import stim
 
+import cases
 import frontier_decoder as fd
 
 # From the data behind the plots of "Approximating optimal decoding of quantum LDPC codes with narrow frontiers".
@@ -69,11 +70,7 @@ def points() -> Iterator[Point]:
                 share = (distance / 9) ** 3 * (p / above) ** 4 * (2 if figure == "surface_capacity" else 0.5)
                 yield Point(figure, f"d = {distance}", p, "delta-10", make(distance, noise=p), rates.get(p), share)
     for distance in (5, 7, 9, 11):
-        circuit = stim.Circuit.generated(
-            "surface_code:rotated_memory_z", distance=distance, rounds=distance, after_clifford_depolarization=0.002,
-            before_round_data_depolarization=0.002, before_measure_flip_probability=0.002,
-            after_reset_flip_probability=0.002,
-        )
+        circuit = cases.generate(f"surface_d{distance}_p002")
         for decoder, by_distance in SURFACE_MEMORY.items():
             yield Point("surface_memory", decoder, distance, decoder, circuit, by_distance[distance], distance / 4)
     for p in (0.001, 0.002, 0.003, 0.004, 0.005):

@@ -1,0 +1,41 @@
+using BenchmarkDotNet.Attributes;
+using Frontier.Ordering;
+using Frontier.Sweeps;
+
+namespace Frontier.Benchmarks;
+
+/// <summary>One forward sweep of the gross code: column by column, detector by detector, and with the shortcuts.</summary>
+public class SweepBenchmarks
+{
+    private readonly ColumnPlan columns = new(GrossCode.Part, DeadlineOrder.OfFactors(GrossCode.Part.Supports, GrossCode.Part.NumDetectors, false), 0.8);
+    private readonly ColumnSweep columnSweep = new(new Meter(), long.MaxValue);
+    private readonly DetectorSweep detectorSweep = DetectorSweep.Create(GrossCode.Plan.Forward.Words, new Meter());
+    private readonly SweepResult result = new();
+
+    [Params(3.5, 6, 10)]
+    public double Delta { get; set; }
+
+    [Benchmark(OperationsPerInvoke = GrossCode.Shots)]
+    public void Column()
+    {
+        foreach (int[] fired in GrossCode.Syndromes)
+        {
+            columnSweep.Run(columns, columns.WeightsWith([]), fired, new Pruning(Delta, 1024), result);
+        }
+    }
+
+    [Benchmark(OperationsPerInvoke = GrossCode.Shots)]
+    public void DetectorWithoutShortcuts() => Sweep(shortcuts: false);
+
+    [Benchmark(OperationsPerInvoke = GrossCode.Shots, Baseline = true)]
+    public void Detector() => Sweep(shortcuts: true);
+
+    private void Sweep(bool shortcuts)
+    {
+        detectorSweep.TakesShortcuts = shortcuts;
+        foreach (int[] fired in GrossCode.Syndromes)
+        {
+            detectorSweep.Run(GrossCode.Plan.Forward, fired, new Pruning(Delta, 1024), result);
+        }
+    }
+}
