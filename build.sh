@@ -14,6 +14,7 @@ Usage: ./build.sh [COMMAND]
   demo [ARGS]  Build, then decode shots of the gross code.
   test [ARGS]  Build, then run the C# and Python tests. ARGS go to pytest.
   python ARGS  Build, then run a Python that imports frontier_decoder.
+  pack         Make the NuGet package in artifacts/packages.
   lint         Run the .NET analyzers, dotnet format, flake8, mypy and shellcheck.
 
 FRONTIER_BUILD_SETS names the instruction sets to build, of baseline, avx2 and avx512.
@@ -47,7 +48,7 @@ lint() {
     "$python" -m flake8
     # Without PYTHONPATH, the verdict does not depend on which optional packages are there.
     env -u PYTHONPATH "$python" -m mypy --cache-dir artifacts/mypy
-    shellcheck --external-sources build.sh .ci/run scripts/*.sh
+    shellcheck --external-sources build.sh .ci/run scripts/*.sh examples/*.sh
     say "Lint found nothing"
 }
 
@@ -62,10 +63,18 @@ case $task in
         ;;
     test)
         build
-        need_python "numpy scipy matplotlib pytest hypothesis tqdm" "stim sinter pymatching"
+        need_python "numpy scipy matplotlib pytest hypothesis tqdm hatchling nbconvert ipykernel distributed" \
+            "stim sinter pymatching"
+        if [[ $architecture-$suffix == x64-so ]] && ! have qemu-x86_64; then
+            locked install_packages qemu-user || say "Going on without qemu-user"
+        fi
         need_dotnet
         test_dotnet
         run_python -m pytest -rs tests/python "$@"
+        ;;
+    pack)
+        need_dotnet
+        locked dotnet pack src/Frontier/Frontier.csproj "${dotnet_flags[@]}" --output artifacts/packages
         ;;
     lint) lint ;;
     help | -h | --help) usage ;;

@@ -6,6 +6,7 @@
 The names for sinter import it when they are first used.
 """
 
+import importlib
 from typing import TYPE_CHECKING
 
 from . import _abi, circuits, diagnostics, plots
@@ -17,6 +18,7 @@ from ._results import Analysis, BatchAnalysis
 __all__ = ["Analysis", "BatchAnalysis", "Decoder", "ModelError", "circuits", "diagnostics", "plots"]
 
 if TYPE_CHECKING:
+    from . import cluster as cluster  # noqa: F401
     from ._sinter import SinterDecoder as SinterDecoder, sinter_decoders as sinter_decoders  # noqa: F401
     from ._sinter_sampler import SinterSampler as SinterSampler, sinter_samplers as sinter_samplers  # noqa: F401
 
@@ -26,6 +28,8 @@ else:
     def __getattr__(name):
         if name == "__version__":
             return _abi.library().frontier_version().decode()
+        if name == "cluster":
+            return importlib.import_module(".cluster", __name__)
         if name in ("SinterDecoder", "SinterSampler", "sinter_decoders", "sinter_samplers"):
             # sinter goes first: its import runs our hook, which comes back here and needs the whole of `_sinter`.
             import sinter  # noqa: F401

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import contextlib
 import ctypes
+import sys
+import time
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from typing import Any, Callable, Union
 
@@ -15,6 +17,8 @@ from ._options import INT32_MAX, as_integer
 
 Progress = Union[None, bool, Callable[[int, int], object]]
 Report = Callable[[int], object]
+
+_SECONDS_BEFORE_BAR = 2
 
 # Python runs a pending signal handler as soon as it enters a function, before any try block, and ctypes would swallow
 # the exception. A suspended generator resumes inside its try block, so the callback is the builtin `next`.
@@ -84,11 +88,45 @@ class Call:
         _abi.check(status)
 
 
+def _is_watched() -> bool:
+    """Whether this is a notebook, or has a terminal."""
+    try:
+        return "ipykernel" in sys.modules or sys.stderr.isatty()
+    except (AttributeError, ValueError):
+        return False
+
+
+class _LateBar:
+    """A bar that appears once a batch has proved long, if tqdm is installed. Short batches do not even import it."""
+
+    def __init__(self, total: int) -> None:
+        self._total, self._due = total, time.monotonic() + _SECONDS_BEFORE_BAR
+        self._bar: Any = None
+
+    def show(self, done: int) -> None:
+        if done < self._total and time.monotonic() > self._due:
+            self._due = float("inf")
+            with contextlib.suppress(ImportError):
+                from tqdm.auto import tqdm
+
+                self._bar = tqdm(total=self._total, initial=done, unit="shot", leave=False)
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
 @contextlib.contextmanager
 def reporting(progress: Progress, total: int) -> Iterator[Report | None]:
     """Gives what to call with the number of shots done, and reports the end of a batch that succeeds."""
-    if progress is None or progress is False:
+    if progress is False or (progress is None and not _is_watched()):
         yield None
+    elif progress is None:
+        with contextlib.closing(_LateBar(total)) as late:
+            yield late.show
+            late.show(total)
     elif progress is True:
         from tqdm.auto import tqdm
 

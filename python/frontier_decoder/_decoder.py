@@ -172,8 +172,9 @@ class Decoder:
                 detector i is `(row[i // 8] >> (i % 8)) & 1`. Padding bits are ignored.
             bit_packed_predictions: Pack the result in the same way.
             threads: By default, one for each processor that the process may use. Results never depend on it.
-            progress: True for a tqdm bar, or a function of (shots done, shots in all), which is called on this
-                thread about every 50 ms and at the end. An exception from it cancels the batch.
+            progress: By default, a tqdm bar appears after two seconds in a notebook or on a terminal. True always
+                shows it, and False never. A function of (shots done, shots in all) is called on this thread about
+                every 50 ms and at the end. An exception from it cancels the batch.
             priors: For each shot, {error index: probability} or None.
 
         Returns:

@@ -13,6 +13,8 @@ from . import _options
 from ._arrays import Bytes, row_bytes
 from ._decoder import Decoder
 
+IN_WORKER: dict[str, Any] = {"bit_packed_shots": True, "bit_packed_predictions": True, "threads": 1, "progress": False}
+
 _CHUNK_SHOTS = 4096
 
 # A runner-up may dip further below the best on its way than where it ends.
@@ -74,7 +76,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
                         f"{num_dets} detectors take {num_shots * width}"
                     )
                 shots = np.frombuffer(data, np.uint8).reshape(count, width)
-                predictions = decoder.decode_batch(shots, bit_packed_shots=True, bit_packed_predictions=True, threads=1)
+                predictions = decoder.decode_batch(shots, **IN_WORKER)
                 target.write(predictions.tobytes())
 
     def __repr__(self) -> str:
@@ -90,8 +92,8 @@ class _CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bytes) -> Bytes:
         shots = bit_packed_detection_event_data
         if self._min_gap is None:
-            return self._decoder.decode_batch(shots, bit_packed_shots=True, bit_packed_predictions=True, threads=1)
-        result = self._decoder.analyze_batch(shots, bit_packed_shots=True, bit_packed_predictions=True, threads=1)
+            return self._decoder.decode_batch(shots, **IN_WORKER)
+        result = self._decoder.analyze_batch(shots, **IN_WORKER)
         # To `collect`, a nonzero byte after a row's predictions means "discard this shot".
         return np.column_stack([result.prediction, (result.gap < self._min_gap).astype(np.uint8)])
 

@@ -10,6 +10,7 @@ import sinter
 
 from . import _gap_counts, _options
 from ._decoder import Decoder
+from ._sinter import IN_WORKER
 
 
 class SinterSampler(sinter.Sampler):  # type: ignore[misc]
@@ -48,7 +49,7 @@ class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
         if self._task.postselection_mask is not None:
             quiet = ~(shots & self._task.postselection_mask).any(axis=1)
             shots, flips = shots[quiet], flips[quiet]
-        result = self._decoder.analyze_batch(shots, bit_packed_shots=True, bit_packed_predictions=True, threads=1)
+        result = self._decoder.analyze_batch(shots, **IN_WORKER)
         misses = result.prediction ^ flips
         wrong, kept = misses.any(axis=1), np.ones(len(shots), np.bool_)
         if self._task.postselected_observables_mask is not None:

@@ -18,6 +18,10 @@ def main() -> None:
     if not os.path.isdir(native):
         native = os.path.join(os.path.dirname(os.path.dirname(package)), "artifacts")
     command = os.path.join(native, "bin", "frontier")
+    if os.name == "nt":  # Windows cannot replace a process.
+        import subprocess
+
+        sys.exit(subprocess.call([command + ".exe", *sys.argv[1:]]))
     # Python ignores these signals, and a program that replaces it would inherit that.
     for number in (signal.SIGPIPE, signal.SIGXFSZ):
         signal.signal(number, signal.SIG_DFL)

@@ -3,6 +3,7 @@
 import collections
 import itertools
 import math
+import os
 import pathlib
 import random
 from collections.abc import Iterable, Sequence
@@ -92,3 +93,9 @@ class Recording:
 def copier(width: int) -> str:
     """A model whose only possible prediction is the shot itself, so that any misplaced bit shows."""
     return "\n".join(f"error(0.1) D{i} L{i}" for i in range(width))
+
+
+def python_environment(*first: pathlib.Path) -> dict[str, str]:
+    """The environment for another Python that imports this checkout, after the given folders."""
+    paths = [*map(str, first), str(ROOT / "python"), *filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}

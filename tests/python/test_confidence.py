@@ -1,7 +1,6 @@
 """Gaps, post-selection, their plots, and erasures."""
 
 import math
-import os
 import pathlib
 import pickle
 import re
@@ -14,7 +13,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import frontier_decoder as fd
-from oracle import ROOT
+from oracle import ROOT, python_environment
 
 # The detector fires in 34% of shots. The gap is then ln(27/7) = 1.35, and otherwise ln(21) = 3.04.
 COIN = "X_ERROR(0.3) 0\nX_ERROR(0.1) 1\nM 0 1\nDETECTOR rec[-1] rec[-2]\nOBSERVABLE_INCLUDE(0) rec[-2]"
@@ -93,10 +92,9 @@ def test_the_calibration_plot() -> None:
 
 
 def test_knowing_the_erasures_helps(stim: Any, tmp_path: pathlib.Path) -> None:
-    paths = os.pathsep.join([str(ROOT / "python"), os.environ.get("PYTHONPATH", "")])
     output = subprocess.check_output(
         [sys.executable, ROOT / "examples" / "erasures.py", "--shots", "400", "--out", tmp_path / "plot.png"],
-        env={**os.environ, "PYTHONPATH": paths}, text=True,
+        env=python_environment(), text=True,
     )
     surface_unknown, surface_known, bicycle_unknown, bicycle_known = map(int, re.findall(r"(\d+)\] mistakes", output))
     assert 2 * surface_known < surface_unknown and 2 * bicycle_known < bicycle_unknown

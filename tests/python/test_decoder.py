@@ -3,9 +3,11 @@
 import concurrent.futures
 import copy
 import math
+import io
 import multiprocessing
 import pathlib
 import pickle
+import sys
 from typing import Any
 
 import numpy as np
@@ -121,6 +123,20 @@ def test_progress_ends_at_the_total() -> None:
     decoder = fd.Decoder.from_detector_error_model(MODEL)
     decoder.decode_batch([[1, 0, 0]] * 5, progress=lambda done, total: reports.append((done, total)))
     assert reports[-1] == (5, 5)
+
+
+@pytest.mark.parametrize("progress, terminal, shown", [(None, True, True), (None, False, False), (False, True, False)])
+def test_a_long_batch_shows_a_bar_where_someone_is_watching(
+    monkeypatch: pytest.MonkeyPatch, progress: bool | None, terminal: bool, shown: bool
+) -> None:
+    screen = type("Screen", (io.StringIO,), {"isatty": lambda _: terminal})()
+    monkeypatch.setattr("sys.stderr", screen)
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    monkeypatch.setattr("frontier_decoder._call._SECONDS_BEFORE_BAR", 0)
+    data = Recording("bb72")
+    decoder = fd.Decoder.from_detector_error_model(data.model, preset="paper", delta=14)
+    decoder.decode_batch(data.shots[:200], threads=1, progress=progress)
+    assert ("/200" in screen.getvalue()) == shown
 
 
 def test_an_interrupt_cancels_a_batch_and_leaves_the_decoder_usable() -> None:

@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, given, settings, strategies as st
 from hypothesis.extra import numpy as arrays
 
 import frontier_decoder as fd
-from oracle import ROOT, brute_force, copier, to_bits
+from oracle import ROOT, brute_force, copier, python_environment, to_bits
 
 SEEDED = settings(
     derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck),
@@ -105,7 +105,7 @@ try:
 except KeyboardInterrupt:
     print(decoder.analyze(0 * shots[0]).status)
 """
-    environment = {**os.environ, "PYTHONPATH": str(ROOT / "python")}
+    environment = python_environment()
     with subprocess.Popen([sys.executable, "-c", code], env=environment, stdout=subprocess.PIPE, text=True) as child:
         try:
             child.stdout.readline()

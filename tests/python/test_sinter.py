@@ -1,6 +1,5 @@
 """The sinter decoder, driven by sinter itself."""
 
-import os
 import pathlib
 import pickle
 import subprocess
@@ -12,18 +11,16 @@ import pytest
 
 import frontier_decoder as fd
 from frontier_decoder.circuits import bivariate_bicycle_memory
-from oracle import ROOT, copier
+from oracle import ROOT, copier, python_environment
 
 NAMES = ["frontier", "frontier-accurate", "frontier-fast", "frontier-paper"]
 
 
 def run_python(code: str, *arguments: object, hook_site: pathlib.Path | None = None) -> str:
     """Runs a new Python. With `hook_site`, it and its workers read our .pth file at start-up, as after an install."""
-    paths = [str(ROOT / "python"), *filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))]
     if hook_site:
         (hook_site / "sitecustomize.py").write_text(f"import site\nsite.addsitedir({str(ROOT / 'python' / 'hook')!r})")
-        paths.insert(0, str(hook_site))
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}
+    environment = python_environment(*filter(None, [hook_site]))
     return subprocess.check_output([sys.executable, "-c", code, *map(str, arguments)], env=environment, text=True)
 
 

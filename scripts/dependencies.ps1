@@ -1,0 +1,51 @@
+# Finds the tools that build.ps1 needs, and installs those that are missing.
+
+$env:DOTNET_NOLOGO = $env:DOTNET_CLI_TELEMETRY_OPTOUT = $env:MSBUILDDISABLENODEREUSE = '1'
+
+function Write-Step([string] $Text) { [Console]::Error.WriteLine("== $Text") }
+
+function Test-Run([string] $Command, [string[]] $Arguments) {
+    try { & $Command @Arguments *>$null; $true } catch { $false }
+}
+
+# `dotnet --version` fails unless an SDK satisfies global.json.
+function Install-Dotnet {
+    if (Test-Run dotnet '--version') { return }
+    if (-not (Test-Run artifacts/sdk/dotnet '--version')) {
+        Write-Step 'Installing the .NET 10 SDK into artifacts/sdk'
+        $script = "artifacts/dotnet-install.$($IsWindows ? 'ps1' : 'sh')"
+        New-Item -ItemType Directory -Force artifacts | Out-Null
+        Invoke-WebRequest "https://dot.net/v1/$(Split-Path -Leaf $script)" -OutFile $script
+        if ($IsWindows) { & "./$script" -Channel 10.0 -InstallDir artifacts/sdk -NoPath }
+        else { bash $script --channel 10.0 --install-dir artifacts/sdk --no-path }
+    }
+    $env:DOTNET_ROOT = Join-Path $PWD artifacts sdk
+    $env:PATH = $env:DOTNET_ROOT + [IO.Path]::PathSeparator + $env:PATH
+}
+
+# Puts Visual Studio's C compiler on the path. It is too large to install unasked.
+function Enter-VisualStudio {
+    if (Get-Command cl -ErrorAction Ignore) { return }
+    $finder = "${env:ProgramFiles(x86)}/Microsoft Visual Studio/Installer/vswhere.exe"
+    $folder = if (Test-Path $finder) { & $finder -latest -products * -requires 'Microsoft.VisualStudio.Component.VC.Tools.*' -property installationPath }
+    if (-not $folder) { throw 'A C compiler is missing: install the C++ build tools of Visual Studio, then run this again.' }
+    & "$folder/Common7/Tools/Launch-VsDevShell.ps1" -Arch ($Architecture -eq 'x64' ? 'amd64' : 'arm64') -SkipAutomaticLocation | Out-Null
+}
+
+# The first interpreter that has the required modules, or else one in artifacts/venv that gets them.
+function Get-Python([string[]] $Required, [string[]] $Optional = @()) {
+    $probe = 'import importlib.util, sys; sys.exit(sys.version_info < (3, 10) or not all(map(importlib.util.find_spec, sys.argv[1:])))'
+    $own = Join-Path $PWD artifacts venv ($IsWindows ? 'Scripts/python.exe' : 'bin/python')
+    $found = @(Get-Command python3, python -All -CommandType Application -ErrorAction Ignore | ForEach-Object Source)
+    $candidates = @($env:PYTHON, $own) + $found | Where-Object { $_ }
+    foreach ($python in $candidates) {
+        if (Test-Run $python (@('-c', $probe) + $Required)) { return $python }
+    }
+    $base = $candidates | Where-Object { Test-Run $_ '-c', $probe } | Select-Object -First 1
+    if (-not $base) { throw 'Python 3.10 or later is missing: install it, or set PYTHON.' }
+    Write-Step "Installing $Required by pip into artifacts/venv"
+    if (-not (Test-Path $own)) { & $base -m venv artifacts/venv | Out-Host }
+    & $own -m pip install --quiet @Required | Out-Host
+    if ($Optional -and -not (Test-Run $own (@('-m', 'pip', 'install') + $Optional))) { Write-Step "Going on without $Optional" }
+    $own
+}
