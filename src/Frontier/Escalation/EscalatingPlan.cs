@@ -22,7 +22,8 @@ internal sealed class EscalatingPlan : IPartPlan
         LogNothing = part.Probabilities.Sum(LogLikelier);
         int[] lifetimes = [.. Forward.Steps.Ends.Zip(Forward.Steps.Opens, (end, open) => end - open + 1).Order()];
         Lifetime = lifetimes[(int)(0.9 * lifetimes.Length)];
-        Margin = Locality.Margin(part, Forward.Steps, Lifetime);
+        double hop = OrderSearch.Cost(part, OrderSearch.Weights(part), orders.Forward) * Forward.Count / part.NumDetectors;
+        Margin = Locality.Margin(part, Forward.Steps, Lifetime, hop);
         Parity = new ParitySolver(part, orders.Forward);
     }
 

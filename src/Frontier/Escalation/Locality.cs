@@ -9,16 +9,23 @@ namespace Frontier.Escalation;
 /// </summary>
 internal static class Locality
 {
-    /// <summary>The least margin, in lifetimes of a detector. At half of it, surface codes make 4 to 10% more mistakes.</summary>
-    private const int LeastLifetimes = 3;
+    /// <summary>The least margin, in lifetimes of a detector.</summary>
+    private const int LeastLifetimes = 2;
+
+    /// <summary>The margin in diameters of the code. At half of it, surface codes make up to a tenth more mistakes.</summary>
+    private const double Diameters = 1.25;
 
     /// <summary>The steps by which a doubt is widened on each side. It is the whole sweep where nothing may be split off.</summary>
-    public static int Margin(Part part, StepList steps, int lifetime)
+    /// <param name="part">The columns.</param>
+    /// <param name="steps">The forward sweep.</param>
+    /// <param name="lifetime">The steps for which a detector stays open.</param>
+    /// <param name="hop">The steps from an error's first detector to its last.</param>
+    public static int Margin(Part part, StepList steps, int lifetime, double hop)
     {
         // Experiments are made about as long as their code is wide, so a logical error may be that long too.
         int hops = Enumerable.Range(1, 3).Max(quarter => Diameter(part, steps, steps.Count * quarter / 4, 2 * lifetime));
-        long margin = (long)lifetime * Math.Max(4 * LeastLifetimes, 3 * hops) / 4;
-        return 2 * margin < steps.Count && LogicalsAreLocal(part, steps, LeastLifetimes * lifetime) ? (int)margin : steps.Count;
+        long margin = Math.Max((long)lifetime * LeastLifetimes, (long)(Diameters * hops * hop));
+        return 2 * margin < steps.Count && LogicalsAreLocal(part, steps, 3 * lifetime) ? (int)margin : steps.Count;
     }
 
     /// <summary>The longest path that two searches find among the detectors that close within some steps.</summary>

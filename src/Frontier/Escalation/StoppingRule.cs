@@ -66,6 +66,20 @@ internal sealed class StoppingRule(Part part, int[] positions)
         }
     }
 
+    /// <summary>Lists where the cluster begins for each column of the correction last judged, and then for each fired detector.</summary>
+    public void PlaceClusters(ReadOnlySpan<int> fired, List<int> places)
+    {
+        places.Clear();
+        for (int i = 0; i < own.Count; i++)
+        {
+            places.Add(own[own.RootOf(i)].First);
+        }
+        foreach (int detector in fired)
+        {
+            places.Add(own[own.RootAt(detector)].First);
+        }
+    }
+
     /// <summary>Clusters the columns that only one correction has. A value is how much more the other weighs.</summary>
     private void Compare(ReadOnlySpan<int> best, ReadOnlySpan<int> other, float[] weights)
     {

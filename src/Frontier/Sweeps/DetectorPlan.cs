@@ -19,6 +19,13 @@ internal sealed unsafe class DetectorPlan
         Columns = new int[part.NumColumns];
         StepOfColumn = new int[part.NumColumns];
         heads = new Buffer<byte>((long)Count * Stride);
+        int[] opening = [.. Enumerable.Range(0, part.NumDetectors).OrderBy(detector => steps.Opens[detector])];
+        Openings = Array.ConvertAll(opening, detector => ((long)steps.Opens[detector] << 32) | (uint)steps.SlotOf[detector]);
+        OpeningOf = new int[opening.Length];
+        for (int i = 0; i < opening.Length; i++)
+        {
+            OpeningOf[opening[i]] = i;
+        }
         double[] odds = new double[part.NumDetectors];
         byte[] charges = new byte[part.NumDetectors];
         Array.Fill(charges, (byte)Scores.MostCharge);
@@ -37,7 +44,7 @@ internal sealed unsafe class DetectorPlan
     public DetectorPlan(DetectorPlan other)
     {
         (Part, Steps, Alpha, Count, Words) = (other.Part, other.Steps, other.Alpha, other.Count, other.Words);
-        (Columns, StepOfColumn) = (other.Columns, other.StepOfColumn);
+        (Columns, StepOfColumn, Openings, OpeningOf) = (other.Columns, other.StepOfColumn, other.Openings, other.OpeningOf);
         IdleReach = short.MaxValue;
         heads = other.heads.Copy(other.heads.Length);
         long size = 0;
@@ -70,6 +77,12 @@ internal sealed unsafe class DetectorPlan
     public int[] Columns { get; }
 
     public int[] StepOfColumn { get; }
+
+    /// <summary>For each detector, ascending, the step that opens it in the high half and its slot in the low half.</summary>
+    public long[] Openings { get; }
+
+    /// <summary>Each detector's place among them.</summary>
+    public int[] OpeningOf { get; }
 
     public byte* Bodies => bodies.Pointer;
 

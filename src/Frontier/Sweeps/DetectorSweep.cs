@@ -46,7 +46,8 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
     private Buffer<byte> survivors;
     private Buffer<int> scores;
 
-    private long[] openings = new long[64];
+    private long[] openings = [];
+    private ulong[] opensFired = [];
     private int count, capacity, cap;
 
     /// <summary>Δ as a score, the part of it that the cap now leaves, and the least that it has left.</summary>
@@ -123,16 +124,7 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
 
     private void Start(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning)
     {
-        if (openings.Length <= fired.Length)
-        {
-            openings = new long[2 * fired.Length];
-        }
-        int[] opens = plan.Steps.Opens, slots = plan.Steps.SlotOf;
-        for (int i = 0; i < fired.Length; i++)
-        {
-            openings[i] = ((long)opens[fired[i]] << 32) | (uint)slots[fired[i]];
-        }
-        openings.AsSpan(0, fired.Length).Sort();
+        ListOpenings(plan, fired);
         trail.Clear();
         *At(0) = new Survivor { Mass = 1, Trail = Trail.Root };
         scores[0] = 0;
@@ -142,6 +134,29 @@ internal sealed unsafe partial class DetectorSweep<TWidth> : DetectorSweep
         }
         delta = window = leastWindow = Scores.OfDelta(pruning.Delta);
         (count, cap, logScale, lost) = (1, pruning.Cap, 0, false);
+    }
+
+    /// <summary>Sorts the fired detectors by their opening, through a bit for each.</summary>
+    private void ListOpenings(DetectorPlan plan, ReadOnlySpan<int> fired)
+    {
+        if (openings.Length <= fired.Length || opensFired.Length <= plan.Openings.Length / 64)
+        {
+            (openings, opensFired) = (new long[(2 * fired.Length) + 64], new ulong[(plan.Openings.Length / 64) + 1]);
+        }
+        int first = int.MaxValue;
+        foreach (int detector in fired)
+        {
+            int place = plan.OpeningOf[detector];
+            opensFired[place >> 6] |= 1UL << place;
+            first = (int)-Larger(-first, -(place >> 6));
+        }
+        for (int listed = 0; listed < fired.Length; opensFired[first++] = 0)
+        {
+            for (ulong bits = opensFired[first]; bits != 0; bits &= bits - 1)
+            {
+                openings[listed++] = plan.Openings[(64 * first) + BitOperations.TrailingZeroCount(bits)];
+            }
+        }
     }
 
     /// <summary>Flips a slot that is the same in all survivors, and counts it as lit. Hashes are only compared, so they may stay.</summary>

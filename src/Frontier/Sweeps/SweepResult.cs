@@ -7,6 +7,8 @@ internal readonly record struct Pruning(double Delta, int Cap);
 internal readonly record struct Stretch(int First, int End)
 {
     public int Length => End - First;
+
+    public bool Holds(int step) => (uint)(step - First) < (uint)Length;
 }
 
 /// <summary>What one sweep found.</summary>
