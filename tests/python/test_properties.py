@@ -58,7 +58,8 @@ def test_what_stim_reads_is_read_alike(stim: Any, text: str) -> None:
             factors.append([(line.args_copy()[0], odd[0], odd[1])])
     for syndrome, masses in brute_force(factors).items():
         result = decoder.analyze(to_bits(syndrome, model.num_detectors))
-        assert {label: p * np.exp(result.log_evidence) for label, p in result.posterior.items()} == pytest.approx(masses)
+        found = {label: p * np.exp(result.log_evidence) for label, p in result.posterior.items()}
+        assert found == pytest.approx(masses)
 
 
 @SEEDED

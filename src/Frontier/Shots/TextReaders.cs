@@ -1,9 +1,13 @@
 namespace Frontier.Shots;
 
 /// <summary>What the three text formats share.</summary>
-internal abstract class TextShotReader(ByteSource source, ShotFormat format, ShotLayout layout) : ShotReader(source, format, layout)
+internal abstract class TextShotReader : ShotReader
 {
-    protected TextSource Text { get; } = new(source);
+    // Not an initializer, which would consume the first bytes before the base class has looked at them.
+    protected TextShotReader(ByteSource source, ShotFormat format, ShotLayout layout)
+        : base(source, format, layout) => Text = new TextSource(source);
+
+    protected TextSource Text { get; }
 
     /// <summary>Consumes the rest of the line, if it is blank. The last line needs no line end.</summary>
     protected bool AcceptEndOfShot()

@@ -5,10 +5,13 @@ namespace Frontier.Tests.Escalation;
 
 public class LocalityTests
 {
-    /// <summary>A grid of matching edges, with open boundaries above and below, or else at both ends.</summary>
+    /// <summary>
+    /// A grid of matching edges, open above and below, or else at both ends. A hop along it takes a step for each row.
+    /// The margin must hold half as many hops as a logical error has edges, and needs no more than all of them.
+    /// </summary>
     [Theory]
-    [InlineData(3, true, 9, 20)]
-    [InlineData(20, true, 300, 500)]
+    [InlineData(3, true, 3 * 2, 3 * 4)]
+    [InlineData(20, true, 20 * 11, 20 * 21)]
     [InlineData(3, false, 900, 900)]
     public void The_margin_covers_a_logical_error(int rows, bool across, int least, int most)
     {

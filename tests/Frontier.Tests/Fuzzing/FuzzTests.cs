@@ -38,7 +38,8 @@ public class FuzzTests(ITestOutputHelper output)
             ShotLayout layout = layouts[random.Next(layouts.Length)];
             (string[] shots, string? message) = Read(format, layout, data, int.MaxValue);
             (string[] again, string? repeated) = Read(format, layout, data, random.Next(1, 9));
-            Assert.Equal((string.Join(' ', shots), message), (string.Join(' ', again), repeated));
+            Assert.Equal(message, repeated);
+            Assert.Equal(shots, again);
             if (message is null)
             {
                 // Binary formats spell a shot in one way only, so accepting anything else would be a misreading.

@@ -114,6 +114,10 @@ public class ShotReaderTests
         Assert.Equal("1000110001000000", ShotFiles.Spell(observables));
     }
 
+    [Fact]
+    public void TheWrongFormatIsNamedInUtf16Too() => Assert.EndsWith(
+        "looks like the dets format.", Refusal("01", Layout, [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("shot D1\n")]), StringComparison.Ordinal);
+
     [Theory]
     [MemberData(nameof(ShotWriterTests.Formats), MemberType = typeof(ShotWriterTests))]
     public void DamagedDataIsReadOrRefusedAlikeInAnyPieces(string format)
