@@ -65,7 +65,7 @@ def decode_batch(
 
 def _decode(key: str, pickled: bytes, rows: Bytes, priors: Sequence[Priors] | None) -> tuple[Bytes, list[int]]:
     with _lock:
-        decoder = _decoders[key] = _decoders.pop(key, None) or pickle.loads(pickled)
+        decoder = _decoders[key] = _decoders.pop(key) if key in _decoders else pickle.loads(pickled)
         if len(_decoders) > _MOST_DECODERS:
             del _decoders[next(iter(_decoders))]
     predictions, call, _ = decoder._run_batch(rows, True, True, 1, False, priors, analyze=False)
