@@ -20,6 +20,7 @@ internal sealed class Climber
     private readonly StoppingRule rule;
     private readonly Shares shares;
     private readonly SweepResult latest = new();
+    private readonly List<int> change = [];
     private readonly bool[] marks;
     private readonly Problem[] problems;
 
@@ -146,13 +147,13 @@ internal sealed class Climber
         rule.PlaceClusters(fired, problem.Places);
         Span<int> places = problem.Places.AsSpan();
         problem.Patchwork.Clear();
+        problem.Overturned.Clear();
         foreach (Stretch stretch in problem.Doubts)
         {
             piece.Stretch = stretch;
             piece.Classes.Clear();
             piece.Fired.Clear();
             piece.Previous.Clear();
-            double weight = 0;
             for (int i = 0; i < places.Length; i++)
             {
                 if (stretch.Holds(places[i]))
@@ -161,7 +162,6 @@ internal sealed class Climber
                     if (i < best.Length)
                     {
                         piece.Classes.Append(best[i]);
-                        weight += Weights[best[i]];
                     }
                     else
                     {
@@ -177,10 +177,16 @@ internal sealed class Climber
                     piece.Previous.Add(column);
                 }
             }
+            (ulong label, double weight) = (part.LabelOf(piece.Classes.Pending), WeightOf(piece.Classes.Pending));
             // A little below its own mass, so that any sweep that finds the same correction leads.
-            piece.Classes.Add(part.LabelOf(piece.Classes.Pending), -weight - 0.01);
+            piece.Classes.Add(label, -weight - 0.01);
             Climb(piece.Fired.AsSpan(), piece, depth + 1, next, result);
             problem.Patchwork.AddPiece(piece.Classes);
+            if (problem.Classes.Count > 1
+                && (piece.Classes[0].Label != label || WeightOf(piece.Classes.Correction(0)) < weight - StoppingRule.Tolerance))
+            {
+                problem.Overturned.Add(stretch);
+            }
         }
         for (int i = 0; i < best.Length; i++)
         {
@@ -189,7 +195,34 @@ internal sealed class Climber
                 problem.Patchwork.AddSettled(best[i], Weights[best[i]]);
             }
         }
+        KeepRivals(problem);
         problem.Patchwork.Finish(part, marks, problem.Classes);
+    }
+
+    /// <summary>
+    /// A rival may lie outside the pieces, or be pruned in their direction, and still set the gap. It is dropped only
+    /// where it rivals an answer that was overturned.
+    /// </summary>
+    private void KeepRivals(Problem problem)
+    {
+        ClassList classes = problem.Classes;
+        for (int i = 1; i < Math.Min(classes.Count, Patchwork.MostClasses); i++)
+        {
+            if (rule.DiffersOutside(classes.Correction(0), classes.Correction(i), Weights, problem.Overturned, change))
+            {
+                problem.Patchwork.AddEarlierRival(change.AsSpan(), classes[0].Label ^ classes[i].Label, classes[0].LogMass - classes[i].LogMass);
+            }
+        }
+    }
+
+    private double WeightOf(ReadOnlySpan<int> columns)
+    {
+        double weight = 0;
+        foreach (int column in columns)
+        {
+            weight += Weights[column];
+        }
+        return weight;
     }
 
     /// <summary>The steps of one direction that touch the fired detectors, or the pivots of a stretch of forward steps.</summary>

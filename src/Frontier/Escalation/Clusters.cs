@@ -30,7 +30,8 @@ internal sealed class Clusters(Part part, int[] positions)
         }
         int own = Count++;
         ref Cluster cluster = ref members[own];
-        cluster = new Cluster { Parent = own, Value = value, Label = part.Labels[column], First = positions[column], Last = positions[column] };
+        int position = positions[column];
+        cluster = new Cluster { Parent = own, Column = column, Value = value, Label = part.Labels[column], First = position, Last = position };
         foreach (int detector in detectors[column])
         {
             if (owners[detector] < first)
@@ -68,7 +69,7 @@ internal sealed class Clusters(Part part, int[] positions)
     {
         public ulong Label;
         public float Value;
-        public int Parent;
+        public int Parent, Column;
 
         /// <summary>The least and the greatest position of its columns.</summary>
         public int First, Last;

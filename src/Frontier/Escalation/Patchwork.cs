@@ -8,12 +8,15 @@ namespace Frontier.Escalation;
 /// <summary>Puts the classes of a problem together from its settled columns and the classes of its pieces.</summary>
 internal sealed class Patchwork
 {
-    private const int MostClasses = 64;
+    public const int MostClasses = 64;
 
     private readonly List<int> columns = [], scratch = [], ends = [];
 
     /// <summary>Each piece's runners-up, as changes to its best: columns, label and log mass are all relative.</summary>
     private readonly ClassList rivals = new(), before = new();
+
+    /// <summary>The runners-up from before the split, relative in the same way.</summary>
+    private readonly ClassList earlier = new();
 
     private double logMass;
 
@@ -22,6 +25,7 @@ internal sealed class Patchwork
         columns.Clear();
         ends.Clear();
         rivals.Clear();
+        earlier.Clear();
         logMass = 0;
     }
 
@@ -29,6 +33,13 @@ internal sealed class Patchwork
     {
         columns.Add(column);
         logMass -= weight;
+    }
+
+    public void AddEarlierRival(ReadOnlySpan<int> change, ulong label, double gap)
+    {
+        earlier.Append(change);
+        // The pieces have looked closer, so it must not even tie with their answer.
+        earlier.Add(label, -Math.Max(gap, 0.01));
     }
 
     public void AddPiece(ClassList classes)
@@ -71,6 +82,22 @@ internal sealed class Patchwork
                 Convolve(classes, first, ends[piece]);
             }
         }
+        before.Clear();
+        for (int i = 0; i < earlier.Count; i++)
+        {
+            AddChanged(before, classes.Correction(0), earlier.Correction(i), classes[0].Label ^ earlier[i].Label, classes[0].LogMass + earlier[i].LogMass);
+        }
+        classes.Unite(before);
+    }
+
+    private void AddChanged(ClassList classes, ReadOnlySpan<int> correction, ReadOnlySpan<int> change, ulong label, double mass)
+    {
+        scratch.Clear();
+        scratch.AddRange(correction);
+        scratch.AddRange(change);
+        IndexLists.CancelPairs(scratch);
+        classes.Append(scratch.AsSpan());
+        classes.Add(label, mass);
     }
 
     private void Convolve(ClassList classes, int first, int end)
@@ -89,12 +116,7 @@ internal sealed class Patchwork
                 // Both lists are sorted, so this many products are at least as likely.
                 else if ((i + 1) * (j - first + 1) <= MostClasses)
                 {
-                    scratch.Clear();
-                    scratch.AddRange(before.Correction(i));
-                    scratch.AddRange(rivals.Correction(j));
-                    IndexLists.CancelPairs(scratch);
-                    classes.Append(scratch.AsSpan());
-                    classes.Add(label, mass);
+                    AddChanged(classes, before.Correction(i), rivals.Correction(j), label, mass);
                 }
             }
         }

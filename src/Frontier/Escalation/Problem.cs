@@ -22,6 +22,9 @@ internal sealed class Problem
     /// <summary>Once it is split: where the cluster of each best column, and then of each fired detector, begins.</summary>
     public List<int> Places { get; } = [];
 
+    /// <summary>Once it is split, where it has rivals: the pieces that found another class, or a much lighter correction.</summary>
+    public List<Stretch> Overturned { get; } = [];
+
     /// <summary>Once it is split: the classes of its pieces.</summary>
     public Patchwork Patchwork { get; } = new();
 }

@@ -15,7 +15,7 @@ namespace Frontier.Escalation;
 internal sealed class StoppingRule(Part part, int[] positions)
 {
     /// <summary>Two ways to explain the same detectors in the same class agree if they weigh within this of each other.</summary>
-    private const float Tolerance = 3;
+    public const float Tolerance = 3;
 
     /// <summary>Rival classes beyond these are not looked at.</summary>
     private const int MostRivals = 8;
@@ -78,6 +78,33 @@ internal sealed class StoppingRule(Part part, int[] positions)
         {
             places.Add(own[own.RootAt(detector)].First);
         }
+    }
+
+    /// <summary>
+    /// Lists the columns by which a rival changes the class of the best correction. Returns false if a cluster of them
+    /// lies within one of the stretches.
+    /// </summary>
+    public bool DiffersOutside(ReadOnlySpan<int> best, ReadOnlySpan<int> rival, float[] weights, List<Stretch> stretches, List<int> change)
+    {
+        Compare(best, rival, weights);
+        change.Clear();
+        for (int i = 0; i < difference.Count; i++)
+        {
+            ref Clusters.Cluster cluster = ref difference[difference.RootOf(i)];
+            if (cluster.Label == 0)
+            {
+                continue;
+            }
+            foreach (Stretch stretch in stretches)
+            {
+                if (stretch.Holds(cluster.First) && stretch.Holds(cluster.Last))
+                {
+                    return false;
+                }
+            }
+            change.Add(difference[i].Column);
+        }
+        return true;
     }
 
     /// <summary>Clusters the columns that only one correction has. A value is how much more the other weighs.</summary>

@@ -6,8 +6,8 @@ namespace Frontier.Tests.Escalation;
 public class LocalityTests
 {
     /// <summary>
-    /// A grid of matching edges, open above and below, or else at both ends. A hop along it takes a step for each row.
-    /// The margin must hold half as many hops as a logical error has edges, and needs no more than all of them.
+    /// A hop along the grid takes a step for each row. The margin must hold half as many hops as a logical error has
+    /// edges, and needs no more than all of them.
     /// </summary>
     [Theory]
     [InlineData(3, true, 3 * 2, 3 * 4)]
@@ -15,17 +15,27 @@ public class LocalityTests
     [InlineData(3, false, 900, 900)]
     public void The_margin_covers_a_logical_error(int rows, bool across, int least, int most)
     {
-        const int Length = 300;
-        List<Outcome> errors = [];
-        for (int d = 0; d < rows * Length; d++)
-        {
-            (int x, int y) = Math.DivRem(d, rows);
-            int[][] edges = [y + 1 < rows ? [d, d + 1] : across ? [d] : [], x + 1 < Length ? [d, d + rows] : across ? [] : [d]];
-            errors.AddRange(edges.Where(edge => edge.Length > 0).Select(edge => new Outcome(0.01, edge, [])));
-            errors.AddRange((across ? y : x) == 0 ? [new Outcome(0.01, [d], [0])] : []);
-        }
-        Part part = new SplitModel(TestModel.Independent(rows * Length, 1, errors).Build(), null, split: true).Parts.Single();
+        Part part = new SplitModel(Grid(rows, across, 0.01).Build(), null, split: true).Parts.Single();
         Assert.InRange(((EscalatingPlan)EscalatingPlan.Compile(part, new DecoderOptions())).Margin, least, most);
+    }
+
+    [Fact]
+    public void A_rival_seen_before_a_split_still_sets_the_gap()
+    {
+        TestModel model = Grid(4, across: true, 0.02);
+        Decoder accurate = model.Compile(Preset.Accurate), exact = model.Compile(Preset.Exact);
+        var random = new Random(2);
+        int close = 0;
+        for (int i = 0; i < 400; i++)
+        {
+            byte[] shot = model.Shot(model.Effect(model.Sample(random)).Syndrome);
+            if (exact.Analyze(shot).Gap is < 7 and double gap)
+            {
+                Assert.Equal(gap, accurate.Analyze(shot).Gap, 1.5);
+                close++;
+            }
+        }
+        Assert.InRange(close, 50, 400);
     }
 
     /// <summary>A chain has two explanations of any syndrome, and the lighter one is the answer.</summary>
@@ -38,5 +48,20 @@ public class LocalityTests
         var random = new Random(1);
         Assert.All(Enumerable.Range(0, 1000), _ => Assert.InRange(
             decoder.DecodeToErrors(model.Shot(model.Effect(model.Sample(random)).Syndrome)).Length, 0, 20));
+    }
+
+    /// <summary>Matching edges, with open boundaries above and below, or else at both ends.</summary>
+    private static TestModel Grid(int rows, bool across, double p)
+    {
+        const int Length = 300;
+        List<Outcome> errors = [];
+        for (int d = 0; d < rows * Length; d++)
+        {
+            (int x, int y) = Math.DivRem(d, rows);
+            int[][] edges = [y + 1 < rows ? [d, d + 1] : across ? [d] : [], x + 1 < Length ? [d, d + rows] : across ? [] : [d]];
+            errors.AddRange(edges.Where(edge => edge.Length > 0).Select(edge => new Outcome(p, edge, [])));
+            errors.AddRange((across ? y : x) == 0 ? [new Outcome(p, [d], [0])] : []);
+        }
+        return TestModel.Independent(rows * Length, 1, errors);
     }
 }
