@@ -12,7 +12,7 @@ public class SweepBenchmarks
     private readonly DetectorSweep detectorSweep = DetectorSweep.Create(GrossCode.Plan.Forward.Words, new Meter());
     private readonly SweepResult result = new();
 
-    [Params(3.5, 6, 10)]
+    [Params(4.5, 6, 10)]
     public double Delta { get; set; }
 
     [Benchmark(OperationsPerInvoke = GrossCode.Shots)]

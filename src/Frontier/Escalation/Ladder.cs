@@ -20,7 +20,7 @@ internal static class Ladder
     /// <summary>Δ, cap, and the three limits of a <see cref="Rung"/>.</summary>
     private static readonly (double Delta, int Cap, float Alone, float Confirmed, float Gap)[] Default =
     [
-        (3.5, 32, 2, 2, 4),
+        (4.5, 32, 2.25f, 2.25f, 4),
         (6, 128, 3, 10, 3),
         (8, 512, 5, 24, 1),
         (10, 1024, 7, 48, 0.25f),
