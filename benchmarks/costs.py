@@ -83,10 +83,14 @@ def latency(loaded: Iterable[cases.Case]) -> None:
         presets = "fast", "default", "accurate"
         decoders = [fd.Decoder.from_detector_error_model(case.model, preset=preset) for preset in presets]
         shots = np.unpackbits(case.shots, axis=1, count=case.model.num_detectors, bitorder="little")
-        times = 1e6 * np.array([
-            [timeit.timeit(functools.partial(decoder.decode, shot), number=1) for decoder in decoders] for shot in shots
-        ])
-        for preset, own in zip(presets, times.T):
+        times = np.zeros((len(presets), len(shots)))
+        for turn in np.array_split(range(len(shots)), TURNS):
+            for decoder, own in zip(decoders, times):
+                for shot in turn:
+                    start = time.perf_counter()
+                    decoder.decode(shots[shot])
+                    own[shot] = 1e6 * (time.perf_counter() - start)
+        for preset, own in zip(presets, times):
             figures = own.mean(), *np.percentile(own, [50, 99, 99.9, 100])
             row(f"`{case.name}`", preset, *(f"{figure:,.0f}" for figure in figures))
 
