@@ -11,6 +11,9 @@ public class FuzzTests(ITestOutputHelper output)
     private const string Loop = "error[a](0.125) D0 D1 ^ D1 L2 # é\nrepeat 9 {\n  error(0.25) D0 D1\n  error(0.01) D1 D2 L0\n  error(0.5) D0\n"
         + "  detector(1, 2) D0\n  shift_detectors(0, 1) 1\n}\nlogical_observable L1\n";
 
+    /// <summary>Counted as a refusal, since inputs that say next to nothing would crowd out all others.</summary>
+    private const string TooSmall = "too small";
+
     private static readonly ModelLimits Limits = new() { MaxDetectors = 300, MaxObservables = 300, MaxModelSize = 3000 };
 
     /// <summary>A model that is accepted must also decode, since odd probabilities and shapes are the sweeps' hard cases.</summary>
@@ -46,7 +49,7 @@ public class FuzzTests(ITestOutputHelper output)
                 byte[] written = ShotFiles.Write(format, layout, shots);
                 Assert.True(format is "01" or "hits" or "dets" ? ShotFiles.Read(format, layout, written).SequenceEqual(shots) : written.SequenceEqual(data));
             }
-            return message;
+            return message ?? (shots.Length == 0 ? TooSmall : null);
         }, output);
     }
 
@@ -85,6 +88,6 @@ public class FuzzTests(ITestOutputHelper output)
         Assert.Equal((syndrome, TestModel.Unpack(result.Prediction.Span)), model.Effect(result.Errors));
         Assert.InRange(result.LogEvidence, -1e7, 1e-4);
         Assert.InRange(result.Gap, 0, 700);
-        return null;
+        return parsed.NumErrors < 5 ? TooSmall : null;
     }
 }
