@@ -11,7 +11,4 @@ internal static class Mix
         x = (x ^ (x >> 27)) * 0x94D049BB133111EB;
         return x ^ (x >> 31);
     }
-
-    /// <summary>A number in [0, 1).</summary>
-    public static double Uniform(ulong counter) => (Of(counter) >> 11) * (1.0 / (1UL << 53));
 }
