@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
-using Frontier.Decoding;
+using Frontier.Batches;
 
 namespace Frontier.Interop;
 

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
-using Frontier.Decoding;
+using Frontier.Batches;
+using Frontier.Escalation;
 
 namespace Frontier.Interop;
 

@@ -13,7 +13,7 @@ internal static class GrossCode
 
     public static Part Part { get; } = new SplitModel(ErrorModel.Parse(Text), null, split: true).Parts[0];
 
-    public static EscalatingPlan Plan { get; } = (EscalatingPlan)EscalatingPlan.Compile(Part, new DecoderOptions());
+    public static EscalatingPlan Plan { get; } = (EscalatingPlan)EscalatingPlan.Compile(Part, new Schedule());
 
     public static int[][] Syndromes { get; } = [.. Enumerable.Range(0, Shots).Select(Sample)];
 

@@ -1,7 +1,6 @@
 using BenchmarkDotNet.Attributes;
-using Frontier.Decoding;
+using Frontier.Basics;
 using Frontier.Escalation;
-using Frontier.Sweeps;
 
 namespace Frontier.Benchmarks;
 

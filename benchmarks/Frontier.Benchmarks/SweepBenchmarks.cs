@@ -1,6 +1,9 @@
 using BenchmarkDotNet.Attributes;
+using Frontier.Basics;
 using Frontier.Ordering;
 using Frontier.Sweeps;
+using Frontier.Sweeps.Columns;
+using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Benchmarks;
 

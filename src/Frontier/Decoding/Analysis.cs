@@ -1,5 +1,5 @@
 using System.Numerics;
-using Frontier.Decoding;
+using Frontier.Confidence;
 
 namespace Frontier;
 
@@ -8,13 +8,13 @@ public sealed class Analysis
 {
     private readonly Posterior posterior;
 
-    internal Analysis(ShotSolver shot, Confidence confidence, ReadOnlySpan<byte> prediction)
+    internal Analysis(SolvedShot shot, ShotConfidence confidence, ReadOnlySpan<byte> prediction)
     {
         Prediction = prediction.ToArray();
         Status = shot.Status;
         LogEvidence = confidence.LogEvidence();
         (Gap, GapIsBound) = confidence.Gap();
-        double[] flips = new double[shot.Model.NumObservables];
+        double[] flips = new double[shot.Split.Source.NumObservables];
         confidence.FlipProbabilities(flips);
         FlipProbabilities = flips;
         Errors = Corrections.ErrorsOf(shot);

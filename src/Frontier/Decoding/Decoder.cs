@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Frontier.Batches;
 using Frontier.Decoding;
 
 namespace Frontier;
@@ -12,6 +13,7 @@ namespace Frontier;
 /// </remarks>
 public sealed unsafe class Decoder
 {
+    private readonly DecoderOptions options;
     private readonly CompiledModel model;
     private readonly WorkspacePool pool;
 
@@ -20,7 +22,8 @@ public sealed unsafe class Decoder
     public Decoder(ErrorModel model, DecoderOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(model);
-        this.model = new CompiledModel(model, options ?? new DecoderOptions());
+        this.options = options ?? new DecoderOptions();
+        this.model = Presets.Compile(model, this.options);
         pool = new WorkspacePool(this.model);
     }
 
@@ -40,7 +43,7 @@ public sealed unsafe class Decoder
     public int PredictionBytes => model.PredictionBytes;
 
     /// <summary>"name: value" lines for people: sizes, independent parts, frontier width, chosen order and vector width.</summary>
-    public string Describe() => model.Describe();
+    public string Describe() => model.Describe(options.Preset.ToString().ToLowerInvariant());
 
     /// <summary>Predicts which observables one shot flipped.</summary>
     public ShotStatus Decode(ReadOnlySpan<byte> shot, Span<byte> prediction, IReadOnlyDictionary<int, double>? priors = null)

@@ -1,4 +1,5 @@
 using CommunityToolkit.HighPerformance;
+using Frontier.Basics;
 
 namespace Frontier.Dem;
 

@@ -1,7 +1,8 @@
-using Frontier.Decoding;
+using Frontier.Basics;
 using Frontier.Models;
 using Frontier.Ordering;
 using Frontier.Sweeps;
+using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Escalation;
 
@@ -10,14 +11,13 @@ internal sealed class EscalatingPlan : IPartPlan
 {
     private readonly DetectorOrders orders;
 
-    private EscalatingPlan(Part part, DetectorOrders orders, DecoderOptions options)
+    private EscalatingPlan(Part part, DetectorOrders orders, Schedule schedule)
     {
-        (Part, this.orders, Options) = (part, orders, options);
-        double alpha = options.Alpha ?? Ladder.Alpha;
-        Forward = new DetectorPlan(part, new StepList(part, orders.Forward), alpha);
-        Backward = options.Directions == Directions.Forward ? Forward : new DetectorPlan(part, new StepList(part, orders.Backward), alpha);
+        (Part, this.orders, Schedule) = (part, orders, schedule);
+        Forward = new DetectorPlan(part, new StepList(part, orders.Forward), schedule.Alpha);
+        Backward = !schedule.Backward ? Forward : new DetectorPlan(part, new StepList(part, orders.Backward), schedule.Alpha);
         Weights = Array.ConvertAll(part.Probabilities, WeightOf);
-        Rungs = Ladder.ForNoise(Ladder.Of(options), Weights);
+        Rungs = Escalation.Rungs.ForNoise(Escalation.Rungs.Of(schedule), Weights);
         Folded = [.. Enumerable.Range(0, part.NumColumns).Where(column => part.Probabilities[column] > 0.5)];
         LogNothing = part.Probabilities.Sum(LogLikelier);
         int[] lifetimes = [.. Forward.Steps.Ends.Zip(Forward.Steps.Opens, (end, open) => end - open + 1).Order()];
@@ -29,7 +29,7 @@ internal sealed class EscalatingPlan : IPartPlan
 
     public Part Part { get; }
 
-    public DecoderOptions Options { get; }
+    public Schedule Schedule { get; }
 
     public Rung[] Rungs { get; }
 
@@ -55,18 +55,18 @@ internal sealed class EscalatingPlan : IPartPlan
     public ParitySolver Parity { get; }
 
     /// <summary>For shots whose priors the detector sweep cannot hold.</summary>
-    public ColumnLadder Columns => field ??= new ColumnLadder(Part, orders, Options);
+    public ColumnClimbingPlan Columns => field ??= new ColumnClimbingPlan(Part, orders, Schedule);
 
     public int Width => Math.Max(Forward.Steps.Width, Backward.Steps.Width);
 
     public string OrderName => orders.Name;
 
-    public static IPartPlan Compile(Part part, DecoderOptions options)
+    public static IPartPlan Compile(Part part, Schedule schedule)
     {
-        DetectorOrders orders = options.Order is null ? OrderSearch.Choose(part) : OrderSearch.Deadline(part, "given");
+        DetectorOrders orders = schedule.KeepsOrder ? OrderSearch.Deadline(part, "given") : OrderSearch.Choose(part);
         bool fits = part.FactorStarts is null && part.NumDetectors > 0 && part.Probabilities.All(Holds)
             && Enumerable.Range(0, part.NumColumns).All(column => part.Detectors[column].Length <= StepList.MostNeighbours);
-        return fits ? new EscalatingPlan(part, orders, options) : new ColumnLadder(part, orders, options);
+        return fits ? new EscalatingPlan(part, orders, schedule) : new ColumnClimbingPlan(part, orders, schedule);
     }
 
     /// <summary>Whether the detector sweep's scores and masses have room for a probability.</summary>

@@ -1,8 +1,8 @@
 using CommunityToolkit.HighPerformance;
-using Frontier.Decoding;
-using Frontier.Dem;
+using Frontier.Basics;
 using Frontier.Models;
 using Frontier.Sweeps;
+using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Escalation;
 
@@ -10,7 +10,7 @@ namespace Frontier.Escalation;
 internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPartSolver
 {
     private readonly Part part = plan.Part;
-    private readonly Climber climber = new(plan, meter);
+    private readonly DetectorClimber climber = new(plan, meter);
     private readonly List<int> folded = [], syndrome = [], reweighed = [];
     private readonly ClassList unfolded = new();
     private PatchedPlan? forward, backward;
@@ -36,7 +36,6 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
             part.Apply(folded.AsSpan(), syndrome);
             rest = syndrome.AsSpan();
         }
-        result.Status = ShotStatus.Ok;
         climber.Solve(rest, result);
         if (result.Classes.Count == 0)
         {
@@ -97,9 +96,9 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
             return;
         }
         List<int> attempt = [.. climber.LastAttempt, .. folded];
-        if (Ladder.LastResort(plan.Options) is { } pruning)
+        if (Rungs.LastResort(plan.Schedule) is { } last)
         {
-            climber.Try(rest, plan.Options.Directions == Directions.Backward, pruning, result);
+            climber.Try(rest, last, result);
             if (result.Classes.Count > 0)
             {
                 return;

@@ -2,96 +2,53 @@ using Frontier.Sweeps;
 
 namespace Frontier.Escalation;
 
-/// <summary>One sweep of the escalation, and what it takes to stop after it.</summary>
-/// <param name="Backward">The direction.</param>
-/// <param name="Pruning">Its Δ and cap.</param>
-/// <param name="SlackAlone">The most slack, in nats, that a cluster may have on this sweep's word alone.</param>
-/// <param name="SlackConfirmed">The most that it may have where the sweep before found the same.</param>
-/// <param name="LeastGap">A class that comes closer than this to the best one calls for a wider sweep.</param>
-internal readonly record struct Rung(bool Backward, Pruning Pruning, float SlackAlone, float SlackConfirmed, float LeastGap);
+/// <summary>A kind of sweep, with its rule for stopping.</summary>
+internal interface IClimber
+{
+    /// <summary>Sweeps a problem on the rung that it has reached.</summary>
+    void Sweep(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest);
 
-/// <summary>The rungs of the escalating presets. Directions take turns, and each rung costs two or three times the last.</summary>
+    /// <summary>Judges a problem whose classes have taken in the latest sweep. True ends the climb.</summary>
+    bool Stops(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest, PartResult result);
+}
+
+/// <summary>Escalation over any kind of sweep: rung after rung, until the climber has no doubt or the rungs run out.</summary>
 internal static class Ladder
 {
-    public const double Alpha = 0.75;
-
-    private const float Any = float.PositiveInfinity;
-
-    /// <summary>Δ, cap, and the three limits of a <see cref="Rung"/>.</summary>
-    private static readonly (double Delta, int Cap, float Alone, float Confirmed, float Gap)[] Default =
-    [
-        (4.5, 32, 2.25f, 2.25f, 4),
-        (6, 128, 3, 10, 3),
-        (8, 512, 5, 24, 1),
-        (10, 1024, 7, 48, 0.25f),
-        (12, 2048, 10, Any, 0),
-        (14, 4096, 14, Any, 0),
-        (16, 4096, 16, Any, 0),
-        (16, 4096, Any, Any, 0),
-    ];
-
-    private static readonly (double Delta, int Cap, float Alone, float Confirmed, float Gap)[] Fast =
-    [
-        (3, 32, 3, 3, 2),
-        (5, 64, 5, 16, 1),
-        (7, 128, 8, Any, 0),
-        (8, 192, Any, Any, 0),
-    ];
-
-    private static readonly (double Delta, int Cap, float Alone, float Confirmed, float Gap)[] Accurate =
-    [
-        (12, 2048, 2, 2, 10),
-        (12, 2048, 4, 32, 4),
-        (15, 8192, 8, 64, 2),
-        (15, 8192, 12, Any, 0),
-        (18, 16384, 16, Any, 0),
-        (18, 16384, Any, Any, 0),
-    ];
-
-    /// <summary>
-    /// A sweep that only its cap prunes, for a shot that the whole ladder lost. It finds paths that begin with a very
-    /// unlikely error. A ceiling that the user set, or that of <c>fast</c>, is not passed.
-    /// </summary>
-    public static Pruning? LastResort(DecoderOptions options) =>
-        options is { Preset: not Preset.Fast, Delta: null, Cap: null } ? new Pruning(Scores.MostDelta, 256) : null;
-
-    /// <summary>
-    /// The limits on slack suit errors that weigh 5 nats or more. Where they weigh less, as near a threshold, the same
-    /// slack stands for more errors, and each of them has more rivals.
-    /// </summary>
-    public static Rung[] ForNoise(Rung[] rungs, float[] weights)
+    /// <summary>Climbs from the problem's rung on. Each class keeps the largest mass that any sweep found.</summary>
+    /// <returns>How far below the best class the search has looked everywhere.</returns>
+    public static double Climb(
+        IClimber climber, ReadOnlySpan<Rung> rungs, ReadOnlySpan<int> fired, Problem problem, SweepResult latest, PartResult result)
     {
-        double typical = weights.Sum(weight => weight * Math.Exp(-weight)) / (weights.Sum(weight => Math.Exp(-weight)) + double.Epsilon);
-        float scale = (float)Math.Pow(Math.Clamp(Math.Round(typical, 1) / 5, 0.4, 1), 2);
-        return [.. rungs.Select(rung => rung with { SlackAlone = scale * rung.SlackAlone, SlackConfirmed = scale * rung.SlackConfirmed })];
+        double reach = 0;
+        for (; problem.Rung < rungs.Length; problem.Rung++)
+        {
+            ref readonly Rung rung = ref rungs[problem.Rung];
+            result.Rung = Math.Max(result.Rung, problem.Rung);
+            reach = Math.Max(reach, Step(climber, rung, fired, problem, latest, result));
+            if (double.IsPositiveInfinity(reach) || climber.Stops(fired, problem, rung, latest, result))
+            {
+                break;
+            }
+        }
+        return reach;
     }
 
-    public static Rung[] Of(DecoderOptions options)
+    /// <summary>Takes in one sweep, and returns its reach. A lost one has none, unless it pruned nothing and so is a proof.</summary>
+    public static double Step(IClimber climber, in Rung rung, ReadOnlySpan<int> fired, Problem problem, SweepResult latest, PartResult result)
     {
-        var table = options.Preset switch { Preset.Fast => Fast, Preset.Accurate => Accurate, _ => Default };
-        double floor = Math.Min(options.MinDelta ?? 0, Scores.MostDelta);
-        double ceiling = Math.Min(options.Delta ?? Math.Max(floor, table[^1].Delta), Scores.MostDelta);
-        int cap = options.Cap ?? table[^1].Cap;
-        bool both = options.Directions == Directions.Both;
-        List<Rung> rungs = [];
-        if (floor < ceiling && table.LastOrDefault(row => row.Delta < floor) is { Cap: > 0 } below && table.All(row => row.Delta != floor))
+        ClassList classes = problem.Classes;
+        climber.Sweep(fired, problem, rung, latest);
+        problem.LatestLeads = !latest.Lost && (classes.Count == 0 || latest.LogMass >= classes[0].LogMass);
+        if (problem.Depth == 0 && (problem.LatestLeads || classes.Count == 0) && latest.ListSizes.Count > 0)
         {
-            Add(new Pruning(floor, Math.Min(4 * below.Cap, cap)), below.Alone, below.Confirmed, below.Gap);
+            result.ListSizes.Clear();
+            result.ListSizes.AddRange(latest.ListSizes);
         }
-        foreach (var row in table.Where(row => row.Delta >= floor && row.Delta < ceiling))
+        if (!latest.Lost)
         {
-            Add(new Pruning(row.Delta, Math.Min(row.Cap, cap)), row.Alone, row.Confirmed, row.Gap);
+            classes.Unite(latest.Classes);
         }
-        var top = table.FirstOrDefault(row => row.Delta >= ceiling, table[^2]);
-        Add(new Pruning(ceiling, cap), top.Alone, top.Confirmed, top.Gap);
-        if (both && (options.Preset != Preset.Fast || rungs.Count == 1))
-        {
-            Add(new Pruning(ceiling, cap), Any, Any, 0);
-        }
-        return [.. rungs];
-
-        // A sweep in the same direction tends to repeat the last one's mistakes, so it confirms nothing.
-        void Add(Pruning pruning, float alone, float confirmed, float gap) => rungs.Add(new Rung(
-            both ? rungs.Count % 2 == 1 : options.Directions == Directions.Backward, pruning, alone, both ? confirmed : alone, gap));
+        return !latest.Lost || double.IsPositiveInfinity(latest.Reach) ? latest.Reach : 0;
     }
 }

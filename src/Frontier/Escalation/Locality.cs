@@ -1,5 +1,5 @@
 using Frontier.Models;
-using Frontier.Sweeps;
+using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Escalation;
 

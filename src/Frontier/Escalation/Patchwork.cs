@@ -1,5 +1,5 @@
 using CommunityToolkit.HighPerformance;
-using Frontier.Dem;
+using Frontier.Basics;
 using Frontier.Models;
 using Frontier.Sweeps;
 

@@ -3,8 +3,17 @@ using Frontier.Sweeps;
 namespace Frontier.Escalation;
 
 /// <summary>A syndrome on its way up the ladder: the whole shot, or a piece of it. Its lists are reused.</summary>
-internal sealed class Problem
+internal sealed class Problem(int depth)
 {
+    /// <summary>0 for the whole shot, and one more for each split.</summary>
+    public int Depth => depth;
+
+    /// <summary>The rung that it has reached.</summary>
+    public int Rung { get; set; }
+
+    /// <summary>Whether the latest sweep found the largest mass so far.</summary>
+    public bool LatestLeads { get; set; }
+
     /// <summary>The forward steps that it covers.</summary>
     public Stretch Stretch { get; set; }
 
@@ -27,4 +36,13 @@ internal sealed class Problem
 
     /// <summary>Once it is split: the classes of its pieces.</summary>
     public Patchwork Patchwork { get; } = new();
+
+    /// <summary>Puts a whole shot on the first rung, with the result's classes as its own.</summary>
+    public void Start(PartResult result)
+    {
+        (Classes, Rung, result.Rung, result.Status) = (result.Classes, 0, 0, ShotStatus.Ok);
+        Classes.Clear();
+        Previous.Clear();
+        result.ListSizes.Clear();
+    }
 }

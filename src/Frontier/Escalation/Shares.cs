@@ -1,4 +1,4 @@
-using Frontier.Dem;
+using Frontier.Basics;
 using Frontier.Models;
 
 namespace Frontier.Escalation;

@@ -1,7 +1,6 @@
 using System.Numerics;
 using CommunityToolkit.HighPerformance;
-using Frontier.Dem;
-using Frontier.Sweeps;
+using Frontier.Basics;
 
 namespace Frontier.Models;
 

@@ -1,5 +1,6 @@
 using System.Text;
 using CommunityToolkit.HighPerformance;
+using Frontier.Basics;
 using Frontier.Dem;
 
 namespace Frontier;

@@ -1,6 +1,5 @@
 using CommunityToolkit.HighPerformance;
-using Frontier.Dem;
-using Frontier.Sweeps;
+using Frontier.Basics;
 
 namespace Frontier.Models;
 

@@ -1,5 +1,5 @@
 using CommunityToolkit.HighPerformance;
-using Frontier.Dem;
+using Frontier.Basics;
 
 namespace Frontier.Models;
 
@@ -28,6 +28,9 @@ internal sealed class SplitModel
         ColumnOfError = Array.ConvertAll(merged.ColumnOfError, column => renumbered[column]);
         Members = IndexLists.Group(ColumnOfError, renumbered.Length);
         Groups = FindGroups();
+        SharedGroups = [.. Enumerable.Range(0, Groups.Count).Where(group => Groups[group].Length > 1)];
+        HasObservables = Array.ConvertAll(Parts, part => part.HasObservables);
+        LikelyColumns = [.. Enumerable.Range(0, model.NumErrors).Where(error => model.Errors.Probabilities[error] > 0.5).Select(error => ColumnOfError[error])];
     }
 
     public ErrorModel Source { get; }
@@ -36,6 +39,18 @@ internal sealed class SplitModel
 
     /// <summary>Parts that are linked by shared observables. Different groups have independent classes.</summary>
     public IndexLists Groups { get; }
+
+    /// <summary>The groups of more than one part.</summary>
+    public int[] SharedGroups { get; }
+
+    /// <summary>For each part, whether any of its columns flips an observable.</summary>
+    public bool[] HasObservables { get; }
+
+    /// <summary>The columns of the errors that are likelier to occur than not.</summary>
+    public int[] LikelyColumns { get; }
+
+    /// <summary>Whether each observable has a bit of the label, so that a label is a packed prediction.</summary>
+    public bool LabelsArePredictions => Source.NumObservables <= 64;
 
     /// <summary>Each detector's part, or -1 where no error flips it.</summary>
     public int[] PartOfDetector { get; private set; } = [];

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Frontier.Sweeps;
 
 /// <summary>
@@ -7,6 +9,9 @@ namespace Frontier.Sweeps;
 internal static class Scores
 {
     public const int PerNat = 16;
+
+    /// <summary>The score of a candidate that is pruned, or merged into another.</summary>
+    public const int Dead = int.MinValue / 2;
 
     /// <summary>The most that one lit detector is charged, 12 nats, which fits a byte.</summary>
     public const int MostCharge = 12 * PerNat;
@@ -33,6 +38,10 @@ internal static class Scores
 
     /// <summary>A column's odds once it is folded: where p is above ½, it counts as having occurred.</summary>
     public static double Odds(double probability) => probability > 0.5 ? (1 - probability) / probability : probability / (1 - probability);
+
+    /// <summary>Math.Max, which the compiler would turn into a branch within a loop.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static long Larger(long a, long b) => a - ((a - b) & ((a - b) >> 63));
 
     /// <summary>The score of two masses together.</summary>
     public static int Add(int a, int b) => Math.Max(a, b) + Bonus[Math.Min(Math.Abs(a - b), Bonus.Length - 1)];

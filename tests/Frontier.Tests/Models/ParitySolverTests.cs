@@ -1,5 +1,5 @@
+using Frontier.Basics;
 using Frontier.Models;
-using Frontier.Sweeps;
 
 namespace Frontier.Tests.Models;
 

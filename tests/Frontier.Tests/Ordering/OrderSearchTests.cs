@@ -1,6 +1,6 @@
 using Frontier.Models;
 using Frontier.Ordering;
-using Frontier.Sweeps;
+using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Tests.Ordering;
 

@@ -1,0 +1,40 @@
+using Frontier.Escalation;
+
+namespace Frontier.Batches;
+
+/// <summary>
+/// The buffers of one call, which its maker has checked and pinned. They mean what they do in <c>frontier_batch</c>,
+/// and a null pointer means "not wanted".
+/// </summary>
+internal unsafe struct Batch
+{
+    public long Count;
+    public byte* Shots, Predictions;
+    public long ShotStride, PredictionStride;
+    public int Threads;
+
+    public CancellationToken Cancellation;
+    public delegate* unmanaged<void*, int> KeepGoing;
+    public void* Context;
+    public nuint* ShotsDone;
+
+    /// <summary>Shot s has the priors from PriorStarts[s] up to PriorStarts[s + 1].</summary>
+    public long* PriorStarts, PriorErrors;
+    public double* PriorProbabilities;
+
+    public nuint* StatusCounts;
+    public byte* Status, GapIsBound;
+    public double* LogEvidence, Gap, FlipProbabilities, MeanListSize;
+    public int* Rung, PeakListSize;
+    public long* Transitions;
+
+    public readonly bool WantsEffort => Rung != null || MeanListSize != null || PeakListSize != null || Transitions != null;
+
+    public readonly bool WantsConfidence => LogEvidence != null || Gap != null || GapIsBound != null || FlipProbabilities != null;
+
+    public readonly ReadOnlySpan<long> PriorErrorsOf(long shot) => new(PriorErrors + PriorStarts[shot], NumPriors(shot));
+
+    public readonly ReadOnlySpan<double> PriorProbabilitiesOf(long shot) => new(PriorProbabilities + PriorStarts[shot], NumPriors(shot));
+
+    private readonly int NumPriors(long shot) => (int)(PriorStarts[shot + 1] - PriorStarts[shot]);
+}

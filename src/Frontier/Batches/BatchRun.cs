@@ -1,0 +1,172 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+using Frontier.Basics;
+
+namespace Frontier.Batches;
+
+/// <summary>
+/// Shares the shots of one call among threads, in small chunks. The calling thread starts alone, and starts helpers
+/// only once the batch has proved long. They end with the call, since the thread pool would hang in a forked child.
+/// </summary>
+internal sealed unsafe class BatchRun
+{
+    private const int MostChunk = 64, LeastChunks = 1024, NumStatuses = 3;
+
+    /// <summary>A few times what starting a thread costs, in the stopwatch's ticks.</summary>
+    private static readonly long TimeAlone = Stopwatch.Frequency / 4000;
+    private static readonly long ReportInterval = Stopwatch.Frequency / 20;
+
+    private readonly WorkspacePool pool;
+    private readonly Action pollCaller, pollHelper, help;
+    private readonly List<HelperThread> helpers = [];
+    private readonly long[] statusCounts = new long[NumStatuses];
+    private Batch batch;
+    private long chunk, next, done, lastReport;
+    private bool mayStartHelpers;
+
+    /// <summary>What first went wrong on any thread. It stops the others.</summary>
+    private Exception? failure;
+
+    public BatchRun(WorkspacePool pool) => (this.pool, pollCaller, pollHelper, help) = (pool, PollCaller, ThrowIfFailed, Help);
+
+    public void Run(in Batch request, Workspace workspace)
+    {
+        request.Cancellation.ThrowIfCancellationRequested();
+        batch = request;
+        (next, done, failure, mayStartHelpers) = (0, 0, null, false);
+        chunk = Math.Clamp(batch.Count / LeastChunks, 1, MostChunk);
+        lastReport = Stopwatch.GetTimestamp();
+        Array.Clear(statusCounts);
+        workspace.Meter.Poll = pollCaller;
+        workspace.CheckPriors(batch);
+        mayStartHelpers = batch.Threads != 1 && batch.Count > 1;
+        try
+        {
+            Work(workspace);
+        }
+        catch (Exception exception)
+        {
+            Fail(exception);
+        }
+        mayStartHelpers = false;
+        JoinHelpers();
+        if (failure is not null)
+        {
+            ExceptionDispatchInfo.Throw(failure);
+        }
+        for (int status = 0; batch.StatusCounts != null && status < NumStatuses; status++)
+        {
+            batch.StatusCounts[status] = (nuint)statusCounts[status];
+        }
+    }
+
+    private void Work(Workspace workspace)
+    {
+        // A copy, because the counters beside the original are written by every thread.
+        Batch own = batch;
+        Span<long> counts = [0, 0, 0];
+        for (long size = chunk, end = 0; end < own.Count;)
+        {
+            long first = Interlocked.Add(ref next, size) - size;
+            end = Math.Min(first + size, own.Count);
+            if (first < end)
+            {
+                workspace.Decode(own, first, end, counts);
+                Interlocked.Add(ref done, end - first);
+            }
+        }
+        for (int status = 0; status < NumStatuses; status++)
+        {
+            if (counts[status] != 0)
+            {
+                Interlocked.Add(ref statusCounts[status], counts[status]);
+            }
+        }
+    }
+
+    private void Help()
+    {
+        try
+        {
+            Workspace workspace = pool.Rent();
+            workspace.Meter.Poll = pollHelper;
+            Work(workspace);
+            workspace.Meter.Poll = null;
+            pool.Return(workspace);
+        }
+        catch (Exception exception)
+        {
+            Fail(exception);
+        }
+    }
+
+    private void StartHelpers()
+    {
+        long chunksLeft = (batch.Count - next + chunk - 1) / chunk;
+        int threads = Math.Min(batch.Threads == 0 ? Processors.Usable() : batch.Threads, Processors.MostThreads);
+        int count = (int)Math.Clamp(chunksLeft, 0, threads - 1);
+        helpers.EnsureCapacity(count); // So that a thread that has started is always joined.
+        while (helpers.Count < count && HelperThread.TryStart(help) is { } helper)
+        {
+            helpers.Add(helper);
+        }
+    }
+
+    /// <summary>Never leaves early, since the helpers write to the caller's buffers.</summary>
+    private void JoinHelpers()
+    {
+        for (int joined = 0; joined < helpers.Count;)
+        {
+            try
+            {
+                if (helpers[joined].Join(milliseconds: 10))
+                {
+                    joined++;
+                }
+                else if (Volatile.Read(ref failure) is null)
+                {
+                    PollCaller();
+                }
+            }
+            catch (Exception exception)
+            {
+                Fail(exception);
+            }
+        }
+        helpers.Clear();
+    }
+
+    private void PollCaller()
+    {
+        ThrowIfFailed();
+        batch.Cancellation.ThrowIfCancellationRequested();
+        long elapsed = Stopwatch.GetTimestamp() - lastReport;
+        if (mayStartHelpers && elapsed >= TimeAlone)
+        {
+            mayStartHelpers = false;
+            StartHelpers();
+        }
+        if (batch.KeepGoing != null && elapsed >= ReportInterval)
+        {
+            if (batch.ShotsDone != null)
+            {
+                *batch.ShotsDone = (nuint)Volatile.Read(ref done);
+            }
+            if (batch.KeepGoing(batch.Context) == 0)
+            {
+                throw new OperationCanceledException("keep_going cancelled the call.");
+            }
+            lastReport = Stopwatch.GetTimestamp();
+        }
+    }
+
+    private void ThrowIfFailed()
+    {
+        if (Volatile.Read(ref failure) is not null)
+        {
+            throw new OperationCanceledException();
+        }
+    }
+
+    private void Fail(Exception exception) => Interlocked.CompareExchange(ref failure, exception, null);
+}

@@ -1,0 +1,55 @@
+using Frontier.Basics;
+using Frontier.Escalation;
+using Frontier.Models;
+
+namespace Frontier.Batches;
+
+/// <summary>A model's parts with a plan for each. It never changes, so threads share it.</summary>
+internal sealed class CompiledModel
+{
+    /// <param name="split">The parts.</param>
+    /// <param name="compile">Makes the plan of a part.</param>
+    /// <param name="exactMemory">Where no class may be pruned, the bytes that they may take.</param>
+    public CompiledModel(SplitModel split, Func<Part, IPartPlan> compile, long? exactMemory)
+    {
+        (Split, ExactMemory) = (split, exactMemory);
+        Dictionary<Part, IPartPlan> plans = new(new TwinParts());
+        Plans = Array.ConvertAll(Split.Parts, part => plans.TryGetValue(part, out IPartPlan? plan) ? plan : plans[part] = compile(part));
+        HashSet<Part> originals = [.. plans.Keys];
+        IsTwin = Array.ConvertAll(Split.Parts, part => !originals.Contains(part));
+    }
+
+    public long? ExactMemory { get; }
+
+    public SplitModel Split { get; }
+
+    public IPartPlan[] Plans { get; }
+
+    /// <summary>For each part, whether it shares the plan of an earlier one, whose labels are not its own.</summary>
+    public bool[] IsTwin { get; }
+
+    public int NumDetectors => Split.Source.NumDetectors;
+
+    public int NumObservables => Split.Source.NumObservables;
+
+    public int ShotBytes => (NumDetectors + 7) >>> 3;
+
+    public int PredictionBytes => (NumObservables + 7) >>> 3;
+
+    public string Describe(string preset)
+    {
+        string[] orders = [.. Plans.Select(plan => plan.OrderName).Distinct().DefaultIfEmpty("none")];
+        return FormattableString.Invariant($"""
+            detectors: {NumDetectors}
+            observables: {NumObservables}
+            errors: {Split.Source.NumErrors}
+            columns: {Split.PartOfColumn.Length}
+            independent parts: {Plans.Length}
+            preset: {preset}
+            frontier width: {Plans.Select(plan => plan.Width).DefaultIfEmpty().Max()}
+            order: {string.Join(", ", orders)}
+            vector width: {Lanes.VectorBits}
+
+            """);
+    }
+}

@@ -1,0 +1,125 @@
+using System.Buffers.Binary;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Frontier.Basics;
+using Frontier.Confidence;
+using Frontier.Escalation;
+using Frontier.Models;
+
+namespace Frontier.Batches;
+
+/// <summary>
+/// One thread's way from a packed shot to its prediction: split it among the parts, solve each, and combine them.
+/// </summary>
+internal sealed class ShotSolver
+{
+    private readonly int[] partOfDetector, detectorInPart;
+
+    /// <summary>Roughly what a shot takes outside the sweeps, so that a batch of trivial shots is polled too.</summary>
+    private readonly long ticksPerShot;
+
+    private readonly PartState[] parts;
+
+    public ShotSolver(CompiledModel model, Meter meter)
+    {
+        Model = model;
+        (partOfDetector, detectorInPart) = (model.Split.PartOfDetector, model.Split.DetectorInPart);
+        var solvers = model.Plans.Distinct().ToDictionary(plan => plan, plan => plan.CreateSolver(meter));
+        parts = [.. model.Split.Parts.Select((part, index) => new PartState(part, solvers[model.Plans[index]], model.IsTwin[index], meter))];
+        Shot = new SolvedShot(model.Split, parts, model.ExactMemory, meter);
+        ticksPerShot = 32L + parts.Length + (model.ShotBytes / 64) + (model.NumObservables / 8);
+    }
+
+    public CompiledModel Model { get; }
+
+    /// <summary>The shot last solved, and the priors of the next.</summary>
+    public SolvedShot Shot { get; }
+
+    /// <summary>Decodes one shot. Both rows have just the model's bytes.</summary>
+    public ShotStatus Solve(ReadOnlySpan<byte> shot, Span<byte> prediction)
+    {
+        Shot.Meter.Tick(ticksPerShot);
+        (Shot.NumSolved, Shot.HasAnswer) = (0, false);
+        Shot.Status = Split(shot) ? SolveParts() : ShotStatus.Impossible;
+        Shot.Predict(prediction);
+        return Shot.Status;
+    }
+
+    /// <summary>Hands each fired detector to its part. Returns false where one is flipped by no error.</summary>
+    private bool Split(ReadOnlySpan<byte> shot)
+    {
+        foreach (PartState part in parts)
+        {
+            part.Clear();
+        }
+        int numDetectors = partOfDetector.Length;
+        for (int first = 0; first < numDetectors; first += 64)
+        {
+            int left = numDetectors - first;
+            ulong word = left >= 64 ? BinaryPrimitives.ReadUInt64LittleEndian(shot[(first >>> 3)..]) : LastWord(shot, left);
+            for (; word != 0; word &= word - 1)
+            {
+                int detector = first + BitOperations.TrailingZeroCount(word), part = partOfDetector[detector];
+                if (part < 0)
+                {
+                    return false;
+                }
+                parts[part].Fire(detectorInPart[detector]);
+            }
+        }
+        return true;
+    }
+
+    /// <summary>The bits after a row's last full word, without the padding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong LastWord(ReadOnlySpan<byte> row, int bits)
+    {
+        ulong word = 0;
+        if (row.Length >= 8)
+        {
+            word = BinaryPrimitives.ReadUInt64LittleEndian(row[^8..]) >> (-bits & 56);
+        }
+        else
+        {
+            for (int i = 0; i < row.Length; i++)
+            {
+                word |= (ulong)row[i] << (8 * i);
+            }
+        }
+        return word & ((1UL << bits) - 1);
+    }
+
+    private ShotStatus SolveParts()
+    {
+        ShotStatus status = ShotStatus.Ok;
+        bool answered = true;
+        int nextPrior = 0;
+        foreach (PartState part in parts)
+        {
+            PartResult result = part.Solve(Shot.Priors.IsEmpty ? default : PriorsOf(part.Part, ref nextPrior));
+            Shot.NumSolved++;
+            if (result.Status != ShotStatus.Ok)
+            {
+                if (result.Status == ShotStatus.Impossible)
+                {
+                    return ShotStatus.Impossible;
+                }
+                status = ShotStatus.NoPath;
+                answered &= result.Classes.Count > 0;
+            }
+        }
+        Shot.HasAnswer = answered;
+        return status;
+    }
+
+    private ReadOnlySpan<ColumnPrior> PriorsOf(Part part, scoped ref int next)
+    {
+        int first = next;
+        ReadOnlySpan<int> columns = Shot.Priors.Columns;
+        while (next < columns.Length && columns[next] < part.FirstColumn + part.NumColumns)
+        {
+            next++;
+        }
+        return Shot.Priors.OfColumns[first..next];
+    }
+}

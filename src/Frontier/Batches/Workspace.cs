@@ -1,0 +1,102 @@
+using Frontier.Basics;
+using Frontier.Confidence;
+
+namespace Frontier.Batches;
+
+/// <summary>All that one thread needs to decode shots of a batch and to write their outputs.</summary>
+internal sealed unsafe class Workspace
+{
+    private readonly ShotSolver solver;
+
+    public Workspace(CompiledModel model)
+    {
+        solver = new ShotSolver(model, Meter);
+        Confidence = new ShotConfidence(Shot);
+    }
+
+    public Meter Meter { get; } = new();
+
+    public SolvedShot Shot => solver.Shot;
+
+    public ShotConfidence Confidence { get; }
+
+    /// <summary>For the calls that this workspace leads. It is kept so that a call allocates nothing.</summary>
+    public BatchRun? Run { get; set; }
+
+    public void CheckPriors(in Batch batch)
+    {
+        for (long shot = 0; batch.PriorStarts != null && shot < batch.Count; shot++)
+        {
+            Shot.Priors.Check(shot, batch.PriorErrorsOf(shot), batch.PriorProbabilitiesOf(shot));
+            Meter.Tick(1 + batch.PriorErrorsOf(shot).Length);
+        }
+    }
+
+    /// <summary>Decodes the shots from first up to end, and adds to the count of each status.</summary>
+    public void Decode(in Batch batch, long first, long end, Span<long> statusCounts)
+    {
+        int shotBytes = solver.Model.ShotBytes, predictionBytes = solver.Model.PredictionBytes;
+        bool wantsEffort = batch.WantsEffort, wantsConfidence = batch.WantsConfidence;
+        if (!Shot.Priors.IsEmpty)
+        {
+            Shot.Priors.Clear();
+        }
+        for (long shot = first; shot < end; shot++)
+        {
+            if (batch.PriorStarts != null)
+            {
+                Shot.Priors.Load(shot, batch.PriorErrorsOf(shot), batch.PriorProbabilitiesOf(shot));
+            }
+            ShotStatus status = solver.Solve(
+                new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), shotBytes),
+                new Span<byte>(batch.Predictions + (shot * batch.PredictionStride), predictionBytes));
+            statusCounts[(int)status]++;
+            Put(batch.Status, shot, (byte)status);
+            if (wantsConfidence)
+            {
+                WriteConfidence(batch, shot);
+            }
+            if (wantsEffort)
+            {
+                WriteEffort(batch, shot);
+            }
+        }
+    }
+
+    private static void Put<T>(T* array, long shot, T value)
+        where T : unmanaged
+    {
+        if (array != null)
+        {
+            array[shot] = value;
+        }
+    }
+
+    private void WriteConfidence(in Batch batch, long shot)
+    {
+        if (batch.LogEvidence != null)
+        {
+            batch.LogEvidence[shot] = Confidence.LogEvidence();
+        }
+        if (batch.Gap != null || batch.GapIsBound != null)
+        {
+            (double gap, bool isBound) = Confidence.Gap();
+            Put(batch.Gap, shot, gap);
+            Put(batch.GapIsBound, shot, (byte)(isBound ? 1 : 0));
+        }
+        if (batch.FlipProbabilities != null)
+        {
+            int count = solver.Model.NumObservables;
+            Confidence.FlipProbabilities(new Span<double>(batch.FlipProbabilities + (shot * count), count));
+        }
+    }
+
+    private void WriteEffort(in Batch batch, long shot)
+    {
+        Effort effort = Shot.Effort;
+        Put(batch.Rung, shot, effort.Rung);
+        Put(batch.MeanListSize, shot, effort.MeanListSize);
+        Put(batch.PeakListSize, shot, effort.PeakListSize);
+        Put(batch.Transitions, shot, effort.Transitions);
+    }
+}

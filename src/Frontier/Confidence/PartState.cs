@@ -1,0 +1,66 @@
+using System.Runtime.CompilerServices;
+using Frontier.Basics;
+using Frontier.Escalation;
+using Frontier.Models;
+
+namespace Frontier.Confidence;
+
+/// <summary>The paper's statistics of some sweeps.</summary>
+internal readonly record struct Effort(long Transitions, long Steps, long ListSizeSum, int PeakListSize, int Rung)
+{
+    public double MeanListSize => Steps == 0 ? 0 : (double)ListSizeSum / Steps;
+
+    public Effort Plus(in Effort other) => new(
+        Transitions + other.Transitions,
+        Steps + other.Steps,
+        ListSizeSum + other.ListSizeSum,
+        Math.Max(PeakListSize, other.PeakListSize),
+        Math.Max(Rung, other.Rung));
+}
+
+/// <summary>One part in one thread's current shot: its fired detectors, and then its result.</summary>
+internal sealed class PartState(Part part, IPartSolver solver, bool isTwin, Meter meter)
+{
+    private readonly int[] fired = new int[part.NumDetectors];
+    private readonly PartResult busyResult = new();
+    private int numFired;
+    private Effort busyEffort, quietEffort;
+
+    /// <summary>The result for no fired detector and no prior, once it is known.</summary>
+    private PartResult? quietResult;
+    private bool isQuiet;
+
+    public Part Part => part;
+
+    public PartResult Result => isQuiet ? quietResult! : busyResult;
+
+    /// <summary>What the result took when it was worked out, so that it does not depend on earlier shots.</summary>
+    public Effort Effort => isQuiet ? quietEffort : busyEffort;
+
+    /// <summary>The class that the prediction takes. It is the best one, unless the part shares observables.</summary>
+    public int Choice { get; set; }
+
+    public void Clear() => numFired = 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Fire(int detector) => fired[numFired++] = detector;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public PartResult Solve(ReadOnlySpan<ColumnPrior> priors)
+    {
+        isQuiet = numFired == 0 && priors.IsEmpty && !meter.Traces;
+        return isQuiet ? quietResult ??= Run([], new PartResult(), out quietEffort) : Run(priors, busyResult, out busyEffort);
+    }
+
+    private PartResult Run(ReadOnlySpan<ColumnPrior> priors, PartResult result, out Effort effort)
+    {
+        meter.Reset();
+        solver.Solve(fired.AsSpan(0, numFired), priors, result);
+        for (int i = 0; isTwin && i < result.Classes.Count; i++)
+        {
+            result.Classes[i].Label = part.LabelOf(result.Classes.Correction(i));
+        }
+        effort = new Effort(meter.Transitions, meter.Steps, meter.ListSizeSum, meter.PeakListSize, result.Rung);
+        return result;
+    }
+}

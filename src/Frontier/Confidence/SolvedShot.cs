@@ -1,0 +1,135 @@
+using System.Numerics;
+using Frontier.Basics;
+using Frontier.Models;
+using Frontier.Sweeps;
+
+namespace Frontier.Confidence;
+
+/// <summary>The parts of one thread's last shot, and how they combine. All that can be said of the shot is read from here.</summary>
+internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exactMemory, Meter meter)
+{
+    public SplitModel Split => split;
+
+    public Meter Meter => meter;
+
+    public PartState[] Parts => parts;
+
+    /// <summary>Whether no class may be pruned.</summary>
+    public bool IsExact => exactMemory is not null;
+
+    /// <summary>The shot's priors, which stay until they are replaced.</summary>
+    public ShotPriors Priors { get; } = new(split);
+
+    public Convolution Convolution { get; } = new(parts, exactMemory, meter);
+
+    public ShotStatus Status { get; set; }
+
+    /// <summary>Whether every part has a class. Otherwise the prediction is zeros.</summary>
+    public bool HasAnswer { get; set; }
+
+    /// <summary>The parts that were solved before the shot proved impossible, or all.</summary>
+    public int NumSolved { get; set; }
+
+    public ReadOnlySpan<PartState> SolvedParts => Parts.AsSpan(0, NumSolved);
+
+    public Effort Effort
+    {
+        get
+        {
+            Effort total = default;
+            foreach (PartState part in SolvedParts)
+            {
+                total = total.Plus(part.Effort);
+            }
+            return total;
+        }
+    }
+
+    /// <summary>Chooses a class in each part, and writes what they flip together.</summary>
+    public void Predict(Span<byte> prediction)
+    {
+        if (!HasAnswer)
+        {
+            prediction.Clear();
+            return;
+        }
+        ChooseInSharedGroups();
+        if (Split.LabelsArePredictions)
+        {
+            PredictFromLabels(prediction);
+        }
+        else
+        {
+            PredictFromCorrections(prediction);
+        }
+    }
+
+    /// <summary>Appends what one class of a part flips, by parity: an observable may be listed several times.</summary>
+    public void AddObservables(int part, int index, List<int> observables)
+    {
+        ClassList classes = Parts[part].Result.Classes;
+        if (Split.LabelsArePredictions)
+        {
+            for (ulong label = classes[index].Label; label != 0; label &= label - 1)
+            {
+                observables.Add(BitOperations.TrailingZeroCount(label));
+            }
+            return;
+        }
+        foreach (int column in classes.Correction(index))
+        {
+            observables.AddRange(Split.ObservablesOf(Parts[part].Part.FirstColumn + column));
+        }
+    }
+
+    /// <summary>The parts' best classes add up to the group's best, unless two of the parts are in doubt.</summary>
+    private void ChooseInSharedGroups()
+    {
+        foreach (int group in Split.SharedGroups)
+        {
+            ReadOnlySpan<int> members = Split.Groups[group];
+            int inDoubt = 0;
+            foreach (int part in members)
+            {
+                Parts[part].Choice = 0;
+                inDoubt += Parts[part].Result.Classes.Count > 1 ? 1 : 0;
+            }
+            if (inDoubt > 1)
+            {
+                Convolution.Run(members);
+                foreach ((int part, int index) in Convolution.ChoicesOf(0))
+                {
+                    Parts[part].Choice = index;
+                }
+            }
+        }
+    }
+
+    private void PredictFromLabels(Span<byte> prediction)
+    {
+        ulong label = 0;
+        foreach (PartState part in Parts)
+        {
+            label ^= part.Result.Classes[part.Choice].Label;
+        }
+        for (int i = 0; i < prediction.Length; i++, label >>= 8)
+        {
+            prediction[i] = (byte)label;
+        }
+    }
+
+    private void PredictFromCorrections(Span<byte> prediction)
+    {
+        prediction.Clear();
+        foreach (PartState part in Parts)
+        {
+            foreach (int column in part.Result.Classes.Correction(part.Choice))
+            {
+                foreach (int observable in Split.ObservablesOf(part.Part.FirstColumn + column))
+                {
+                    prediction[observable >>> 3] ^= (byte)(1 << (observable & 7));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using Frontier.Batches;
+using Frontier.Escalation;
+using Frontier.Models;
+using Frontier.Sweeps;
+
+namespace Frontier.Decoding;
+
+/// <summary>Turns the public options into the small records that the folders before this one take.</summary>
+internal static class Presets
+{
+    private const double PaperDelta = 10, PaperAlpha = 0.8;
+    private const int PaperCap = 1024;
+
+    public static CompiledModel Compile(ErrorModel model, DecoderOptions options)
+    {
+        options.Validate();
+        var split = new SplitModel(model, options.Order, split: options.Preset != Preset.Paper);
+        Func<Part, IPartPlan> compile = options.Preset is Preset.Paper or Preset.Exact
+            ? part => new CommitteePlan(part, RulesOf(options))
+            : part => EscalatingPlan.Compile(part, ScheduleOf(options));
+        return new CompiledModel(split, compile, options.Preset == Preset.Exact ? options.MemoryLimit : null);
+    }
+
+    public static Schedule ScheduleOf(DecoderOptions options)
+    {
+        var schedule = new Schedule
+        {
+            Pace = options.Preset switch { Preset.Fast => Pace.Fast, Preset.Accurate => Pace.Accurate, _ => Pace.Default },
+            Delta = options.Delta,
+            MinDelta = options.MinDelta,
+            Cap = options.Cap,
+            Forward = options.Directions != Directions.Backward,
+            Backward = options.Directions != Directions.Forward,
+            KeepsOrder = options.Order is not null,
+        };
+        return options.Alpha is double alpha ? schedule with { Alpha = alpha } : schedule;
+    }
+
+    private static CommitteeRules RulesOf(DecoderOptions options)
+    {
+        bool exact = options.Preset == Preset.Exact;
+        return new CommitteeRules(
+            exact ? new Pruning(double.PositiveInfinity, int.MaxValue) : new Pruning(options.Delta ?? PaperDelta, options.Cap ?? PaperCap),
+            options.Alpha ?? PaperAlpha,
+            Forward: options.Directions != Directions.Backward,
+            Backward: options.Directions == Directions.Backward || (options.Directions == Directions.Both && !exact),
+            options.Committee == Committee.Escalate,
+            options.Order is not null,
+            options.MemoryLimit);
+    }
+}

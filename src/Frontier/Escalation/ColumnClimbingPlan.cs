@@ -1,0 +1,123 @@
+using CommunityToolkit.HighPerformance;
+using Frontier.Basics;
+using Frontier.Models;
+using Frontier.Ordering;
+using Frontier.Sweeps;
+using Frontier.Sweeps.Columns;
+
+namespace Frontier.Escalation;
+
+/// <summary>
+/// Escalation on the column sweep, for the parts that the detector sweep does not take: those with factors of several
+/// outcomes, odds below 1e-40, an error of more than 63 detectors, or no detector. It stops where two sweeps agree.
+/// </summary>
+internal sealed class ColumnClimbingPlan : IPartPlan
+{
+    /// <summary>Without slack to go by, sweeps narrower than this agree too often on a wrong class.</summary>
+    private const double LeastDelta = 7;
+
+    /// <summary>Two sweeps agree if their classes do, and their log masses within this.</summary>
+    private const double Tolerance = 1;
+
+    private readonly Part part;
+    private readonly ColumnPlan forward, backward;
+    private readonly Rung[] rungs;
+    private readonly Schedule schedule;
+    private readonly ParitySolver parity;
+
+    public ColumnClimbingPlan(Part part, DetectorOrders orders, Schedule schedule)
+    {
+        (this.part, this.schedule, OrderName) = (part, schedule, orders.Name);
+        Rung[] all = Rungs.Of(schedule);
+        rungs = [.. all.Where((rung, index) => rung.Pruning.Delta >= LeastDelta || index >= all.Length - 2)];
+        (forward, backward) = (Plan(orders.Forward), Plan(orders.Backward));
+        parity = new ParitySolver(part, orders.Forward);
+    }
+
+    public int Width => Math.Max(forward.Slots.Width, backward.Slots.Width);
+
+    public string OrderName { get; }
+
+    public IPartSolver CreateSolver(Meter meter) => new Climber(this, meter);
+
+    private ColumnPlan Plan(int[] detectors)
+    {
+        // A factor without detectors is a part of its own, so the blocks hold every factor or none.
+        IndexLists factors = part.Supports.Transpose(part.NumDetectors);
+        int[] order = [.. detectors.SelectMany(detector => factors[detector].ToArray()).Union(Enumerable.Range(0, part.NumFactors))];
+        return new ColumnPlan(part, order, schedule.Alpha);
+    }
+
+    private sealed class Climber(ColumnClimbingPlan plan, Meter meter) : IPartSolver, IClimber
+    {
+        private readonly ColumnSweep sweep = new(meter, long.MaxValue);
+        private readonly List<int> correction = [];
+        private readonly List<ColumnPrior> shotPriors = [];
+        private readonly SweepResult latest = new();
+        private readonly Problem whole = new(0);
+
+        /// <summary>The best class of the sweep before, unless that was lost.</summary>
+        private ClassList.Entry? previous;
+
+        public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
+        {
+            shotPriors.Clear();
+            shotPriors.AddRange(priors);
+            previous = null;
+            whole.Start(result);
+            result.Reach = Ladder.Climb(this, plan.rungs, fired, whole, latest, result);
+            if (result.Classes.Count == 0)
+            {
+                Rescue(fired, priors, result);
+            }
+        }
+
+        public void Sweep(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest)
+        {
+            ColumnPlan columns = rung.Backward ? plan.backward : plan.forward;
+            sweep.Run(columns, columns.WeightsWith(shotPriors.AsSpan()), fired, rung.Pruning, latest);
+        }
+
+        public bool Stops(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest, PartResult result)
+        {
+            ClassList classes = problem.Classes;
+            bool agree = !latest.Lost && previous is { } before && before.Label == latest.Classes[0].Label
+                && Math.Abs(latest.LogMass - before.LogMass) <= Tolerance;
+            previous = latest.Lost ? null : latest.Classes[0];
+            return agree && (classes.Count == 1 || classes[0].LogMass - classes[1].LogMass >= rung.LeastGap);
+        }
+
+        private void Rescue(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
+        {
+            ParityVerdict verdict = plan.parity.Solve(fired, priors, correction, meter);
+            if (verdict != ParityVerdict.Impossible && Rungs.LastResort(plan.schedule, double.PositiveInfinity) is { } last)
+            {
+                result.Reach = Math.Max(result.Reach, Ladder.Step(this, last, fired, whole, latest, result));
+            }
+            if (result.Classes.Count > 0)
+            {
+                return;
+            }
+            // A sweep that pruned nothing is a proof in itself, and one that holds for factors too.
+            bool impossible = verdict == ParityVerdict.Impossible || double.IsPositiveInfinity(result.Reach);
+            (result.Status, result.Reach) = (impossible ? ShotStatus.Impossible : ShotStatus.NoPath, 0);
+            if (verdict == ParityVerdict.Solved)
+            {
+                result.Classes.Append(correction.AsSpan());
+                result.Classes.Add(plan.part.LabelOf(correction.AsSpan()), LogProbability(priors));
+            }
+        }
+
+        private double LogProbability(ReadOnlySpan<ColumnPrior> priors)
+        {
+            ColumnWeights weights = plan.forward.WeightsWith(priors);
+            double sum = 0;
+            for (int factor = 0, next = 0; factor < plan.part.NumFactors; factor++)
+            {
+                bool occurs = next < correction.Count && correction[next] < plan.part.ColumnsOf(factor).End;
+                sum += occurs ? weights.LogColumn[correction[next++]] : weights.LogNothing[factor];
+            }
+            return sum;
+        }
+    }
+}

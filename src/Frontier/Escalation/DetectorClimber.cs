@@ -1,0 +1,217 @@
+using CommunityToolkit.HighPerformance;
+using Frontier.Basics;
+using Frontier.Models;
+using Frontier.Sweeps;
+using Frontier.Sweeps.Detectors;
+
+namespace Frontier.Escalation;
+
+/// <summary>
+/// Takes one syndrome up the ladder until nothing is in doubt. Where the doubts cover only part of a long model, the
+/// rest of the correction is settled, and each doubtful stretch climbs on alone, with the syndrome of its own columns.
+/// </summary>
+internal sealed class DetectorClimber : IClimber
+{
+    /// <summary>Stretches climb alone if together they are at most this share of the whole. More saves little, and risks rivals that leave them.</summary>
+    private const double MostShare = 0.85;
+
+    private readonly EscalatingPlan plan;
+    private readonly Part part;
+    private readonly DetectorSweep forward, backward;
+    private readonly StoppingRule rule;
+    private readonly Shares shares;
+    private readonly SweepResult latest = new();
+    private readonly List<int> change = [];
+    private readonly bool[] marks;
+    private readonly Problem[] problems;
+
+    public DetectorClimber(EscalatingPlan plan, Meter meter)
+    {
+        (this.plan, part) = (plan, plan.Part);
+        (Forward, Backward, Weights) = (plan.Forward, plan.Backward, plan.Weights);
+        forward = DetectorSweep.Create(Forward.Words, meter);
+        backward = Backward.Words == Forward.Words ? forward : DetectorSweep.Create(Backward.Words, meter);
+        rule = new StoppingRule(part, Forward.StepOfColumn);
+        shares = new Shares(part);
+        marks = new bool[part.NumColumns];
+        problems = new Problem[plan.Rungs.Length];
+    }
+
+    /// <summary>The plans and the weights, which a shot with priors replaces.</summary>
+    public DetectorPlan Forward { get; set; }
+
+    public DetectorPlan Backward { get; set; }
+
+    public float[] Weights { get; set; }
+
+    /// <summary>The best correction of the last sweep, which misses some detectors where that sweep was lost.</summary>
+    public ReadOnlySpan<int> LastAttempt => latest.Classes.Correction(0);
+
+    /// <summary>Leaves no class in the result where every sweep was lost. Masses are relative to no error at all.</summary>
+    public void Solve(ReadOnlySpan<int> fired, PartResult result)
+    {
+        Problem whole = problems[0] ??= new Problem(0);
+        whole.Start(result);
+        whole.Stretch = new Stretch(0, Forward.Count);
+        shares.Compute(fired, Weights);
+        result.Reach = Ladder.Climb(this, plan.Rungs, fired, whole, latest, result);
+    }
+
+    /// <summary>One more sweep of the whole, outside the ladder.</summary>
+    public void Try(ReadOnlySpan<int> fired, in Rung rung, PartResult result) =>
+        result.Reach = Math.Max(result.Reach, Ladder.Step(this, rung, fired, problems[0], latest, result));
+
+    public void Sweep(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest)
+    {
+        DetectorPlan steps = rung.Backward ? Backward : Forward;
+        Stretch stretch = problem.Depth == 0 ? new Stretch(0, steps.Count) : StretchIn(steps.Steps, problem.Stretch, fired);
+        (rung.Backward ? backward : forward).Run(steps, fired, rung.Pruning, stretch, latest);
+    }
+
+    public bool Stops(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest, PartResult result)
+    {
+        bool judged = problem.Rung + 1 < plan.Rungs.Length && problem.Classes.Count > 0;
+        if (judged)
+        {
+            // Of the last two sweeps, one gave the best correction or lost to it, and the other is the witness.
+            ReadOnlySpan<int> witness = problem.LatestLeads ? problem.Previous.AsSpan() : LastAttempt;
+            rule.FindDoubts(problem.Classes, witness, problem.Rung > 0, rung, Weights, shares, problem.Doubts);
+            if (problem.Doubts.Count == 0)
+            {
+                return true;
+            }
+        }
+        problem.Previous.Clear();
+        problem.Previous.AddRange(LastAttempt);
+        if (judged && CanSplit(problem))
+        {
+            Split(fired, problem, result);
+            return true;
+        }
+        return false;
+    }
+
+    /// <summary>Widens and joins the doubts, if they then leave enough of the problem out.</summary>
+    private bool CanSplit(Problem problem)
+    {
+        int margin = plan.Margin, kept = 0, covered = 0;
+        if (margin > MostShare * problem.Stretch.Length)
+        {
+            return false;
+        }
+        List<Stretch> doubts = problem.Doubts;
+        doubts.Sort(static (a, b) => a.First.CompareTo(b.First));
+        for (int i = 0; i < doubts.Count; i++)
+        {
+            Stretch wide = new(Math.Max(0, doubts[i].First - margin), Math.Min(Forward.Count, doubts[i].End + margin));
+            // Sweeps reach a lifetime beyond their stretch, and two of them must not count the same columns.
+            if (kept > 0 && wide.First < doubts[kept - 1].End + (2 * plan.Lifetime))
+            {
+                covered -= doubts[--kept].Length;
+                wide = new Stretch(doubts[kept].First, Math.Max(wide.End, doubts[kept].End));
+            }
+            covered += (doubts[kept++] = wide).Length;
+        }
+        doubts.RemoveRange(kept, doubts.Count - kept);
+        return covered <= MostShare * problem.Stretch.Length;
+    }
+
+    /// <summary>A piece takes whole clusters, so its syndrome is part of the shot's, and the shot's shares hold for it.</summary>
+    private void Split(ReadOnlySpan<int> fired, Problem problem, PartResult result)
+    {
+        Problem piece = problems[problem.Depth + 1] ??= new Problem(problem.Depth + 1);
+        ReadOnlySpan<int> best = problem.Classes.Correction(0);
+        rule.PlaceClusters(fired, problem.Places);
+        Span<int> places = problem.Places.AsSpan();
+        problem.Patchwork.Clear();
+        problem.Overturned.Clear();
+        foreach (Stretch stretch in problem.Doubts)
+        {
+            (piece.Stretch, piece.Rung) = (stretch, problem.Rung + 1);
+            piece.Classes.Clear();
+            piece.Fired.Clear();
+            piece.Previous.Clear();
+            for (int i = 0; i < places.Length; i++)
+            {
+                if (stretch.Holds(places[i]))
+                {
+                    places[i] = -1;
+                    if (i < best.Length)
+                    {
+                        piece.Classes.Append(best[i]);
+                    }
+                    else
+                    {
+                        piece.Fired.Add(fired[i - best.Length]);
+                    }
+                }
+            }
+            // The witness's clusters differ, so it is cut where no doubt is near.
+            foreach (int column in problem.Previous)
+            {
+                if (stretch.Holds(Forward.StepOfColumn[column]))
+                {
+                    piece.Previous.Add(column);
+                }
+            }
+            (ulong label, double weight) = (part.LabelOf(piece.Classes.Pending), WeightOf(piece.Classes.Pending));
+            // A little below its own mass, so that any sweep that finds the same correction leads.
+            piece.Classes.Add(label, -weight - 0.01);
+            Ladder.Climb(this, plan.Rungs, piece.Fired.AsSpan(), piece, latest, result);
+            problem.Patchwork.AddPiece(piece.Classes);
+            if (problem.Classes.Count > 1
+                && (piece.Classes[0].Label != label || WeightOf(piece.Classes.Correction(0)) < weight - StoppingRule.Tolerance))
+            {
+                problem.Overturned.Add(stretch);
+            }
+        }
+        for (int i = 0; i < best.Length; i++)
+        {
+            if (places[i] >= 0)
+            {
+                problem.Patchwork.AddSettled(best[i], Weights[best[i]]);
+            }
+        }
+        KeepRivals(problem);
+        problem.Patchwork.Finish(part, marks, problem.Classes);
+    }
+
+    /// <summary>
+    /// A rival may lie outside the pieces, or be pruned in their direction, and still set the gap. It is dropped only
+    /// where it rivals an answer that was overturned.
+    /// </summary>
+    private void KeepRivals(Problem problem)
+    {
+        ClassList classes = problem.Classes;
+        for (int i = 1; i < Math.Min(classes.Count, Patchwork.MostClasses); i++)
+        {
+            if (rule.DiffersOutside(classes.Correction(0), classes.Correction(i), Weights, problem.Overturned, change))
+            {
+                problem.Patchwork.AddEarlierRival(change.AsSpan(), classes[0].Label ^ classes[i].Label, classes[0].LogMass - classes[i].LogMass);
+            }
+        }
+    }
+
+    private double WeightOf(ReadOnlySpan<int> columns)
+    {
+        double weight = 0;
+        foreach (int column in columns)
+        {
+            weight += Weights[column];
+        }
+        return weight;
+    }
+
+    /// <summary>The steps of one direction that touch the fired detectors, or the pivots of a stretch of forward steps.</summary>
+    private Stretch StretchIn(StepList steps, Stretch stretch, ReadOnlySpan<int> fired)
+    {
+        int first = steps.Count, last = 0;
+        // Neighbouring pivots are open at about the same time, so a sample of them will do.
+        for (int i = -fired.Length; i < stretch.Length; i += i < 0 ? 1 : 1 + (plan.Lifetime / 8))
+        {
+            int detector = i < 0 ? fired[~i] : Forward.Steps.Pivot(stretch.First + i);
+            (first, last) = (Math.Min(first, steps.Opens[detector]), Math.Max(last, steps.Ends[detector]));
+        }
+        return new Stretch(first, last + 1);
+    }
+}

@@ -1,0 +1,45 @@
+using Frontier.Basics;
+using Frontier.Models;
+using Frontier.Sweeps;
+
+namespace Frontier.Escalation;
+
+/// <summary>One independent part, compiled. It never changes, so threads share it.</summary>
+internal interface IPartPlan
+{
+    /// <summary>The most detectors open at once.</summary>
+    int Width { get; }
+
+    /// <summary>Where the order came from, in a word or two.</summary>
+    string OrderName { get; }
+
+    IPartSolver CreateSolver(Meter meter);
+}
+
+/// <summary>One thread's workspace for a part.</summary>
+internal interface IPartSolver
+{
+    /// <summary>Decodes one shot. The result depends on the arguments alone, also after a call that threw.</summary>
+    /// <param name="fired">The part's fired detectors, ascending.</param>
+    /// <param name="priors">The columns whose probabilities differ for this shot, each once.</param>
+    /// <param name="result">Overwritten.</param>
+    void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result);
+}
+
+/// <summary>What became of one shot in one part.</summary>
+internal sealed class PartResult
+{
+    public ShotStatus Status { get; set; }
+
+    /// <summary>Likeliest first, with corrections in the part's columns. Empty where there is no answer.</summary>
+    public ClassList Classes { get; } = new();
+
+    /// <summary>How far below the best class the search looked: infinite where it pruned nothing.</summary>
+    public double Reach { get; set; }
+
+    /// <summary>The highest rung of the escalation that was reached.</summary>
+    public int Rung { get; set; }
+
+    /// <summary>The list size after each step of the sweep that gave the answer, where the meter traces.</summary>
+    public List<int> ListSizes { get; } = [];
+}

@@ -1,0 +1,175 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using Frontier.Basics;
+
+namespace Frontier.Sweeps.Detectors;
+
+/// <summary>One boundary state. Its residual follows it in memory, a bit for each slot.</summary>
+internal unsafe struct Survivor
+{
+    /// <summary>The summed odds of its prefixes, over the scale of its list.</summary>
+    public double Mass;
+
+    /// <summary>
+    /// Stands for the residual and the label in merging. Two different ones share a hash with probability 2^-64.
+    /// </summary>
+    public ulong Hash;
+
+    /// <summary>Its prefix, and within a step the survivor that a child descends from.</summary>
+    public int Trail, Parent;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong* Key(Survivor* survivor) => (ulong*)(survivor + 1);
+}
+
+/// <summary>A candidate as the present step sees it: a survivor, and some of the step's columns.</summary>
+internal struct Subset
+{
+    public ulong Lit, Columns, Barred;
+
+    /// <summary>Its score, whether the closing pivot is lit or not.</summary>
+    public int Score;
+}
+
+/// <summary>The detector sweep's frontier: the survivors, and within a step their children after them.</summary>
+internal sealed unsafe class Candidates<TWidth>
+    where TWidth : struct, IKeyWidth
+{
+    /// <summary>The candidates that share a mask of bits.</summary>
+    public const int Batch = 64;
+
+    /// <summary>The survivors, and the candidates of this step: the survivors, and then their subsets.</summary>
+    public int Count, Total;
+
+    /// <summary>The best score after this step so far. What is more than the window below it is pruned.</summary>
+    public int Best;
+
+    /// <summary>Δ as a score, the part of it that the cap now leaves, and the least that it has left.</summary>
+    public int Delta, Window, LeastWindow;
+
+    public int Cap;
+
+    /// <summary>The log of the unit of the masses.</summary>
+    public double LogScale;
+
+    private readonly int words;
+    private readonly Buffer<ulong> summary;
+    private Buffer<byte> survivors;
+    private Buffer<int> scores, promises;
+    private Buffer<Subset> subsets;
+
+    public Candidates(int words)
+    {
+        (this.words, summary) = (words, new Buffer<ulong>(2 * words));
+        Reserve(100);
+    }
+
+    public Trail Trail { get; } = new();
+
+    public int Capacity { get; private set; }
+
+    /// <summary>The scores lie apart from the survivors, to be compared in vectors.</summary>
+    public int* Score => scores.Pointer;
+
+    /// <summary>The most that a child of each candidate can score.</summary>
+    public int* Promises => promises.Pointer;
+
+    public Subset* Subsets => subsets.Pointer;
+
+    /// <summary>The slots that are lit in some survivor, and then those that are lit in some but not in all.</summary>
+    public ulong* Summary => summary.Pointer;
+
+    public int Words
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => TWidth.Words > 0 ? TWidth.Words : words;
+    }
+
+    /// <summary>The bytes from one candidate to the next.</summary>
+    public nint Size
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => sizeof(Survivor) + (Words * sizeof(ulong));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Survivor* At(nint index) => (Survivor*)(survivors.Pointer + (index * Size));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Survivor* Next(Survivor* survivor) => (Survivor*)((byte*)survivor + Size);
+
+    /// <summary>Leaves one survivor, the empty prefix.</summary>
+    public void Start(Pruning pruning)
+    {
+        Trail.Clear();
+        *At(0) = new Survivor { Mass = 1, Trail = Trail.Root };
+        Score[0] = 0;
+        for (int w = 0; w < Words; w++)
+        {
+            Survivor.Key(At(0))[w] = summary[w] = summary[Words + w] = 0;
+        }
+        Delta = Window = LeastWindow = Scores.OfDelta(pruning.Delta);
+        (Count, Cap, LogScale) = (1, pruning.Cap, 0);
+    }
+
+    /// <summary>Flips a slot that is the same in all survivors, and counts it as lit. Hashes are only compared, so they may stay.</summary>
+    public void Toggle(int slot)
+    {
+        summary[slot >> 6] |= 1UL << slot;
+        for (nint i = 0; i < Count; i++)
+        {
+            Survivor.Key(At(i))[slot >> 6] ^= 1UL << slot;
+        }
+    }
+
+    /// <summary>A long list leaves few steps quiet, so it is not worth looking which: every slot counts as varied.</summary>
+    public void Summarise()
+    {
+        int listed = Count > 32 ? 0 : Count;
+        for (int w = 0; w < Words; w++)
+        {
+            ulong any = listed == 0 ? ulong.MaxValue : 0, all = ~any;
+            Survivor* survivor = At(0);
+            for (int i = listed; i > 0; i--, survivor = Next(survivor))
+            {
+                any |= Survivor.Key(survivor)[w];
+                all &= Survivor.Key(survivor)[w];
+            }
+            Summary[w] = any;
+            Summary[Words + w] = any ^ all;
+        }
+    }
+
+    /// <summary>If the best survivor has nothing lit, drops all that have.</summary>
+    public bool KeepDark()
+    {
+        int leader = 0, kept = 0;
+        for (int i = 1; i < Count; i++)
+        {
+            leader = Score[i] > Score[leader] ? i : leader;
+        }
+        if (!IsDark(At(leader)))
+        {
+            return false;
+        }
+        for (int i = 0; i < Count; i++)
+        {
+            if (IsDark(At(i)))
+            {
+                *At(kept++) = *At(i);
+            }
+        }
+        Count = kept;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void Reserve(int size)
+    {
+        Capacity = (int)BitOperations.RoundUpToPowerOf2((uint)size + 1);
+        (survivors, subsets) = (survivors.Copy(Capacity * Size), subsets.Copy(Capacity));
+        (scores, promises) = (scores.Copy(Capacity + Lanes.Group), promises.Copy(Capacity + Lanes.Group));
+    }
+
+    private bool IsDark(Survivor* survivor) => !new Span<ulong>(Survivor.Key(survivor), Words).ContainsAnyExcept(0UL);
+}
