@@ -49,3 +49,26 @@ function Get-Python([string[]] $Required, [string[]] $Optional = @()) {
     if ($Optional -and -not (Test-Run $own (@('-m', 'pip', 'install') + $Optional))) { Write-Step "Going on without $Optional" }
     $own
 }
+
+function Find-Linter([string] $Name) {
+    $folders = "tools/$Name/bin", "tools/$Name/Scripts", "tools/$Name/Library/bin", 'venv/bin', 'venv/Scripts'
+    $candidates = @($Name) + @($folders | ForEach-Object { Join-Path $PWD artifacts $_ $Name })
+    $candidates | Where-Object { Test-Run $_ '--version' } | Select-Object -First 1
+}
+
+# The linter on the path, or else one in artifacts, from conda-forge or by pip.
+function Get-Linter([string] $Name, [string] $PipPackage) {
+    if (-not (Find-Linter $Name) -and (Test-Run micromamba '--version')) {
+        Write-Step "Installing $Name from conda-forge into artifacts/tools"
+        $null = Test-Run micromamba 'create', '--yes', '--prefix', "$PWD/artifacts/tools/$Name", '--override-channels', '-c', 'conda-forge', $Name
+    }
+    if (-not (Find-Linter $Name)) {
+        Write-Step "Installing $PipPackage by pip into artifacts/venv"
+        $own = Join-Path $PWD artifacts venv ($IsWindows ? 'Scripts/python.exe' : 'bin/python')
+        if (-not (Test-Path $own)) { $null = Test-Run (Get-Python @('venv')) '-m', 'venv', 'artifacts/venv' }
+        $null = Test-Run $own '-m', 'pip', 'install', $PipPackage
+    }
+    $found = Find-Linter $Name
+    if (-not $found) { throw "$Name is missing: install it or micromamba, then run this again." }
+    $found
+}

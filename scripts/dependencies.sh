@@ -108,3 +108,17 @@ need_python() {
     fi
     find_python "${required[@]}" || fail "no Python 3.10 or later has $1: install them, or set PYTHON"
 }
+
+find_linter() { PATH="$PATH:$PWD/artifacts/tools/$1/bin:$PWD/artifacts/venv/bin" command -v "$1"; }
+
+conda_install() {
+    say "Installing $1 from conda-forge into artifacts/tools"
+    micromamba create --yes --quiet --prefix "$PWD/artifacts/tools/$1" --override-channels -c conda-forge "$1" >&2
+}
+
+# need_linter COMMAND PIP_PACKAGE
+need_linter() {
+    if find_linter "$1" >/dev/null; then return; fi
+    { have micromamba && locked conda_install "$1"; } || locked pip_install "$2" ||
+        fail "$1 is missing: install it or micromamba, then run this again"
+}

@@ -18,9 +18,9 @@ from ._results import Analysis, BatchAnalysis
 __all__ = ["Analysis", "BatchAnalysis", "Decoder", "ModelError", "circuits", "diagnostics", "plots"]
 
 if TYPE_CHECKING:
-    from . import cluster as cluster  # noqa: F401
-    from ._sinter import SinterDecoder as SinterDecoder, sinter_decoders as sinter_decoders  # noqa: F401
-    from ._sinter_sampler import SinterSampler as SinterSampler, sinter_samplers as sinter_samplers  # noqa: F401
+    from . import cluster as cluster
+    from ._sinter import SinterDecoder as SinterDecoder, sinter_decoders as sinter_decoders
+    from ._sinter_sampler import SinterSampler as SinterSampler, sinter_samplers as sinter_samplers
 
     __version__: str
 else:
