@@ -1,30 +1,10 @@
-using System.Runtime.InteropServices;
 using Frontier.Batches;
-using Frontier.Escalation;
 
 namespace Frontier.Interop;
 
-/// <summary><c>frontier_batch</c>.</summary>
-[StructLayout(LayoutKind.Sequential)]
-internal unsafe struct NativeBatch
+// The fields are in Structs/NativeBatch.cs.
+internal unsafe partial struct NativeBatch
 {
-    public nuint Size;
-    public int Threads;
-    public delegate* unmanaged<void*, int> KeepGoing;
-    public void* Context;
-    public nuint* ShotsDone;
-    public NativeLists* Priors;
-    public double* PriorProbabilities;
-    public nuint* StatusCounts;
-    public byte* Status;
-    public double* LogEvidence, Gap;
-    public byte* GapIsBound;
-    public double* FlipProbabilities;
-    public int* Rung;
-    public double* MeanListSize;
-    public int* PeakListSize;
-    public long* Transitions;
-
     /// <summary>Checks all of a call but its rows.</summary>
     public static Batch Read(NativeBatch* source, nuint numShots, int numObservables)
     {

@@ -1,14 +1,8 @@
-using System.Runtime.InteropServices;
-
 namespace Frontier.Interop;
 
-/// <summary><c>frontier_lists</c>.</summary>
-[StructLayout(LayoutKind.Sequential)]
-internal unsafe struct NativeLists
+// The fields are in Structs/NativeLists.cs.
+internal unsafe partial struct NativeLists
 {
-    public nuint Count;
-    public long* Starts, Indices;
-
     /// <summary>Checks the pointers and the starts, and returns the number of indices.</summary>
     public readonly long Check(string name)
     {

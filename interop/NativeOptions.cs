@@ -2,20 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Frontier.Interop;
 
-/// <summary><c>frontier_options</c>.</summary>
-[StructLayout(LayoutKind.Sequential)]
-internal unsafe struct NativeOptions
+// The fields are in Structs/NativeOptions.cs.
+internal unsafe partial struct NativeOptions
 {
-    public nuint Size;
-    public Preset Preset;
-    public Directions Directions;
-    public double Delta, MinDelta, Alpha;
-    public int Cap;
-    public Committee Committee;
-    public int* Order;
-    public nuint OrderLength;
-    public long MemoryLimit, MaxDetectors, MaxObservables, MaxModelSize, MaxNesting;
-
     private static NativeOptions Defaults => new() { Delta = double.NaN, MinDelta = double.NaN, Alpha = double.NaN };
 
     public static void Initialize(NativeOptions* options, nuint size)
@@ -38,9 +27,9 @@ internal unsafe struct NativeOptions
         DecoderOptions options = new();
         options = options with
         {
-            Preset = given.Preset,
-            Directions = given.Directions,
-            Committee = given.Committee,
+            Preset = (Preset)given.Preset,
+            Directions = (Directions)given.Directions,
+            Committee = (Committee)given.Committee,
             Delta = double.IsNaN(given.Delta) ? null : given.Delta,
             MinDelta = double.IsNaN(given.MinDelta) ? null : given.MinDelta,
             Alpha = double.IsNaN(given.Alpha) ? null : given.Alpha,

@@ -71,7 +71,7 @@ function Build-Native {
             Remove-Item $library -ErrorAction Ignore
         }
     }
-    Update-Output "artifacts/bin/frontier$Exe" (Get-Digest src/Frontier.Cli, src/Frontier/Shots) {
+    Update-Output "artifacts/bin/frontier$Exe" (Get-Digest src/Frontier.Cli, src/Frontier/Shots, interop/Structs) {
         "$(Publish-Project src/Frontier.Cli/Frontier.Cli.csproj command)/Frontier.Cli$Exe"
     }
 }

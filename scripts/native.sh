@@ -77,7 +77,7 @@ build_loader() {
 
 build_command() {
     local sources output=artifacts/bin/frontier
-    sources=$(digest src/Frontier.Cli src/Frontier/Shots)
+    sources=$(digest src/Frontier.Cli src/Frontier/Shots interop/Structs)
     if is_current "$output" "$sources"; then return; fi
     say "Building $output"
     publish src/Frontier.Cli/Frontier.Cli.csproj command

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Runtime.CompilerServices;
 using Frontier.Cli.Files;
 using Frontier.Cli.Native;
+using Frontier.Interop;
 using Frontier.Shots;
 
 namespace Frontier.Cli;

@@ -1,41 +1,7 @@
 using System.Runtime.InteropServices;
+using Frontier.Interop;
 
 namespace Frontier.Cli.Native;
-
-/// <summary><c>frontier_options</c>.</summary>
-[StructLayout(LayoutKind.Sequential)]
-internal unsafe struct NativeOptions
-{
-    public nuint Size;
-    public int Preset, Directions;
-    public double Delta, MinDelta, Alpha;
-    public int Cap, Committee;
-    public int* Order;
-    public nuint OrderLength;
-    public long MemoryLimit, MaxDetectors, MaxObservables, MaxModelSize, MaxNesting;
-}
-
-/// <summary><c>frontier_batch</c>.</summary>
-[StructLayout(LayoutKind.Sequential)]
-internal unsafe struct NativeBatch
-{
-    public nuint Size;
-    public int Threads;
-    public delegate* unmanaged<void*, int> KeepGoing;
-    public void* Context;
-    public nuint* ShotsDone;
-    public void* Priors;
-    public double* PriorProbabilities;
-    public nuint* StatusCounts;
-    public byte* Status;
-    public double* LogEvidence, Gap;
-    public byte* GapIsBound;
-    public double* FlipProbabilities;
-    public int* Rung;
-    public double* MeanListSize;
-    public int* PeakListSize;
-    public long* Transitions;
-}
 
 /// <summary>The part of frontier.h that the command calls.</summary>
 internal static unsafe partial class Library
