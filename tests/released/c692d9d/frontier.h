@@ -1,0 +1,196 @@
+/* Frontier: a near-maximum-likelihood decoder for Stim's detector error models.
+ *
+ * Conventions
+ *   Bits      Rows are packed as in Stim's b8 format: bit i is (row[i / 8] >> (i % 8)) & 1. Padding bits are ignored
+ *             on input and zero on output.
+ *   Errors    A function that can fail returns a frontier_status, and frontier_last_error() then names the cause.
+ *             No function aborts the process. After a failure, output buffers hold nothing of meaning.
+ *   Memory    The caller owns every buffer. Nothing is read or written after a call returns.
+ *   Structs   A struct begins with its own size, so that it can grow. Zero it, then set `size` to its sizeof. Zero
+ *             in any other field of frontier_batch means "not wanted"; frontier_options has its own initialiser.
+ *   Threads   One decoder may be used from many threads at once, but not freed while in use.
+ */
+#ifndef FRONTIER_H
+#define FRONTIER_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The numbers of every enumeration here are frozen. */
+typedef int32_t frontier_status;
+enum {
+    FRONTIER_OK = 0,
+    FRONTIER_ERROR_ARGUMENT = 1,  /* A null pointer, a senseless option or a bad prior. */
+    FRONTIER_ERROR_MODEL = 2,     /* A bad model, or one past a size limit. See frontier_last_error_line. */
+    FRONTIER_ERROR_BUFFER = 3,    /* A buffer is too short. */
+    FRONTIER_ERROR_MEMORY = 4,    /* Memory ran out, or a frontier would pass memory_limit. */
+    FRONTIER_ERROR_CANCELLED = 5, /* keep_going returned 0. */
+    FRONTIER_ERROR_INTERNAL = 6   /* A fault of the library. */
+};
+
+/* What became of one shot. */
+enum {
+    FRONTIER_SHOT_OK = 0,
+    FRONTIER_SHOT_IMPOSSIBLE = 1, /* No set of errors gives this syndrome. The prediction is zeros. */
+    FRONTIER_SHOT_NO_PATH = 2     /* Pruning lost every path. The escalating presets predict from a valid but unlikely
+                                     correction; `paper` predicts zeros. */
+};
+
+enum {
+    FRONTIER_PRESET_DEFAULT = 0,
+    FRONTIER_PRESET_FAST = 1,
+    FRONTIER_PRESET_ACCURATE = 2,
+    FRONTIER_PRESET_PAPER = 3,
+    FRONTIER_PRESET_EXACT = 4
+};
+
+enum { FRONTIER_DIRECTIONS_BOTH = 0, FRONTIER_DIRECTIONS_FORWARD = 1, FRONTIER_DIRECTIONS_BACKWARD = 2 };
+
+/* The paper's committee rules, for the `paper` preset. */
+enum {
+    FRONTIER_COMMITTEE_LARGEST_MASS = 0, /* Take the class of the largest retained mass. */
+    FRONTIER_COMMITTEE_ESCALATE = 1      /* Where the directions disagree, run again at delta + 4 and 4 * cap. */
+};
+
+/* The version, such as "1.2.3". The string is static. */
+const char *frontier_version(void);
+
+/* The cause of this thread's last failure, in UTF-8. It is valid until the thread's next failure. */
+const char *frontier_last_error(void);
+
+/* The line of the model that this thread's last failure is about, counted from 1, or 0. */
+int64_t frontier_last_error_line(void);
+
+/* ---- Making a decoder ---- */
+
+typedef struct frontier_options {
+    size_t size;
+    int32_t preset;
+    int32_t directions;
+    double delta;            /* The score gap, or its ceiling where the preset escalates. NaN: the preset's. */
+    double min_delta;        /* The score gap from which a preset escalates. NaN: the preset's. */
+    double alpha;            /* The weight of the suffix score. NaN: the preset's. */
+    int32_t cap;             /* The paper's K, or its ceiling where the preset escalates. 0: the preset's. */
+    int32_t committee;
+    const int32_t *order;    /* Every error index once, in the order of the forward sweep. NULL: chosen. */
+    size_t order_length;
+    int64_t memory_limit;    /* Bytes that one frontier of `paper` or `exact` may take. 0, here and below: default. */
+    int64_t max_detectors;
+    int64_t max_observables;
+    int64_t max_model_size;  /* Instructions plus targets, with every loop unrolled. */
+    int64_t max_nesting;     /* Depth of repeat blocks. */
+} frontier_options;
+
+/* Fills in the defaults. `size` is sizeof(frontier_options). */
+frontier_status frontier_options_init(frontier_options *options, size_t size);
+
+/* Lists of indices, end to end: list i is indices[starts[i]] up to, but without, indices[starts[i + 1]]. */
+typedef struct frontier_lists {
+    size_t count;
+    const int64_t *starts; /* count + 1 entries, from 0. */
+    const int64_t *indices;
+} frontier_lists;
+
+typedef struct frontier_decoder frontier_decoder;
+
+/* Compiles the text of a model: UTF-8, or UTF-16 or UTF-32 with a byte-order mark. Error i is the i-th `error` line
+ * with every loop unrolled. Here and below, `options` may be NULL. */
+frontier_status frontier_decoder_create_from_dem(
+    const char *text, size_t length, const frontier_options *options, frontier_decoder **decoder);
+
+/* Compiles independent errors. Error i has probabilities[i] and flips list i of `detectors` and of `observables`,
+ * which are the columns of the check matrix and of the faults matrix. */
+frontier_status frontier_decoder_create_from_check_matrix(
+    size_t num_detectors, size_t num_observables, const double *probabilities, const frontier_lists *detectors,
+    const frontier_lists *observables, const frontier_options *options, frontier_decoder **decoder);
+
+/* As above, but errors factor_starts[f] up to factor_starts[f + 1] are the mutually exclusive outcomes of factor f.
+ * What their probabilities leave of 1 goes to "nothing happens". */
+frontier_status frontier_decoder_create_from_factors(
+    size_t num_detectors, size_t num_observables, size_t num_factors, const int64_t *factor_starts,
+    const double *probabilities, const frontier_lists *detectors, const frontier_lists *observables,
+    const frontier_options *options, frontier_decoder **decoder);
+
+/* NULL is allowed. */
+void frontier_decoder_free(frontier_decoder *decoder);
+
+/* Any of the outputs may be NULL. */
+frontier_status frontier_decoder_sizes(
+    const frontier_decoder *decoder, size_t *num_detectors, size_t *num_observables, size_t *num_errors);
+
+/* Writes "name: value" lines for people: sizes, independent parts, frontier width, chosen order and vector width.
+ * *length gets the bytes needed, with the closing zero. With a NULL `text`, nothing else happens. */
+frontier_status frontier_decoder_describe(const frontier_decoder *decoder, char *text, size_t capacity, size_t *length);
+
+/* ---- Decoding ---- */
+
+/* What a call may take and give beyond shots and predictions. Each output array has one entry for each shot. */
+typedef struct frontier_batch {
+    size_t size;
+    int32_t threads; /* 0: one for each processor that the process may use. Results never depend on it. */
+
+    /* Called on the calling thread about every 50 ms, also within a long shot. Return 0 to cancel. */
+    int32_t (*keep_going)(void *context);
+    void *context;
+    size_t *shots_done; /* Set before each call of keep_going. */
+
+    /* Probabilities for one shot alone. List s names the errors that shot s replaces, and prior_probabilities runs
+     * beside priors->indices. */
+    const frontier_lists *priors;
+    const double *prior_probabilities;
+
+    size_t *status_counts; /* Three entries in all, indexed by FRONTIER_SHOT_*. */
+    uint8_t *status;
+
+    double *log_evidence;       /* Natural log of the kept mass; -infinity where nothing was kept. */
+    double *gap;                /* Natural log of the best class's mass over the runner-up's. Always finite. */
+    uint8_t *gap_is_bound;      /* 1: the runner-up was pruned, and `gap` is how far the search looked. */
+    double *flip_probabilities; /* num_observables entries for each shot. */
+    int32_t *rung;              /* The highest rung of the escalation that was reached, from 0. */
+    double *mean_list_size;
+    int32_t *peak_list_size;
+    int64_t *transitions;
+} frontier_batch;
+
+/* Decodes num_shots rows. A stride is the bytes from one row to the next, and a length those of the whole buffer.
+ * A shot without an answer is no failure of the call: ask for `status` or `status_counts`. `batch` may be NULL. */
+frontier_status frontier_decode_batch(
+    const frontier_decoder *decoder, size_t num_shots,
+    const uint8_t *shots, size_t shots_length, size_t shot_stride,
+    uint8_t *predictions, size_t predictions_length, size_t prediction_stride,
+    const frontier_batch *batch);
+
+/* The parts of one shot's result whose length is not known beforehand. */
+typedef struct frontier_analysis frontier_analysis;
+
+/* frontier_decode_batch for one shot, which also makes an analysis. */
+frontier_status frontier_analyze(
+    const frontier_decoder *decoder, const uint8_t *shot, size_t shot_length,
+    uint8_t *prediction, size_t prediction_length, const frontier_batch *batch, frontier_analysis **analysis);
+
+/* The three readers below set *count to the entries there are. With NULL outputs, nothing else happens. */
+
+/* The kept classes, likeliest first: `classes` gets a packed row of observables for each, without gaps. */
+frontier_status frontier_analysis_posterior(
+    const frontier_analysis *analysis, uint8_t *classes, double *probabilities, size_t capacity, size_t *count);
+
+/* Ascending indices of errors that give the syndrome and the prediction. None for a shot without an answer. */
+frontier_status frontier_analysis_errors(
+    const frontier_analysis *analysis, int64_t *errors, size_t capacity, size_t *count);
+
+/* The list size after each step of the sweep that gave the answer, one independent part after another. */
+frontier_status frontier_analysis_list_sizes(
+    const frontier_analysis *analysis, int32_t *sizes, size_t capacity, size_t *count);
+
+/* NULL is allowed. */
+void frontier_analysis_free(frontier_analysis *analysis);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
