@@ -19,7 +19,9 @@ import numpy as np
 import public_surface as surface
 import stim
 
-ERRORS = [(0.1, [0], [0]), (0.2, [0, 1], []), (0.15, [1], [1]), (0.05, [1, 2], [0]), (0.3, [2], [])]
+ERRORS: list[tuple[float, list[int], list[int]]] = [
+    (0.1, [0], [0]), (0.2, [0, 1], []), (0.15, [1], [1]), (0.05, [1, 2], [0]), (0.3, [2], [])
+]
 INDEPENDENT = [[error] for error in ERRORS]
 EXCLUSIVE = [ERRORS[:2], ERRORS[2:4], ERRORS[4:]]
 LIMITS = {"memory_limit": 1 << 24, "max_detectors": 10, "max_observables": 11, "max_model_size": 999, "max_nesting": 12}
@@ -107,9 +109,10 @@ def main() -> None:
     (folder / "symbols.txt").write_text("\n".join(surface.symbols(package._abi.library_path())) + "\n")
     (folder / "layout.json").write_text(json.dumps(surface.c_layout(folder), indent=2) + "\n")
     command = checkout / "artifacts" / "bin" / "frontier"
+    subcommands: list[list[str]] = [[], *([word] for word in surface.subcommands(command))]
     write(folder / "flags.json", {
         " ".join([*subcommand, flag]): facts
-        for subcommand in [[], *([word] for word in surface.subcommands(command))]
+        for subcommand in subcommands
         for flag, facts in surface.flags(command, *subcommand).items()
     })
     write(folder / "signatures.json", signatures(package))
