@@ -113,6 +113,7 @@ internal sealed unsafe class Candidates<TWidth>
     }
 
     /// <summary>Flips a slot that is the same in all survivors, and counts it as lit. Hashes are only compared, so they may stay.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Toggle(int slot)
     {
         summary[slot >> 6] |= 1UL << slot;
@@ -123,6 +124,7 @@ internal sealed unsafe class Candidates<TWidth>
     }
 
     /// <summary>A long list leaves few steps quiet, so it is not worth looking which: every slot counts as varied.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Summarise()
     {
         int listed = Count > 32 ? 0 : Count;

@@ -45,6 +45,13 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         (expansion, selection) = (new Expansion<TWidth>(list, meter), new Selection<TWidth>(list));
     }
 
+    /// <summary>A constant for most widths, which lets the compiler unroll the loops over a key.</summary>
+    private int Words
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => TWidth.Words > 0 ? TWidth.Words : list.Words;
+    }
+
     public override void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result)
     {
         Candidates<TWidth> list = this.list;
@@ -85,7 +92,7 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         Finish(plan, result);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Advance(Step* step, byte* bodies, SweepResult result)
     {
         expansion.Run(step, bodies, TakesShortcuts);
@@ -123,7 +130,7 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         ulong* any = list.Summary;
         int least = -list.Window;
         ulong anything = 0;
-        for (int w = 0; w < list.Words; w++)
+        for (int w = 0; w < Words; w++)
         {
             anything |= any[w];
         }
@@ -131,13 +138,13 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         {
             return end;
         }
-        for (Step* step = plan[index]; index < end; index++, step = (Step*)(Step.Mask(step) + list.Words))
+        for (Step* step = plan[index]; index < end; index++, step = (Step*)(Step.Mask(step) + Words))
         {
             ulong busy = (any[step->PivotSlot >> 6] >> step->PivotSlot) & 1, lit = 0;
-            for (int w = 0; w < list.Words; w++)
+            for (int w = 0; w < Words; w++)
             {
                 lit += ulong.PopCount(any[w] & Step.Mask(step)[w]);
-                busy |= any[list.Words + w] & Step.Mask(step)[w];
+                busy |= any[Words + w] & Step.Mask(step)[w];
             }
             if ((busy | (step->Reach[Step.AtMostThree(lit)] >= least ? 1UL : 0)) != 0)
             {

@@ -25,6 +25,7 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Me
     /// <summary>Lifts every promise where no shortcuts are taken.</summary>
     private int leeway;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Run(Step* next, byte* bodies, bool takesShortcuts)
     {
         Candidates<TWidth> list = candidates;
@@ -73,6 +74,7 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Me
     }
 
     /// <summary>Charges each survivor for its lit neighbours, and drops it where the closing pivot is one of them.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Rescore(byte* bodies)
     {
         Candidates<TWidth> list = candidates;
