@@ -17,7 +17,7 @@ import cases
 import peers
 from frontier_decoder.diagnostics import wilson_interval
 
-DECODERS = ["fast", "default", "accurate", "pymatching", "tesseract", "authors-12"]
+DECODERS = ["fast", "default", "accurate", "pymatching", "bposd", "tesseract", "authors-12"]
 TURNS = 10
 
 

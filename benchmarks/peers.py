@@ -20,9 +20,11 @@ Decode = Callable[[Rows], Rows]
 
 
 def prepare(name: str, model: stim.DetectorErrorModel) -> Decode:
-    """Takes a preset, "pymatching", "tesseract", or "authors-" and their Δ."""
+    """Takes a preset, "pymatching", "bposd", "tesseract", or "authors-" and their Δ."""
     if name == "pymatching":
         return _pymatching(model)
+    if name == "bposd":
+        return _bposd(model)
     if name == "tesseract":
         return _tesseract(model)
     if name.startswith("authors-"):
@@ -38,6 +40,31 @@ def _pymatching(model: stim.DetectorErrorModel) -> Decode:
     return functools.partial(
         matching.decode_batch, bit_packed_shots=True, bit_packed_predictions=True, enable_correlations=True
     )
+
+
+def _bposd(model: stim.DetectorErrorModel) -> Decode:
+    """The ldpc package: up to 100 serial iterations of min-sum scaled by 0.625, then a combination sweep of order 7."""
+    import ldpc
+    import scipy.sparse
+
+    effects = _effects(model)
+
+    def matrix(kind: str, height: int) -> Any:
+        entries = [(int(name[1:]), j) for j, effect in enumerate(effects) for name in effect if name[0] == kind]
+        places = tuple(np.array(entries, np.int64).reshape(-1, 2).T)
+        return scipy.sparse.csr_matrix((np.ones(len(entries), np.uint8), places), shape=(height, len(effects)))
+
+    faults = matrix("L", model.num_observables)
+    decoder = ldpc.BpOsdDecoder(
+        matrix("D", model.num_detectors), error_channel=list(effects.values()), max_iter=100, schedule="serial",
+        bp_method="minimum_sum", ms_scaling_factor=0.625, osd_method="osd_cs", osd_order=7,
+    )
+
+    def decode(shots: Rows) -> Rows:
+        syndromes = np.unpackbits(shots, axis=1, count=model.num_detectors, bitorder="little")
+        return np.packbits([faults @ decoder.decode(row) % 2 for row in syndromes], axis=1, bitorder="little")
+
+    return decode
 
 
 def _tesseract(model: stim.DetectorErrorModel) -> Decode:

@@ -48,6 +48,9 @@ internal unsafe partial struct NativeBatch
             MeanListSize = given.MeanListSize,
             PeakListSize = given.PeakListSize,
             Transitions = given.Transitions,
+            Settled = given.Settled,
+            UnsettledCount = given.UnsettledCount,
+            ExpectedMistakes = given.ExpectedMistakes,
         };
     }
 }

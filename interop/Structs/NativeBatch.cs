@@ -22,4 +22,7 @@ internal unsafe partial struct NativeBatch
     public double* MeanListSize;
     public int* PeakListSize;
     public long* Transitions;
+    public byte* Settled;
+    public nuint* UnsettledCount;
+    public double* ExpectedMistakes;
 }

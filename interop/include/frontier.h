@@ -154,6 +154,10 @@ typedef struct frontier_batch {
     double *mean_list_size;
     int32_t *peak_list_size;
     int64_t *transitions;
+
+    uint8_t *settled;          /* 0: the search reached its ceiling with the class still in doubt. The gap is then 0. */
+    size_t *unsettled_count;   /* One entry in all: the shots that are FRONTIER_SHOT_OK but not settled. */
+    double *expected_mistakes; /* One entry in all: among the settled shots, by the runners-up that were seen. */
 } frontier_batch;
 
 /* Decodes num_shots rows. A stride is the bytes from one row to the next, and a length those of the whole buffer.

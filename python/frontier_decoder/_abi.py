@@ -71,6 +71,9 @@ class Batch(ctypes.Structure):
         ("mean_list_size", c_void_p),
         ("peak_list_size", c_void_p),
         ("transitions", c_void_p),
+        ("settled", c_void_p),
+        ("unsettled_count", POINTER(c_size_t)),
+        ("expected_mistakes", POINTER(c_double)),
     ]
 
 

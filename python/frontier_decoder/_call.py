@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from . import _abi
 from ._arrays import Priors, flatten_priors, native_lists
 from ._options import INT32_MAX, as_integer
+from ._tally import Tally
 
 Progress = Union[None, bool, Callable[[int, int], object]]
 Report = Callable[[int], object]
@@ -47,13 +48,13 @@ class Call:
 
     Attributes:
         address: Of the struct.
-        status_counts: Filled in by the library, in the order of SHOT_STATUSES.
     """
 
     def __init__(self, threads: int | None = 1, report: Report | None = None) -> None:
         self._caught: list[BaseException] = []
         self._arrays: list[NDArray[Any]] = []
-        self.status_counts = (ctypes.c_size_t * len(_abi.SHOT_STATUSES))()
+        self._status_counts = (ctypes.c_size_t * len(_abi.SHOT_STATUSES))()
+        self._unsettled, self._expected = ctypes.c_size_t(), ctypes.c_double()
         shots_done = ctypes.c_size_t()
         watcher = _watch(self._caught, shots_done, report)
         next(watcher)
@@ -64,7 +65,9 @@ class Call:
             keep_going=_KEEP_GOING,
             context=watcher,
             shots_done=ctypes.pointer(shots_done),
-            status_counts=self.status_counts,
+            status_counts=self._status_counts,
+            unsettled_count=ctypes.pointer(self._unsettled),
+            expected_mistakes=ctypes.pointer(self._expected),
         )
         self.address = ctypes.addressof(self._batch)
 
@@ -80,6 +83,15 @@ class Call:
         for name, array in arrays.items():
             self._arrays.append(array)
             setattr(self._batch, name, array.ctypes.data)
+
+    def tally(self) -> Tally:
+        """What became of the shots of the last call."""
+        ok, impossible, no_path = self._status_counts
+        return Tally(ok, impossible, no_path, self._unsettled.value, self._expected.value)
+
+    def is_plain(self) -> bool:
+        """Whether the one shot of the last call is ok and settled. It takes less time than `tally`."""
+        return bool(self._status_counts[0]) and not self._unsettled.value
 
     def check(self, status: int) -> None:
         """Raises what interrupted the call, or else the library's failure."""

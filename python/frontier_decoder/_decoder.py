@@ -15,6 +15,7 @@ from ._arrays import Priors, as_flag, pack_shots, pack_syndrome, unpack_rows
 from ._call import Call, Progress, reporting
 from ._handles import AnalysisHandle, DecoderHandle
 from ._results import Analysis, BatchAnalysis
+from ._tally import Tally
 
 if TYPE_CHECKING:
     import stim
@@ -65,9 +66,13 @@ class Decoder:
             return cls._create(file.read(), options)
 
     @classmethod
-    def from_stim_circuit(cls, circuit: stim.Circuit, **options: Any) -> Decoder:
-        """Compiles `circuit.detector_error_model(approximate_disjoint_errors=True)`."""
-        return cls._create(_models.from_circuit(circuit), options)
+    def from_stim_circuit(cls, circuit: stim.Circuit, *, allow_gauge_detectors: bool = False, **options: Any) -> Decoder:
+        """Compiles `circuit.detector_error_model(approximate_disjoint_errors=True)`.
+
+        Args:
+            allow_gauge_detectors: Accept detectors that are random without noise, as in subsystem codes.
+        """
+        return cls._create(_models.from_circuit(circuit, allow_gauge_detectors), options)
 
     @classmethod
     def from_check_matrix(
@@ -130,8 +135,8 @@ class Decoder:
     def decode(self, syndrome: ArrayLike, *, priors: Priors = None) -> NDArray[np.uint8]:
         """Predicts which observables flipped in one shot.
 
-        A RuntimeWarning tells of a shot without an answer. An impossible shot predicts zeros. One whose every path
-        was pruned predicts from a valid but unlikely correction, or zeros with the "paper" preset.
+        A RuntimeWarning tells of a shot that is not settled, or has no answer. An impossible shot predicts zeros. One
+        whose every path was pruned predicts from a valid but unlikely correction, or zeros with the "paper" preset.
 
         Args:
             syndrome: 0s and 1s of shape (num_detectors,), of any bool, integer or float dtype.
@@ -143,13 +148,13 @@ class Decoder:
         handle = self._open()
         shot = pack_syndrome(syndrome, handle.num_detectors)
         if priors is None:
-            prediction, status = handle.decode(shot)
-            if status:
-                self._warn([int(status == number) for number in range(len(_abi.SHOT_STATUSES))])
+            prediction, tally = handle.decode(shot)
+            if tally is not None:
+                self._warn(tally)
             return prediction
         call = _single_call(priors)
         packed = handle.decode_batch(np.frombuffer(shot, np.uint8)[np.newaxis], call)
-        self._warn(list(call.status_counts))
+        self._warn(call.tally())
         return unpack_rows(packed, handle.num_observables).reshape(-1)
 
     def decode_batch(
@@ -164,7 +169,8 @@ class Decoder:
     ) -> NDArray[np.uint8]:
         """Predicts which observables flipped in each shot. Ctrl-C interrupts it.
 
-        One RuntimeWarning counts the shots without an answer, which predict as in `decode`.
+        One RuntimeWarning counts the shots without an answer, which predict as in `decode`, and those that are not
+        settled, where they are enough to distort an error rate.
 
         Args:
             shots: 0s and 1s of shape (shots, num_detectors), of any bool, integer or float dtype.
@@ -183,7 +189,7 @@ class Decoder:
         predictions, call, _ = self._run_batch(
             shots, bit_packed_shots, bit_packed_predictions, threads, progress, priors, analyze=False
         )
-        self._warn(list(call.status_counts))
+        self._warn(call.tally())
         return predictions
 
     def decode_to_errors(self, syndrome: ArrayLike, *, priors: Priors = None) -> NDArray[np.int64]:
@@ -194,7 +200,7 @@ class Decoder:
         """
         handle, call = self._open(), _single_call(priors)
         errors = AnalysisHandle(handle, pack_syndrome(syndrome, handle.num_detectors), call).errors()
-        self._warn(list(call.status_counts))
+        self._warn(call.tally())
         return errors
 
     def analyze(self, syndrome: ArrayLike, *, priors: Priors = None) -> Analysis:
@@ -251,16 +257,8 @@ class Decoder:
             packed = handle.decode_batch(rows, call)
         return packed if keep_packed else unpack_rows(packed, handle.num_observables), call, arrays
 
-    def _warn(self, status_counts: Sequence[int]) -> None:
-        _, impossible, no_path = status_counts
-        causes = []
-        if impossible:
-            causes.append(f"{impossible} impossible under the model (predicted zeros)")
-        if no_path:
-            fallback = "zeros" if self._options["preset"] in ("paper", "exact") else "from an unlikely correction"
-            causes.append(f"{no_path} with no path left after pruning (predicted {fallback}; raise delta or cap)")
-        if causes:
-            message = f"{impossible + no_path} of {sum(status_counts)} shots had no answer: {'; '.join(causes)}"
+    def _warn(self, tally: Tally) -> None:
+        if message := tally.message(self._options["preset"]):
             warnings.warn(message, RuntimeWarning, stacklevel=3)
 
     def describe(self) -> str:

@@ -38,6 +38,8 @@ def count(
     })
     for name, values in (("status", result.status[kept]), ("rung", result.rung[kept])):
         counts.update({f"{name}={value}": int(size) for value, size in zip(*np.unique(values, return_counts=True))})
+    if unsettled := int(np.count_nonzero(~result.settled[kept])):
+        counts["unsettled"] = unsettled
     return counts
 
 

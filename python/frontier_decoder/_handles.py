@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from . import _abi, _models, _options
 from ._arrays import Bytes, row_bytes
 from ._call import Call
+from ._tally import Tally
 
 
 class _Handle:
@@ -51,8 +52,8 @@ class DecoderHandle(_Handle):
         _abi.check(describe(self.pointer, text, len(text), length))
         return text.value.decode()
 
-    def decode(self, shot: bytes) -> tuple[Bytes, int]:
-        """The unpacked prediction and the status of one shot.
+    def decode(self, shot: bytes) -> tuple[Bytes, Tally | None]:
+        """The unpacked prediction of one shot, and its tally unless it is ok and settled.
 
         Setting up a call costs more than decoding a small shot, so calls are kept for reuse. One belongs to a thread
         from `pop` to `append`, which are atomic, and one that fails is dropped.
@@ -65,10 +66,9 @@ class DecoderHandle(_Handle):
             call, packed, address = scratch = Call(), packed, packed.ctypes.data
         call.check(self._decode_batch(self.pointer, 1, shot, len(shot), len(shot), address, size, size, call.address))
         prediction = np.unpackbits(packed, count=self.num_observables, bitorder="little")
-        counts = call.status_counts
-        status = 0 if counts[0] else list(counts).index(1)
+        tally = None if call.is_plain() else call.tally()
         self._idle.append(scratch)
-        return prediction, status
+        return prediction, tally
 
     def decode_batch(self, shots: Bytes, call: Call) -> Bytes:
         """Packed predictions for contiguous packed rows."""

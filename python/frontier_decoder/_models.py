@@ -11,7 +11,7 @@ from typing import Any, Union
 import numpy as np
 
 from . import _abi
-from ._arrays import Indices, as_bits, as_numbers, native_lists
+from ._arrays import Indices, as_bits, as_flag, as_numbers, native_lists
 from ._errors import ModelError
 from ._options import as_integer, as_real
 
@@ -36,11 +36,20 @@ def from_dem(model: object) -> Model:
     raise TypeError(f"model must be a stim.DetectorErrorModel or its text, not {type(model).__name__}{hint}")
 
 
-def from_circuit(circuit: Any) -> Model:
+def from_circuit(circuit: Any, allow_gauge_detectors: bool = False) -> Model:
     if not _is_stim(circuit, "Circuit"):
         hint = "; a model goes to from_detector_error_model" if _is_stim(circuit, "DetectorErrorModel") else ""
         raise TypeError(f"circuit must be a stim.Circuit, not {type(circuit).__name__}{hint}")
-    return from_dem(circuit.detector_error_model(approximate_disjoint_errors=True))
+    gauges = as_flag("allow_gauge_detectors", allow_gauge_detectors)
+    try:
+        return from_dem(circuit.detector_error_model(approximate_disjoint_errors=True, allow_gauge_detectors=gauges))
+    except ValueError as error:
+        if gauges or "non-deterministic detectors" not in str(error):
+            raise
+        raise ModelError(
+            f"some detectors are random without noise. If they are meant to be, pass allow_gauge_detectors=True. "
+            f"Stim says:\n{error}"
+        ) from None
 
 
 def _is_stim(value: object, class_name: str) -> bool:

@@ -26,6 +26,7 @@ class Analysis:
         peak_list_size: Survivors after a step, at most.
         transitions: Branches that were tried.
         list_sizes: int32[steps], the survivors after each step of the sweep that gave the answer.
+        settled: False where the search reached its ceiling with the class still in doubt. The gap is then 0.
     """
 
     __module__ = "frontier_decoder"
@@ -42,6 +43,10 @@ class Analysis:
     peak_list_size: int
     transitions: int
     list_sizes: NDArray[np.int32] = field(repr=False)
+    settled: bool = True
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"settled": state["status"] != "no_path", **state})
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +69,16 @@ class BatchAnalysis:
     mean_list_size: NDArray[np.float64]
     peak_list_size: NDArray[np.int32]
     transitions: NDArray[np.int64]
+    settled: NDArray[np.bool_] = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        # Results that were made or pickled without `settled` know only of the shots that lost every path.
+        if self.settled is None:
+            vars(self)["settled"] = np.asarray(self.status) != "no_path"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     def __repr__(self) -> str:
         counts = "".join(f", {count} {name}" for name, count in zip(*np.unique(self.status, return_counts=True)))
@@ -82,4 +97,5 @@ def allocate(num_shots: int, num_observables: int) -> dict[str, NDArray[Any]]:
         "mean_list_size": np.zeros(num_shots, np.float64),
         "peak_list_size": np.zeros(num_shots, np.int32),
         "transitions": np.zeros(num_shots, np.int64),
+        "settled": np.zeros(num_shots, np.bool_),
     }

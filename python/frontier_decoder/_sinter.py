@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import pathlib
+import warnings
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import stim
 from . import _options
 from ._arrays import Bytes, row_bytes
 from ._decoder import Decoder
+from ._tally import Tally
 
 IN_WORKER: dict[str, Any] = {"bit_packed_shots": True, "bit_packed_predictions": True, "threads": 1, "progress": False}
 
@@ -26,8 +28,8 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
     """Frontier for `sinter.collect` and sinter's `predict_*` functions. It uses one thread, as a worker has one core.
 
     Args:
-        min_gap: `collect` discards the shots whose gap is below this. The `predict_*` functions discard nothing.
-            Unless `min_delta` is given, every shot is searched far enough to tell.
+        min_gap: `collect` discards the shots whose gap is below this, or that are not settled. The `predict_*`
+            functions discard nothing. Unless `min_delta` is given, every shot is searched far enough to tell.
         **options: Those of `Decoder`.
     """
 
@@ -65,7 +67,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
                 f"the shots have {num_dets} detectors and {num_obs} observables, but {dem_path} has "
                 f"{decoder.num_detectors} and {decoder.num_observables}"
             )
-        width = row_bytes(num_dets)
+        width, compiled = row_bytes(num_dets), _CompiledDecoder(decoder, None)
         with decoder, open(dets_b8_in_path, "rb") as source, open(obs_predictions_b8_out_path, "wb") as target:
             for first in range(0, num_shots, _CHUNK_SHOTS):
                 count = min(_CHUNK_SHOTS, num_shots - first)
@@ -76,8 +78,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
                         f"{num_dets} detectors take {num_shots * width}"
                     )
                 shots = np.frombuffer(data, np.uint8).reshape(count, width)
-                predictions = decoder.decode_batch(shots, **IN_WORKER)
-                target.write(predictions.tobytes())
+                target.write(compiled.decode_shots_bit_packed(bit_packed_detection_event_data=shots).tobytes())
 
     def __repr__(self) -> str:
         min_gap = "" if self._min_gap is None else f", min_gap={self._min_gap!r}"
@@ -85,17 +86,27 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
 
 
 class _CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
+    """sinter decodes in many small batches, so unsettled shots are counted over all of them, and warned of once."""
+
     def __init__(self, decoder: Decoder, min_gap: float | None) -> None:
         self._decoder = decoder
         self._min_gap = min_gap
+        self._tally, self._has_warned = Tally(), False
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bytes) -> Bytes:
         shots = bit_packed_detection_event_data
-        if self._min_gap is None:
-            return self._decoder.decode_batch(shots, **IN_WORKER)
-        result = self._decoder.analyze_batch(shots, **IN_WORKER)
-        # To `collect`, a nonzero byte after a row's predictions means "discard this shot".
-        return np.column_stack([result.prediction, (result.gap < self._min_gap).astype(np.uint8)])
+        if self._min_gap is not None:
+            result = self._decoder.analyze_batch(shots, **IN_WORKER)
+            # To `collect`, a nonzero byte after a row's predictions means "discard this shot".
+            discarded = (result.gap < self._min_gap) | ~result.settled
+            return np.column_stack([result.prediction, discarded.astype(np.uint8)])
+        predictions, call, _ = self._decoder._run_batch(shots, **IN_WORKER, priors=None, analyze=False)
+        self._tally, preset = self._tally.plus(call.tally()), self._decoder._options["preset"]
+        doubtful = "" if self._has_warned else self._tally.doubtful(preset)
+        self._has_warned |= bool(doubtful)
+        if message := ". ".join(filter(None, (call.tally().unanswered(preset), doubtful))):
+            warnings.warn(message, RuntimeWarning, stacklevel=2)
+        return predictions
 
 
 def sinter_decoders() -> dict[str, SinterDecoder]:

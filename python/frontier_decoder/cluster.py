@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ._arrays import Bytes, Priors, as_flag, pack_shots, row_bytes, unpack_rows
 from ._decoder import Decoder
 from ._options import as_integer
+from ._tally import Tally
 
 __all__ = ["decode_batch"]
 
@@ -55,18 +56,18 @@ def decode_batch(
         client.submit(_decode, key, model, rows[chunk], None if priors is None else priors[chunk], pure=False)
         for chunk in chunks
     ]
-    packed, status_counts = np.zeros((len(rows), row_bytes(decoder.num_observables)), np.uint8), np.zeros(3, int)
-    for chunk, (predictions, counts) in zip(chunks, client.gather(tasks)):
+    packed, total = np.zeros((len(rows), row_bytes(decoder.num_observables)), np.uint8), Tally()
+    for chunk, (predictions, tally) in zip(chunks, client.gather(tasks)):
         packed[chunk] = predictions
-        status_counts += counts
-    decoder._warn(status_counts.tolist())
+        total = total.plus(tally)
+    decoder._warn(total)
     return packed if keep_packed else unpack_rows(packed, decoder.num_observables)
 
 
-def _decode(key: str, pickled: bytes, rows: Bytes, priors: Sequence[Priors] | None) -> tuple[Bytes, list[int]]:
+def _decode(key: str, pickled: bytes, rows: Bytes, priors: Sequence[Priors] | None) -> tuple[Bytes, Tally]:
     with _lock:
         decoder = _decoders[key] = _decoders.pop(key) if key in _decoders else pickle.loads(pickled)
         if len(_decoders) > _MOST_DECODERS:
             del _decoders[next(iter(_decoders))]
     predictions, call, _ = decoder._run_batch(rows, True, True, 1, False, priors, analyze=False)
-    return predictions, list(call.status_counts)
+    return predictions, call.tally()

@@ -137,7 +137,7 @@ def gap_counts(result: BatchAnalysis, observables: ArrayLike) -> Counter[str]:
 
     Returns:
         Keys such as "right_gap=2.5" and "wrong_gap=0" for gaps from there up to 0.5 more, "right_bound=12" where the
-        gap is a bound, "status=ok" and "rung=1". The bin at 30 takes all larger gaps.
+        gap is a bound, "status=ok", "rung=1" and "unsettled". The bin at 30 takes all larger gaps.
     """
     return _gap_counts.count(result, (result.prediction != _truth(result, observables)).any(axis=1))
 

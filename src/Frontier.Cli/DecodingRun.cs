@@ -24,7 +24,8 @@ internal sealed class DecodingRun : IDisposable
     private readonly ConfidenceTable? table;
     private readonly Progress? progress;
     private readonly int threads;
-    private long impossible, noPath;
+    private long impossible, noPath, unsettled;
+    private double expectedMistakes;
 
     /// <summary>Opens every file. <paramref name="truth"/> is a further input, which no output may overwrite.</summary>
     public DecodingRun(ParseResult arguments, ShotFormat format, Place? truth, bool withMistakes)
@@ -79,6 +80,8 @@ internal sealed class DecodingRun : IDisposable
         decoder.Decode(Batch, threads, progress is null ? null : done => progress.Show(before + done));
         impossible += Batch.Impossible;
         noPath += Batch.NoPath;
+        unsettled += Batch.Unsettled;
+        expectedMistakes += Batch.ExpectedMistakes;
         progress?.Show(Shots.Count);
         if (!Console.IsOutputRedirected)
         {
@@ -88,7 +91,7 @@ internal sealed class DecodingRun : IDisposable
 
     public void WriteConfidence(bool[]? mistakes = null) => table?.Write(Batch.Confidence!, Batch.Count, mistakes);
 
-    /// <summary>Puts the outputs in place, and warns of shots without an answer.</summary>
+    /// <summary>Puts the outputs in place, and warns of shots without an answer or unsettled.</summary>
     public void Finish()
     {
         progress?.Clear();
@@ -105,6 +108,14 @@ internal sealed class DecodingRun : IDisposable
                 $"warning: {impossible + noPath} of {Plural.Of(Shots.Count, "shot")} had no answer."
                 + (impossible > 0 ? $" {impossible} impossible: no set of errors gives the syndrome, so check the model and the format." : "")
                 + (noPath > 0 ? $" {noPath} no_path: pruning lost every path, so raise --delta or --cap." : ""));
+        }
+        // The rule is that of docs/confidence.md.
+        long doubtful = unsettled + noPath;
+        if (unsettled > 0 && (100 * doubtful >= Shots.Count || doubtful >= Math.Max(10, expectedMistakes)))
+        {
+            Messages.Say(
+                $"warning: {doubtful} of {Plural.Of(Shots.Count, "shot")} are not settled: the search reached its ceiling with the class "
+                + "in doubt, which may distort an error rate. Try --preset accurate without --delta or --cap. --out_confidence marks them.");
         }
     }
 

@@ -36,6 +36,10 @@ internal sealed class Batch
 
     public int NoPath { get; set; }
 
+    public int Unsettled { get; set; }
+
+    public double ExpectedMistakes { get; set; }
+
     public ReadOnlySpan<byte> Shot(int index) => Shots.AsSpan(index * ShotBytes, ShotBytes);
 
     public ReadOnlySpan<byte> Prediction(int index) => Predictions.AsSpan(index * PredictionBytes, PredictionBytes);
@@ -49,6 +53,8 @@ internal sealed class Confidence(int capacity, int observables)
     public double[] Gap { get; } = new double[capacity];
 
     public byte[] GapIsBound { get; } = new byte[capacity];
+
+    public byte[] Settled { get; } = new byte[capacity];
 
     public double[] LogEvidence { get; } = new double[capacity];
 

@@ -44,9 +44,11 @@ internal sealed unsafe class NativeDecoder : IDisposable
     {
         nuint* counts = stackalloc nuint[4];
         nuint* done = counts + 3;
+        nuint unsettled;
+        double expected;
         using var callback = new GCHandle<Action>(() => report?.Invoke((long)*done));
         Confidence? confidence = batch.Confidence;
-        fixed (byte* status = confidence?.Status, isBound = confidence?.GapIsBound)
+        fixed (byte* status = confidence?.Status, isBound = confidence?.GapIsBound, settled = confidence?.Settled)
         fixed (double* evidence = confidence?.LogEvidence, gap = confidence?.Gap, flips = confidence?.Flips, mean = confidence?.MeanListSize)
         fixed (int* rung = confidence?.Rung, peak = confidence?.PeakListSize)
         fixed (long* transitions = confidence?.Transitions)
@@ -68,6 +70,9 @@ internal sealed unsafe class NativeDecoder : IDisposable
                 MeanListSize = mean,
                 PeakListSize = peak,
                 Transitions = transitions,
+                Settled = settled,
+                UnsettledCount = &unsettled,
+                ExpectedMistakes = &expected,
             };
 
             // Appended observables stay in the rows: to the library they are padding.
@@ -75,7 +80,7 @@ internal sealed unsafe class NativeDecoder : IDisposable
                 handle, (nuint)batch.Count, batch.Shots, (nuint)batch.Shots.Length, (nuint)batch.ShotBytes,
                 batch.Predictions, (nuint)batch.Predictions.Length, (nuint)batch.PredictionBytes, request));
         }
-        (batch.Impossible, batch.NoPath) = ((int)counts[1], (int)counts[2]);
+        (batch.Impossible, batch.NoPath, batch.Unsettled, batch.ExpectedMistakes) = ((int)counts[1], (int)counts[2], (int)unsettled, expected);
     }
 
     public void Dispose() => Library.Free(handle);

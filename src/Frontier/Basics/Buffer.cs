@@ -38,6 +38,16 @@ internal readonly unsafe struct Buffer<T>
         }
     }
 
+    /// <summary>This buffer if it is long enough, or else a longer one of zeros.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Buffer<T> AtLeast(long length) => length <= Length ? this : new Buffer<T>(length + (length / 4) + 16);
+
+    public Span<T> First(int count)
+    {
+        Debug.Assert(count <= Length, "count within the buffer");
+        return new Span<T>(Pointer, count);
+    }
+
     /// <summary>A copy, cut or padded to a length.</summary>
     public Buffer<T> Copy(long length)
     {

@@ -11,6 +11,9 @@ internal sealed class IndexLists(int[] starts, int[] indices)
 
     public ReadOnlySpan<int> this[int list] => indices.AsSpan(starts[list], starts[list + 1] - starts[list]);
 
+    /// <summary>The entries of the lists from <paramref name="first"/> up to, but without, <paramref name="end"/>.</summary>
+    public ReadOnlySpan<int> Between(int first, int end) => indices.AsSpan(starts[first], starts[end] - starts[first]);
+
     /// <summary>Where a list begins among all entries.</summary>
     public int Start(int list) => starts[list];
 

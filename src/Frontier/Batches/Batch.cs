@@ -22,9 +22,9 @@ internal unsafe struct Batch
     public long* PriorStarts, PriorErrors;
     public double* PriorProbabilities;
 
-    public nuint* StatusCounts;
-    public byte* Status, GapIsBound;
-    public double* LogEvidence, Gap, FlipProbabilities, MeanListSize;
+    public nuint* StatusCounts, UnsettledCount;
+    public byte* Status, GapIsBound, Settled;
+    public double* LogEvidence, Gap, FlipProbabilities, MeanListSize, ExpectedMistakes;
     public int* Rung, PeakListSize;
     public long* Transitions;
 

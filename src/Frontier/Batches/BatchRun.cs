@@ -10,7 +10,7 @@ namespace Frontier.Batches;
 /// </summary>
 internal sealed unsafe class BatchRun
 {
-    private const int MostChunk = 64, LeastChunks = 1024, NumStatuses = 3;
+    private const int MostChunk = 64, LeastChunks = 1024;
 
     /// <summary>A few times what starting a thread costs, in the stopwatch's ticks.</summary>
     private static readonly long TimeAlone = Stopwatch.Frequency / 4000;
@@ -19,7 +19,7 @@ internal sealed unsafe class BatchRun
     private readonly WorkspacePool pool;
     private readonly Action pollCaller, pollHelper, help;
     private readonly List<HelperThread> helpers = [];
-    private readonly long[] statusCounts = new long[NumStatuses];
+    private Tally total;
     private Batch batch;
     private long chunk, next, done, lastReport;
     private bool mayStartHelpers;
@@ -36,7 +36,7 @@ internal sealed unsafe class BatchRun
         (next, done, failure, mayStartHelpers) = (0, 0, null, false);
         chunk = Math.Clamp(batch.Count / LeastChunks, 1, MostChunk);
         lastReport = Stopwatch.GetTimestamp();
-        Array.Clear(statusCounts);
+        total = default;
         workspace.Meter.Poll = pollCaller;
         workspace.CheckPriors(batch);
         mayStartHelpers = batch.Threads != 1 && batch.Count > 1;
@@ -54,34 +54,25 @@ internal sealed unsafe class BatchRun
         {
             ExceptionDispatchInfo.Throw(failure);
         }
-        for (int status = 0; batch.StatusCounts != null && status < NumStatuses; status++)
-        {
-            batch.StatusCounts[status] = (nuint)statusCounts[status];
-        }
+        total.Report(batch);
     }
 
     private void Work(Workspace workspace)
     {
         // A copy, because the counters beside the original are written by every thread.
         Batch own = batch;
-        Span<long> counts = [0, 0, 0];
+        Tally tally = default;
         for (long size = chunk, end = 0; end < own.Count;)
         {
             long first = Interlocked.Add(ref next, size) - size;
             end = Math.Min(first + size, own.Count);
             if (first < end)
             {
-                workspace.Decode(own, first, end, counts);
+                workspace.Decode(own, first, end, ref tally);
                 Interlocked.Add(ref done, end - first);
             }
         }
-        for (int status = 0; status < NumStatuses; status++)
-        {
-            if (counts[status] != 0)
-            {
-                Interlocked.Add(ref statusCounts[status], counts[status]);
-            }
-        }
+        tally.AddTo(ref total);
     }
 
     private void Help()

@@ -7,6 +7,8 @@ namespace Frontier.Batches;
 /// <summary>A model's parts with a plan for each. It never changes, so threads share it.</summary>
 internal sealed class CompiledModel
 {
+    private Func<CompiledModel>? compileUnreduced;
+
     /// <param name="split">The parts.</param>
     /// <param name="compile">Makes the plan of a part.</param>
     /// <param name="exactMemory">Where no class may be pruned, the bytes that they may take.</param>
@@ -20,6 +22,12 @@ internal sealed class CompiledModel
     }
 
     public long? ExactMemory { get; }
+
+    /// <summary>The errors of probability ½ that were removed before the model was split, if any.</summary>
+    public Gauge? Gauge { get; private set; }
+
+    /// <summary>The model with those errors, for shots whose priors change one. Threads that race here compile equal copies.</summary>
+    public CompiledModel Unreduced => field ??= compileUnreduced!();
 
     public SplitModel Split { get; }
 
@@ -35,6 +43,13 @@ internal sealed class CompiledModel
     public int ShotBytes => (NumDetectors + 7) >>> 3;
 
     public int PredictionBytes => (NumObservables + 7) >>> 3;
+
+    /// <summary>Marks this as the model that a gauge left.</summary>
+    public CompiledModel Reducing(Gauge gauge, Func<CompiledModel> unreduced)
+    {
+        (Gauge, compileUnreduced) = (gauge, unreduced);
+        return this;
+    }
 
     public string Describe(string preset)
     {

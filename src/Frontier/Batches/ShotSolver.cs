@@ -26,7 +26,8 @@ internal sealed class ShotSolver
         (partOfDetector, detectorInPart) = (model.Split.PartOfDetector, model.Split.DetectorInPart);
         var solvers = model.Plans.Distinct().ToDictionary(plan => plan, plan => plan.CreateSolver(meter));
         parts = [.. model.Split.Parts.Select((part, index) => new PartState(part, solvers[model.Plans[index]], model.IsTwin[index], meter))];
-        Shot = new SolvedShot(model.Split, parts, model.ExactMemory, meter);
+        Shot = new SolvedShot(model.Split, parts, model.ExactMemory, meter) { Gauge = model.Gauge is { } gauge ? new Gauge.Shot(gauge) : null };
+        Confidence = new ShotConfidence(Shot);
         ticksPerShot = 32L + parts.Length + (model.ShotBytes / 64) + (model.NumObservables / 8);
     }
 
@@ -35,12 +36,17 @@ internal sealed class ShotSolver
     /// <summary>The shot last solved, and the priors of the next.</summary>
     public SolvedShot Shot { get; }
 
+    public ShotConfidence Confidence { get; }
+
+    /// <summary>Roughly how likely the last answer is to be wrong, by the runners-up that were seen.</summary>
+    public double Doubt { get; private set; }
+
     /// <summary>Decodes one shot. Both rows have just the model's bytes.</summary>
     public ShotStatus Solve(ReadOnlySpan<byte> shot, Span<byte> prediction)
     {
         Shot.Meter.Tick(ticksPerShot);
-        (Shot.NumSolved, Shot.HasAnswer) = (0, false);
-        Shot.Status = Split(shot) ? SolveParts() : ShotStatus.Impossible;
+        (Shot.NumSolved, Shot.HasAnswer, Shot.IsSettled) = (0, false, true);
+        Shot.Status = Split(Shot.Gauge is null ? shot : Shot.Gauge.Reduce(shot)) ? SolveParts() : ShotStatus.Impossible;
         Shot.Predict(prediction);
         return Shot.Status;
     }
@@ -92,12 +98,18 @@ internal sealed class ShotSolver
     private ShotStatus SolveParts()
     {
         ShotStatus status = ShotStatus.Ok;
-        bool answered = true;
+        bool answered = true, settled = true;
         int nextPrior = 0;
+        double doubt = 0;
         foreach (PartState part in parts)
         {
             PartResult result = part.Solve(Shot.Priors.IsEmpty ? default : PriorsOf(part.Part, ref nextPrior));
             Shot.NumSolved++;
+            settled &= result.IsSettled || !Model.Split.HasObservables[Shot.NumSolved - 1];
+            if (result.Classes.Count > 1)
+            {
+                doubt += 1 / (1 + Math.Exp(result.Classes[0].LogMass - result.Classes[1].LogMass));
+            }
             if (result.Status != ShotStatus.Ok)
             {
                 if (result.Status == ShotStatus.Impossible)
@@ -108,7 +120,8 @@ internal sealed class ShotSolver
                 answered &= result.Classes.Count > 0;
             }
         }
-        Shot.HasAnswer = answered;
+        (Shot.HasAnswer, Shot.IsSettled) = (answered, settled && status == ShotStatus.Ok);
+        Doubt = Math.Min(doubt, 1);
         return status;
     }
 

@@ -6,19 +6,19 @@ namespace Frontier.Batches;
 /// <summary>All that one thread needs to decode shots of a batch and to write their outputs.</summary>
 internal sealed unsafe class Workspace
 {
-    private readonly ShotSolver solver;
+    private readonly ShotSolver usual;
 
-    public Workspace(CompiledModel model)
-    {
-        solver = new ShotSolver(model, Meter);
-        Confidence = new ShotConfidence(Shot);
-    }
+    /// <summary>That of the last shot, and that for shots whose priors the reduced model cannot take.</summary>
+    private ShotSolver solver;
+    private ShotSolver? unreduced;
+
+    public Workspace(CompiledModel model) => solver = usual = new ShotSolver(model, Meter);
 
     public Meter Meter { get; } = new();
 
     public SolvedShot Shot => solver.Shot;
 
-    public ShotConfidence Confidence { get; }
+    public ShotConfidence Confidence => solver.Confidence;
 
     /// <summary>For the calls that this workspace leads. It is kept so that a call allocates nothing.</summary>
     public BatchRun? Run { get; set; }
@@ -32,9 +32,10 @@ internal sealed unsafe class Workspace
         }
     }
 
-    /// <summary>Decodes the shots from first up to end, and adds to the count of each status.</summary>
-    public void Decode(in Batch batch, long first, long end, Span<long> statusCounts)
+    /// <summary>Decodes the shots from first up to end.</summary>
+    public void Decode(in Batch batch, long first, long end, ref Tally tally)
     {
+        solver = usual;
         int shotBytes = solver.Model.ShotBytes, predictionBytes = solver.Model.PredictionBytes;
         bool wantsEffort = batch.WantsEffort, wantsConfidence = batch.WantsConfidence;
         if (!Shot.Priors.IsEmpty)
@@ -45,13 +46,16 @@ internal sealed unsafe class Workspace
         {
             if (batch.PriorStarts != null)
             {
+                bool fits = usual.Model.Gauge?.Allows(batch.PriorErrorsOf(shot), batch.PriorProbabilitiesOf(shot)) ?? true;
+                solver = fits ? usual : unreduced ??= new ShotSolver(usual.Model.Unreduced, Meter);
                 Shot.Priors.Load(shot, batch.PriorErrorsOf(shot), batch.PriorProbabilitiesOf(shot));
             }
             ShotStatus status = solver.Solve(
                 new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), shotBytes),
                 new Span<byte>(batch.Predictions + (shot * batch.PredictionStride), predictionBytes));
-            statusCounts[(int)status]++;
+            tally.Add(status, Shot.IsSettled, solver.Doubt);
             Put(batch.Status, shot, (byte)status);
+            Put(batch.Settled, shot, (byte)(Shot.IsSettled ? 1 : 0));
             if (wantsConfidence)
             {
                 WriteConfidence(batch, shot);

@@ -32,6 +32,7 @@ internal static class Corrections
             AddLikeliest(shot.Split.Members[column], chosen.Contains(column), shot.Priors, errors);
         }
         IndexLists.CancelPairs(errors);
+        shot.Gauge?.Restore(errors);
         return [.. errors];
     }
 

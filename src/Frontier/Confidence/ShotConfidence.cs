@@ -1,5 +1,6 @@
 using Frontier.Basics;
 using Frontier.Escalation;
+using Frontier.Models;
 using Frontier.Sweeps;
 
 namespace Frontier.Confidence;
@@ -21,7 +22,7 @@ internal sealed class ShotConfidence(SolvedShot shot)
         {
             return double.NegativeInfinity;
         }
-        double total = 0;
+        double total = shot.Gauge?.Gauge.LogProbability ?? 0;
         foreach (PartState part in shot.Parts)
         {
             total += part.Result.Classes.LogTotal;
@@ -32,9 +33,9 @@ internal sealed class ShotConfidence(SolvedShot shot)
     /// <summary>Groups are independent, so the runner-up differs from the best class in the least certain one alone.</summary>
     public (double Gap, bool IsBound) Gap()
     {
-        if (shot.Status != ShotStatus.Ok)
+        if (shot.Status != ShotStatus.Ok || !shot.IsSettled)
         {
-            return (0, shot.Status == ShotStatus.NoPath);
+            return (0, !shot.IsSettled);
         }
         double ratio = double.PositiveInfinity, bound = MostGap;
         IndexLists groups = shot.Split.Groups;
@@ -72,6 +73,10 @@ internal sealed class ShotConfidence(SolvedShot shot)
         if (flipsInPart.Length < flips.Length)
         {
             flipsInPart = new double[flips.Length];
+        }
+        for (int observable = 0; shot is { HasAnswer: true, Gauge.Flips: { } offset } && observable < flips.Length; observable++)
+        {
+            flips[observable] = (offset[observable >> 3] >> (observable & 7)) & 1;
         }
         for (int part = 0; shot.HasAnswer && part < shot.Parts.Length; part++)
         {

@@ -20,12 +20,18 @@ internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exac
     /// <summary>The shot's priors, which stay until they are replaced.</summary>
     public ShotPriors Priors { get; } = new(split);
 
+    /// <summary>Where the parts are those of a reduced model, the way back.</summary>
+    public Gauge.Shot? Gauge { get; init; }
+
     public Convolution Convolution { get; } = new(parts, exactMemory, meter);
 
     public ShotStatus Status { get; set; }
 
     /// <summary>Whether every part has a class. Otherwise the prediction is zeros.</summary>
     public bool HasAnswer { get; set; }
+
+    /// <summary>False where some part's search ended with its class in doubt. That a shot is impossible is certain.</summary>
+    public bool IsSettled { get; set; }
 
     /// <summary>The parts that were solved before the shot proved impossible, or all.</summary>
     public int NumSolved { get; set; }
@@ -61,6 +67,10 @@ internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exac
         else
         {
             PredictFromCorrections(prediction);
+        }
+        for (int i = 0; Gauge is not null && i < prediction.Length; i++)
+        {
+            prediction[i] ^= Gauge.Flips[i];
         }
     }
 

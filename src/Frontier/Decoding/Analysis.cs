@@ -11,7 +11,7 @@ public sealed class Analysis
     internal Analysis(SolvedShot shot, ShotConfidence confidence, ReadOnlySpan<byte> prediction)
     {
         Prediction = prediction.ToArray();
-        Status = shot.Status;
+        (Status, Settled) = (shot.Status, shot.IsSettled);
         LogEvidence = confidence.LogEvidence();
         (Gap, GapIsBound) = confidence.Gap();
         double[] flips = new double[shot.Split.Source.NumObservables];
@@ -35,6 +35,9 @@ public sealed class Analysis
     /// <summary>What became of the shot.</summary>
     public ShotStatus Status { get; }
 
+    /// <summary>False where the search reached its ceiling with the class still in doubt. The gap is then 0.</summary>
+    public bool Settled { get; }
+
     /// <summary>
     /// The kept classes, the prediction first, with bit i for observable i. At most 256 are listed, or 65,536 with
     /// <see cref="Preset.Exact"/>, and their probabilities are not scaled up for those left out.
@@ -47,7 +50,7 @@ public sealed class Analysis
     /// <summary>The natural log of the kept mass, which is log P(syndrome) where nothing was pruned.</summary>
     public double LogEvidence { get; }
 
-    /// <summary>The natural log of the best class's mass over the runner-up's: at most 700, and 0 unless the status is Ok.</summary>
+    /// <summary>The natural log of the best class's mass over the runner-up's: at most 700, and 0 unless the shot is Ok and settled.</summary>
     public double Gap { get; }
 
     /// <summary>Whether the runner-up is unknown, so that <see cref="Gap"/> is how far the search looked.</summary>

@@ -73,6 +73,32 @@ public sealed unsafe class Decoder
         Run(shots, predictions, statuses, priors, batch, analyze: false);
     }
 
+    /// <summary>Decodes like <see cref="DecodeBatch"/>, and tells of each shot whether it is <see cref="Analysis.Settled"/>.</summary>
+    /// <param name="shots">A row for each shot.</param>
+    /// <param name="predictions">Gets a row for each shot.</param>
+    /// <param name="statuses">Gets each shot's status. Its length is the number of shots.</param>
+    /// <param name="settled">Gets an entry for each shot.</param>
+    /// <param name="priors">Null, or an entry for each shot.</param>
+    /// <param name="threads">The most threads to use, or 0 for one for each usable processor.</param>
+    /// <param name="cancellation">Interrupts the call, also within a long shot.</param>
+    public void DecodeBatchChecked(
+        ReadOnlySpan<byte> shots,
+        Span<byte> predictions,
+        Span<ShotStatus> statuses,
+        Span<bool> settled,
+        IReadOnlyList<IReadOnlyDictionary<int, double>?>? priors = null,
+        int threads = 0,
+        CancellationToken cancellation = default)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(threads);
+        RequireRows("settled", settled.Length, statuses.Length, 1);
+        fixed (bool* flags = settled)
+        {
+            var batch = new Batch { Count = statuses.Length, Threads = threads, Cancellation = cancellation, Settled = (byte*)flags };
+            Run(shots, predictions, statuses, priors, batch, analyze: false);
+        }
+    }
+
     /// <summary>Decodes one shot, and tells how sure the answer is and what it took.</summary>
     public Analysis Analyze(ReadOnlySpan<byte> shot, IReadOnlyDictionary<int, double>? priors = null) =>
         Run(shot, new byte[PredictionBytes], [], priors is null ? null : [priors], new Batch { Count = 1 }, analyze: true)!;

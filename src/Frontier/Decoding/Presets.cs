@@ -14,11 +14,16 @@ internal static class Presets
     public static CompiledModel Compile(ErrorModel model, DecoderOptions options)
     {
         options.Validate();
-        var split = new SplitModel(model, options.Order, split: options.Preset != Preset.Paper);
-        Func<Part, IPartPlan> compile = options.Preset is Preset.Paper or Preset.Exact
-            ? part => new CommitteePlan(part, RulesOf(options))
-            : part => EscalatingPlan.Compile(part, ScheduleOf(options));
-        return new CompiledModel(split, compile, options.Preset == Preset.Exact ? options.MemoryLimit : null);
+        int[]? order = options.Order?.ToArray();
+        if (options.Preset is Preset.Paper or Preset.Exact)
+        {
+            bool exact = options.Preset == Preset.Exact;
+            return new CompiledModel(new SplitModel(model, order, split: exact), part => new CommitteePlan(part, RulesOf(options)), exact ? options.MemoryLimit : null);
+        }
+        return Gauge.Of(model) is { } gauge ? Escalating(gauge.Reduced).Reducing(gauge, () => Escalating(model)) : Escalating(model);
+
+        CompiledModel Escalating(ErrorModel errors) =>
+            new(new SplitModel(errors, order, split: true), part => EscalatingPlan.Compile(part, ScheduleOf(options)), exactMemory: null);
     }
 
     public static Schedule ScheduleOf(DecoderOptions options)

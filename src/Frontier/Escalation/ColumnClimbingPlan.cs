@@ -21,7 +21,7 @@ internal sealed class ColumnClimbingPlan : IPartPlan
 
     private readonly Part part;
     private readonly ColumnPlan forward, backward;
-    private readonly Rung[] rungs;
+    private readonly GuidedRungs rungs;
     private readonly Schedule schedule;
     private readonly ParitySolver parity;
 
@@ -29,8 +29,8 @@ internal sealed class ColumnClimbingPlan : IPartPlan
     {
         (this.part, this.schedule, OrderName) = (part, schedule, orders.Name);
         Rung[] all = Rungs.Of(schedule);
-        rungs = [.. all.Where((rung, index) => rung.Pruning.Delta >= LeastDelta || index >= all.Length - 2)];
         (forward, backward) = (Plan(orders.Forward), Plan(orders.Backward));
+        rungs = new GuidedRungs(part, schedule, [.. all.Where((rung, index) => rung.Pruning.Delta >= LeastDelta || index >= all.Length - 2)], Width);
         parity = new ParitySolver(part, orders.Forward);
     }
 
@@ -59,13 +59,24 @@ internal sealed class ColumnClimbingPlan : IPartPlan
         /// <summary>The best class of the sweep before, unless that was lost.</summary>
         private ClassList.Entry? previous;
 
+        private GuidedClimber? guided;
+        private long spentBefore;
+
         public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
         {
             shotPriors.Clear();
             shotPriors.AddRange(priors);
             previous = null;
             whole.Start(result);
-            result.Reach = Ladder.Climb(this, plan.rungs, fired, whole, latest, result);
+            if (plan.rungs.StartsGuided(fired.Length, 0))
+            {
+                ClimbGuided(fired, result);
+            }
+            else
+            {
+                Ladder.Climb(this, plan.rungs.Blind, fired, whole, latest, result);
+            }
+            result.Reach = whole.Reach;
             if (result.Classes.Count == 0)
             {
                 Rescue(fired, priors, result);
@@ -75,6 +86,7 @@ internal sealed class ColumnClimbingPlan : IPartPlan
         public void Sweep(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest)
         {
             ColumnPlan columns = rung.Backward ? plan.backward : plan.forward;
+            spentBefore = meter.Transitions;
             sweep.Run(columns, columns.WeightsWith(shotPriors.AsSpan()), fired, rung.Pruning, latest);
         }
 
@@ -84,15 +96,28 @@ internal sealed class ColumnClimbingPlan : IPartPlan
             bool agree = !latest.Lost && previous is { } before && before.Label == latest.Classes[0].Label
                 && Math.Abs(latest.LogMass - before.LogMass) <= Tolerance;
             previous = latest.Lost ? null : latest.Classes[0];
-            return agree && (classes.Count == 1 || classes[0].LogMass - classes[1].LogMass >= rung.LeastGap);
+            if (agree && (classes.Count == 1 || classes[0].LogMass - classes[1].LogMass >= rung.LeastGap))
+            {
+                return true;
+            }
+            bool goesGuided = plan.rungs.TakesOver(problem, latest, meter.Transitions - spentBefore, plan.part.Detectors.Total);
+            if (goesGuided)
+            {
+                ClimbGuided(fired, result);
+            }
+            return goesGuided;
         }
+
+        private void ClimbGuided(ReadOnlySpan<int> fired, PartResult result) =>
+            (guided ??= new GuidedClimber(plan.part, plan.rungs, folds: false, meter)).Climb(fired, shotPriors.AsSpan(), [], whole, latest, result);
 
         private void Rescue(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
         {
             ParityVerdict verdict = plan.parity.Solve(fired, priors, correction, meter);
             if (verdict != ParityVerdict.Impossible && Rungs.LastResort(plan.schedule, double.PositiveInfinity) is { } last)
             {
-                result.Reach = Math.Max(result.Reach, Ladder.Step(this, last, fired, whole, latest, result));
+                Ladder.Step(this, last, fired, whole, latest, result);
+                (result.Reach, result.IsSettled) = (whole.Reach, double.IsPositiveInfinity(whole.Reach));
             }
             if (result.Classes.Count > 0)
             {

@@ -20,21 +20,27 @@ internal sealed class DetectorClimber : IClimber
     private readonly DetectorSweep forward, backward;
     private readonly StoppingRule rule;
     private readonly Shares shares;
-    private readonly SweepResult latest = new();
+    private readonly SweepResult latest = new(), latestGuided = new();
     private readonly List<int> change = [];
     private readonly bool[] marks;
     private readonly Problem[] problems;
+    private readonly Meter meter;
+    private readonly List<ColumnPrior> priors = [];
+    private GuidedClimber? guided;
+
+    /// <summary>The meter's transitions as the latest sweep began.</summary>
+    private long spentBefore;
 
     public DetectorClimber(EscalatingPlan plan, Meter meter)
     {
-        (this.plan, part) = (plan, plan.Part);
+        (this.plan, part, this.meter) = (plan, plan.Part, meter);
         (Forward, Backward, Weights) = (plan.Forward, plan.Backward, plan.Weights);
         forward = DetectorSweep.Create(Forward.Words, meter);
         backward = Backward.Words == Forward.Words ? forward : DetectorSweep.Create(Backward.Words, meter);
         rule = new StoppingRule(part, Forward.StepOfColumn);
         shares = new Shares(part);
         marks = new bool[part.NumColumns];
-        problems = new Problem[plan.Rungs.Length];
+        problems = new Problem[plan.Rungs.First + 1];
     }
 
     /// <summary>The plans and the weights, which a shot with priors replaces.</summary>
@@ -44,34 +50,48 @@ internal sealed class DetectorClimber : IClimber
 
     public float[] Weights { get; set; }
 
-    /// <summary>The best correction of the last sweep, which misses some detectors where that sweep was lost.</summary>
-    public ReadOnlySpan<int> LastAttempt => latest.Classes.Correction(0);
+    /// <summary>The best correction of the last blind sweep, which misses some detectors where that sweep was lost.</summary>
+    public ReadOnlySpan<int> LastAttempt => latest.Classes.Count > 0 ? latest.Classes.Correction(0) : [];
 
     /// <summary>Leaves no class in the result where every sweep was lost. Masses are relative to no error at all.</summary>
-    public void Solve(ReadOnlySpan<int> fired, PartResult result)
+    public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> shotPriors, bool startsGuided, PartResult result)
     {
         Problem whole = problems[0] ??= new Problem(0);
         whole.Start(result);
         whole.Stretch = new Stretch(0, Forward.Count);
-        shares.Compute(fired, Weights);
-        result.Reach = Ladder.Climb(this, plan.Rungs, fired, whole, latest, result);
+        priors.Clear();
+        priors.AddRange(shotPriors);
+        if (startsGuided)
+        {
+            latest.Clear();
+            ClimbGuided(fired, whole, result);
+        }
+        else
+        {
+            shares.Compute(fired, Weights);
+            Ladder.Climb(this, plan.Rungs.Blind, fired, whole, latest, result);
+        }
+        result.Reach = whole.Reach;
     }
 
     /// <summary>One more sweep of the whole, outside the ladder.</summary>
-    public void Try(ReadOnlySpan<int> fired, in Rung rung, PartResult result) =>
-        result.Reach = Math.Max(result.Reach, Ladder.Step(this, rung, fired, problems[0], latest, result));
+    public void Try(ReadOnlySpan<int> fired, in Rung rung, PartResult result)
+    {
+        Ladder.Step(this, rung, fired, problems[0], latest, result);
+        result.Reach = problems[0].Reach;
+    }
 
     public void Sweep(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest)
     {
         DetectorPlan steps = rung.Backward ? Backward : Forward;
         Stretch stretch = problem.Depth == 0 ? new Stretch(0, steps.Count) : StretchIn(steps.Steps, problem.Stretch, fired);
+        spentBefore = meter.Transitions;
         (rung.Backward ? backward : forward).Run(steps, fired, rung.Pruning, stretch, latest);
     }
 
     public bool Stops(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest, PartResult result)
     {
-        bool judged = problem.Rung + 1 < plan.Rungs.Length && problem.Classes.Count > 0;
-        if (judged)
+        if (problem.Classes.Count > 0)
         {
             // Of the last two sweeps, one gave the best correction or lost to it, and the other is the witness.
             ReadOnlySpan<int> witness = problem.LatestLeads ? problem.Previous.AsSpan() : LastAttempt;
@@ -83,12 +103,25 @@ internal sealed class DetectorClimber : IClimber
         }
         problem.Previous.Clear();
         problem.Previous.AddRange(LastAttempt);
-        if (judged && CanSplit(problem))
+        problem.GoesGuided = plan.Rungs.TakesOver(
+            problem, latest, meter.Transitions - spentBefore, (double)part.Detectors.Total * problem.Stretch.Length / Forward.Count);
+        if (problem.Classes.Count > 0 && CanSplit(problem))
         {
             Split(fired, problem, result);
             return true;
         }
-        return false;
+        if (problem.GoesGuided)
+        {
+            ClimbGuided(fired, problem, result);
+        }
+        return problem.GoesGuided;
+    }
+
+    private void ClimbGuided(ReadOnlySpan<int> fired, Problem problem, PartResult result)
+    {
+        guided ??= new GuidedClimber(part, plan.Rungs, folds: true, meter);
+        ReadOnlySpan<int> within = problem.Depth == 0 ? [] : Forward.Steps.Columns.Between(problem.Stretch.First, problem.Stretch.End);
+        guided.Climb(fired, priors.AsSpan(), within, problem, latestGuided, result);
     }
 
     /// <summary>Widens and joins the doubts, if they then leave enough of the problem out.</summary>
@@ -127,7 +160,7 @@ internal sealed class DetectorClimber : IClimber
         problem.Overturned.Clear();
         foreach (Stretch stretch in problem.Doubts)
         {
-            (piece.Stretch, piece.Rung) = (stretch, problem.Rung + 1);
+            (piece.Stretch, piece.Rung, piece.Reach) = (stretch, problem.Rung + 1, 0);
             piece.Classes.Clear();
             piece.Fired.Clear();
             piece.Previous.Clear();
@@ -157,7 +190,14 @@ internal sealed class DetectorClimber : IClimber
             (ulong label, double weight) = (part.LabelOf(piece.Classes.Pending), WeightOf(piece.Classes.Pending));
             // A little below its own mass, so that any sweep that finds the same correction leads.
             piece.Classes.Add(label, -weight - 0.01);
-            Ladder.Climb(this, plan.Rungs, piece.Fired.AsSpan(), piece, latest, result);
+            if (problem.GoesGuided)
+            {
+                ClimbGuided(piece.Fired.AsSpan(), piece, result);
+            }
+            else
+            {
+                Ladder.Climb(this, plan.Rungs.Blind, piece.Fired.AsSpan(), piece, latest, result);
+            }
             problem.Patchwork.AddPiece(piece.Classes);
             if (problem.Classes.Count > 1
                 && (piece.Classes[0].Label != label || WeightOf(piece.Classes.Correction(0)) < weight - StoppingRule.Tolerance))

@@ -17,8 +17,9 @@ internal sealed class EscalatingPlan : IPartPlan
         Forward = new DetectorPlan(part, new StepList(part, orders.Forward), schedule.Alpha);
         Backward = !schedule.Backward ? Forward : new DetectorPlan(part, new StepList(part, orders.Backward), schedule.Alpha);
         Weights = Array.ConvertAll(part.Probabilities, WeightOf);
-        Rungs = Escalation.Rungs.ForNoise(Escalation.Rungs.Of(schedule), Weights);
+        Rungs = new GuidedRungs(part, schedule, Escalation.Rungs.ForNoise(Escalation.Rungs.Of(schedule), Weights), Width);
         Folded = [.. Enumerable.Range(0, part.NumColumns).Where(column => part.Probabilities[column] > 0.5)];
+        NumErased = part.Probabilities.Count(IsErased);
         LogNothing = part.Probabilities.Sum(LogLikelier);
         int[] lifetimes = [.. Forward.Steps.Ends.Zip(Forward.Steps.Opens, (end, open) => end - open + 1).Order()];
         Lifetime = lifetimes[(int)(0.9 * lifetimes.Length)];
@@ -31,7 +32,7 @@ internal sealed class EscalatingPlan : IPartPlan
 
     public Schedule Schedule { get; }
 
-    public Rung[] Rungs { get; }
+    public GuidedRungs Rungs { get; }
 
     public DetectorPlan Forward { get; }
 
@@ -42,6 +43,9 @@ internal sealed class EscalatingPlan : IPartPlan
 
     /// <summary>The columns that are likelier than not. The sweeps start from their having occurred.</summary>
     public int[] Folded { get; }
+
+    /// <summary>The columns among which a blind sweep cannot prune.</summary>
+    public int NumErased { get; }
 
     /// <summary>The log probability that the folded columns occur, and no others.</summary>
     public double LogNothing { get; }
@@ -71,6 +75,8 @@ internal sealed class EscalatingPlan : IPartPlan
 
     /// <summary>Whether the detector sweep's scores and masses have room for a probability.</summary>
     public static bool Holds(double probability) => Scores.Odds(probability) is 0 or >= Scores.LeastOdds;
+
+    public static bool IsErased(double probability) => Math.Abs(probability - 0.5) < 0.05;
 
     public static float WeightOf(double probability) => (float)Math.Min(-Math.Log(Scores.Odds(probability)), 1e6);
 

@@ -23,7 +23,8 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
         folded.AddRange(plan.Folded.AsSpan());
         double logNothing = plan.LogNothing;
         (climber.Forward, climber.Backward, climber.Weights) = (plan.Forward, plan.Backward, plan.Weights);
-        if (!priors.IsEmpty && !TryApply(priors, ref logNothing))
+        int numErased = plan.NumErased;
+        if (!priors.IsEmpty && !TryFold(priors, ref logNothing, ref numErased))
         {
             (columns ??= plan.Columns.CreateSolver(meter)).Solve(fired, priors, result);
             return;
@@ -36,7 +37,12 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
             part.Apply(folded.AsSpan(), syndrome);
             rest = syndrome.AsSpan();
         }
-        climber.Solve(rest, result);
+        bool startsGuided = plan.Rungs.StartsGuided(rest.Length, numErased);
+        if (!priors.IsEmpty && !startsGuided)
+        {
+            Patch(priors);
+        }
+        climber.Solve(rest, priors, startsGuided, result);
         if (result.Classes.Count == 0)
         {
             Rescue(fired, rest, priors, result);
@@ -51,7 +57,29 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
         }
     }
 
-    private bool TryApply(ReadOnlySpan<ColumnPrior> priors, ref double logNothing)
+    /// <summary>Returns false where the detector sweep cannot hold one of the priors.</summary>
+    private bool TryFold(ReadOnlySpan<ColumnPrior> priors, ref double logNothing, ref int numErased)
+    {
+        foreach ((int column, double probability) in priors)
+        {
+            if (!EscalatingPlan.Holds(probability))
+            {
+                return false;
+            }
+            double old = part.Probabilities[column];
+            logNothing += EscalatingPlan.LogLikelier(probability) - EscalatingPlan.LogLikelier(old);
+            numErased += (EscalatingPlan.IsErased(probability) ? 1 : 0) - (EscalatingPlan.IsErased(old) ? 1 : 0);
+            if (probability > 0.5 != old > 0.5)
+            {
+                folded.Add(column);
+            }
+        }
+        IndexLists.CancelPairs(folded);
+        return true;
+    }
+
+    /// <summary>Gives the blind sweeps the shot's odds.</summary>
+    private void Patch(ReadOnlySpan<ColumnPrior> priors)
     {
         forward ??= new PatchedPlan(plan.Forward);
         backward ??= new PatchedPlan(plan.Backward);
@@ -66,33 +94,25 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
         reweighed.Clear();
         foreach ((int column, double probability) in priors)
         {
-            if (!EscalatingPlan.Holds(probability))
-            {
-                return false;
-            }
-            double old = part.Probabilities[column];
             reweighed.Add(column);
             weights[column] = EscalatingPlan.WeightOf(probability);
             forward.SetOdds(column, Scores.Odds(probability));
             backward.SetOdds(column, Scores.Odds(probability));
-            logNothing += EscalatingPlan.LogLikelier(probability) - EscalatingPlan.LogLikelier(old);
-            if (probability > 0.5 != old > 0.5)
-            {
-                folded.Add(column);
-            }
         }
-        IndexLists.CancelPairs(folded);
         (climber.Forward, climber.Backward, climber.Weights) = (forward.Plan, backward.Plan, weights);
-        return true;
     }
 
     /// <summary>Every sweep was lost. Decides whether there is a path at all, and then finds one.</summary>
     private void Rescue(ReadOnlySpan<int> fired, ReadOnlySpan<int> rest, ReadOnlySpan<ColumnPrior> priors, PartResult result)
     {
         List<int> solution = [];
+        if (!priors.IsEmpty)
+        {
+            Patch(priors);
+        }
         if (!plan.Parity.TrySolve(fired, priors, solution, meter))
         {
-            result.Status = ShotStatus.Impossible;
+            (result.Status, result.IsSettled) = (ShotStatus.Impossible, true);
             return;
         }
         List<int> attempt = [.. climber.LastAttempt, .. folded];
@@ -101,6 +121,8 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
             climber.Try(rest, last, result);
             if (result.Classes.Count > 0)
             {
+                // Nothing confirms it, unless there is too little choice for even the cap to prune.
+                result.IsSettled = result.Reach >= last.Pruning.Delta;
                 return;
             }
         }

@@ -16,39 +16,43 @@ internal interface IClimber
 internal static class Ladder
 {
     /// <summary>Climbs from the problem's rung on. Each class keeps the largest mass that any sweep found.</summary>
-    /// <returns>How far below the best class the search has looked everywhere.</returns>
-    public static double Climb(
+    public static void Climb(
         IClimber climber, ReadOnlySpan<Rung> rungs, ReadOnlySpan<int> fired, Problem problem, SweepResult latest, PartResult result)
     {
-        double reach = 0;
         for (; problem.Rung < rungs.Length; problem.Rung++)
         {
             ref readonly Rung rung = ref rungs[problem.Rung];
             result.Rung = Math.Max(result.Rung, problem.Rung);
-            reach = Math.Max(reach, Step(climber, rung, fired, problem, latest, result));
-            if (double.IsPositiveInfinity(reach) || climber.Stops(fired, problem, rung, latest, result))
+            Step(climber, rung, fired, problem, latest, result);
+            if (double.IsPositiveInfinity(problem.Reach) || climber.Stops(fired, problem, rung, latest, result))
             {
-                break;
+                return;
             }
         }
-        return reach;
     }
 
-    /// <summary>Takes in one sweep, and returns its reach. A lost one has none, unless it pruned nothing and so is a proof.</summary>
-    public static double Step(IClimber climber, in Rung rung, ReadOnlySpan<int> fired, Problem problem, SweepResult latest, PartResult result)
+    /// <summary>Takes in one sweep. A lost one has no reach, unless it pruned nothing and so is a proof.</summary>
+    public static void Step(IClimber climber, in Rung rung, ReadOnlySpan<int> fired, Problem problem, SweepResult latest, PartResult result)
     {
         ClassList classes = problem.Classes;
         climber.Sweep(fired, problem, rung, latest);
-        problem.LatestLeads = !latest.Lost && (classes.Count == 0 || latest.LogMass >= classes[0].LogMass);
+        problem.LatestLeads = !latest.Lost && (classes.Count == 0 || latest.Supersedes || latest.LogMass >= classes[0].LogMass);
         if (problem.Depth == 0 && (problem.LatestLeads || classes.Count == 0) && latest.ListSizes.Count > 0)
         {
             result.ListSizes.Clear();
             result.ListSizes.AddRange(latest.ListSizes);
         }
-        if (!latest.Lost)
+        if (latest.Supersedes)
+        {
+            classes.Supersede(latest.Classes);
+        }
+        else if (!latest.Lost)
         {
             classes.Unite(latest.Classes);
         }
-        return !latest.Lost || double.IsPositiveInfinity(latest.Reach) ? latest.Reach : 0;
+        if (!latest.Lost || double.IsPositiveInfinity(latest.Reach))
+        {
+            problem.Reach = Math.Max(problem.Reach, latest.Reach);
+        }
     }
 }

@@ -37,6 +37,9 @@ internal sealed class PartResult
     /// <summary>How far below the best class the search looked: infinite where it pruned nothing.</summary>
     public double Reach { get; set; }
 
+    /// <summary>False where the search reached its ceiling with the class still in doubt.</summary>
+    public bool IsSettled { get; set; } = true;
+
     /// <summary>The highest rung of the escalation that was reached.</summary>
     public int Rung { get; set; }
 

@@ -11,6 +11,9 @@ internal sealed class Problem(int depth)
     /// <summary>The rung that it has reached.</summary>
     public int Rung { get; set; }
 
+    /// <summary>How far below the best class the search has looked everywhere.</summary>
+    public double Reach { get; set; }
+
     /// <summary>Whether the latest sweep found the largest mass so far.</summary>
     public bool LatestLeads { get; set; }
 
@@ -26,6 +29,9 @@ internal sealed class Problem(int depth)
     /// <summary>The best correction of the sweep before.</summary>
     public List<int> Previous { get; } = [];
 
+    /// <summary>Whether it, or each of its pieces, climbs on by the guided rungs.</summary>
+    public bool GoesGuided { get; set; }
+
     public List<Stretch> Doubts { get; } = [];
 
     /// <summary>Once it is split: where the cluster of each best column, and then of each fired detector, begins.</summary>
@@ -40,7 +46,8 @@ internal sealed class Problem(int depth)
     /// <summary>Puts a whole shot on the first rung, with the result's classes as its own.</summary>
     public void Start(PartResult result)
     {
-        (Classes, Rung, result.Rung, result.Status) = (result.Classes, 0, 0, ShotStatus.Ok);
+        (Classes, Rung, Reach) = (result.Classes, 0, 0);
+        (result.Rung, result.Status, result.IsSettled) = (0, ShotStatus.Ok, true);
         Classes.Clear();
         Previous.Clear();
         result.ListSizes.Clear();

@@ -8,9 +8,10 @@ namespace Frontier.Escalation;
 /// <param name="SlackAlone">The most slack, in nats, that a cluster may have on this sweep's word alone.</param>
 /// <param name="SlackConfirmed">The most that it may have where the sweep before found the same.</param>
 /// <param name="LeastGap">A class that comes closer than this to the best one calls for a wider sweep.</param>
-internal readonly record struct Rung(bool Backward, Pruning Pruning, float SlackAlone, float SlackConfirmed, float LeastGap);
+/// <param name="Iterations">On a guided rung, those of new beliefs, or 0 to take another variant of the last.</param>
+internal readonly record struct Rung(bool Backward, Pruning Pruning, float SlackAlone, float SlackConfirmed, float LeastGap, int Iterations = 0);
 
-/// <summary>The rungs of the escalating presets. Directions take turns, and each rung costs two or three times the last.</summary>
+/// <summary>The blind rungs of the escalating presets, which sweep in the order of the model. Directions take turns, and each rung costs two or three times the last.</summary>
 /// <remarks>
 /// <c>benchmarks/tune_ladder.py</c> shows what a change to a table does to the time and to the needless mistakes.
 /// <list type="bullet">
@@ -36,7 +37,7 @@ internal static class Rungs
         (12, 2048, 10, Any, 0),
         (14, 4096, 14, Any, 0),
         (16, 4096, 16, Any, 0),
-        (16, 4096, Any, Any, 0),
+        (16, 4096, 16, Any, 0),
     ];
 
     private static readonly (double Delta, int Cap, float Alone, float Confirmed, float Gap)[] Fast =
@@ -44,7 +45,7 @@ internal static class Rungs
         (3, 32, 3, 3, 2),
         (5, 64, 5, 16, 1),
         (7, 128, 8, Any, 0),
-        (8, 192, Any, Any, 0),
+        (8, 192, 8, Any, 0),
     ];
 
     private static readonly (double Delta, int Cap, float Alone, float Confirmed, float Gap)[] Accurate =
@@ -54,7 +55,7 @@ internal static class Rungs
         (15, 8192, 8, 64, 2),
         (15, 8192, 12, Any, 0),
         (18, 16384, 16, Any, 0),
-        (18, 16384, Any, Any, 0),
+        (18, 16384, 16, Any, 0),
     ];
 
     /// <summary>
@@ -95,7 +96,7 @@ internal static class Rungs
         Add(new Pruning(ceiling, cap), top.Alone, top.Confirmed, top.Gap);
         if (both && (schedule.Pace != Pace.Fast || rungs.Count == 1))
         {
-            Add(new Pruning(ceiling, cap), Any, Any, 0);
+            Add(new Pruning(ceiling, cap), top.Alone, Any, 0);
         }
         return [.. rungs];
 

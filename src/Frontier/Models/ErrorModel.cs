@@ -68,6 +68,9 @@ public sealed class ErrorModel
         int numDetectors, int numObservables, IEnumerable<IEnumerable<Outcome>> factors, ModelLimits? limits = null) =>
         Build(numDetectors, numObservables, factors, "factor", limits);
 
+    /// <summary>The same sizes and factors, with other errors.</summary>
+    internal ErrorModel With(FlatDem errors) => new(NumDetectors, NumObservables, errors, FactorStarts);
+
     internal (int First, int End) ErrorsOf(int factor) =>
         FactorStarts is null ? (factor, factor + 1) : (FactorStarts[factor], FactorStarts[factor + 1]);
 

@@ -11,6 +11,9 @@ internal readonly record struct ColumnPrior(int Column, double Probability);
 /// </summary>
 internal sealed class Part
 {
+    /// <summary>1 or -1 once it is known. Threads that race to work it out agree.</summary>
+    private int manyClasses;
+
     public required int NumDetectors { get; init; }
 
     /// <summary>The number of this part's column 0 among the columns of all parts.</summary>
@@ -39,6 +42,9 @@ internal sealed class Part
     public int NumFactors => FactorStarts is null ? NumColumns : FactorStarts.Length - 1;
 
     public bool HasObservables => Labels.AsSpan().ContainsAnyExcept(0UL);
+
+    /// <summary>Whether most columns have a label of their own, as where every error is an observable. Few corrections then share a class.</summary>
+    public bool HasManyClasses => (manyClasses != 0 ? manyClasses : manyClasses = Labels.Distinct().Count() > Math.Max(64, 0.9 * NumColumns) ? 1 : -1) > 0;
 
     /// <summary>Each detector's columns, ascending.</summary>
     public IndexLists Rows => field ??= Detectors.Transpose(NumDetectors);

@@ -110,6 +110,21 @@ internal sealed class ClassList
         Sort();
     }
 
+    /// <summary>
+    /// Takes in the classes of a sweep that has weighed the best of these too. Sweeps lose different shares of what all
+    /// classes have in common, so its masses replace these, and the rest keep their distance from the best.
+    /// </summary>
+    public void Supersede(ClassList other)
+    {
+        double loss = other.IndexOf(entries[0].Label) is >= 0 and int same ? Math.Max(entries[0].LogMass - other[same].LogMass, 0) : 0;
+        double ceiling = Math.BitDecrement(other[other.Count - 1].LogMass);
+        for (int i = 0; i < Count; i++)
+        {
+            entries[i].LogMass = other.IndexOf(entries[i].Label) >= 0 ? double.NegativeInfinity : Math.Min(entries[i].LogMass - loss, ceiling);
+        }
+        Unite(other);
+    }
+
     /// <summary>Puts the likeliest class first, and keeps at most <paramref name="most"/>.</summary>
     public void Sort(int most = int.MaxValue)
     {

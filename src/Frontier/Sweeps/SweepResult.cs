@@ -23,6 +23,9 @@ internal sealed class SweepResult
     /// <summary>How far below the best score the sweep looked at every step: infinite where it pruned nothing.</summary>
     public double Reach { get; set; }
 
+    /// <summary>Whether it weighed the best classes of the earlier sweeps beside its own, so that its ranking replaces theirs.</summary>
+    public bool Supersedes { get; set; }
+
     /// <summary>The list size after each step, where the meter traces.</summary>
     public List<int> ListSizes { get; } = [];
 
@@ -35,15 +38,7 @@ internal sealed class SweepResult
     {
         Classes.Clear();
         ListSizes.Clear();
-        Lost = false;
+        Lost = Supersedes = false;
         Reach = double.PositiveInfinity;
-    }
-
-    public void CopyFrom(SweepResult other)
-    {
-        Classes.CopyFrom(other.Classes);
-        ListSizes.Clear();
-        ListSizes.AddRange(other.ListSizes);
-        (Lost, Reach) = (other.Lost, other.Reach);
     }
 }

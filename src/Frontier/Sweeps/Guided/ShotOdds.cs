@@ -1,0 +1,69 @@
+using Frontier.Guides;
+using Frontier.Models;
+
+namespace Frontier.Sweeps.Guided;
+
+/// <summary>A part's probabilities for one shot, as the guides and the guided sweep take them.</summary>
+/// <param name="part">The columns.</param>
+/// <param name="folds">Whether independent columns that are likelier than not are taken to have occurred.</param>
+internal sealed class ShotOdds(Part part, bool folds)
+{
+    private List<int>? changed;
+    private bool isPlain;
+
+    /// <summary>Each column's probability over that of "nothing happens" in its factor, or over 1 where that is 0.</summary>
+    public double[] Odds { get; } = new double[part.NumColumns];
+
+    /// <summary>The same by <see cref="LogOdds"/>. It is above 0 for every outcome of a factor that must occur.</summary>
+    public int[] Priors { get; } = new int[part.NumColumns];
+
+    /// <summary>For each column, whether its factor must have some outcome.</summary>
+    public bool[] Forced { get; } = new bool[part.NumColumns];
+
+    /// <summary>The log probability that the odds are relative to. It is 0 where they are folded, as the caller adds that.</summary>
+    public double LogUnit { get; private set; }
+
+    /// <summary>Takes the part's probabilities, with some replaced.</summary>
+    public void Load(ReadOnlySpan<ColumnPrior> priors)
+    {
+        if (isPlain && priors.IsEmpty)
+        {
+            return;
+        }
+        if (!folds)
+        {
+            LoadFactors(part.ProbabilitiesWith(priors));
+        }
+        else
+        {
+            foreach (int column in changed ??= [.. Enumerable.Range(0, part.NumColumns)])
+            {
+                Set(column, Scores.Odds(part.Probabilities[column]));
+            }
+            changed.Clear();
+            foreach ((int column, double probability) in priors)
+            {
+                changed.Add(column);
+                Set(column, Scores.Odds(probability));
+            }
+        }
+        isPlain = priors.IsEmpty;
+    }
+
+    private void LoadFactors(double[] probabilities)
+    {
+        LogUnit = 0;
+        for (int factor = 0; factor < part.NumFactors; factor++)
+        {
+            double nothing = part.ProbabilityOfNothing(factor, probabilities);
+            LogUnit += nothing > 0 ? Math.Log(nothing) : 0;
+            for ((int column, int end) = part.ColumnsOf(factor); column < end; column++)
+            {
+                Set(column, probabilities[column] / (nothing > 0 ? nothing : 1), forced: nothing <= 0);
+            }
+        }
+    }
+
+    private void Set(int column, double odds, bool forced = false) =>
+        (Odds[column], Forced[column], Priors[column]) = (odds, forced, LogOdds.OfOdds(forced ? 1 + (100 * odds) : odds));
+}
