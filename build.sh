@@ -17,7 +17,7 @@ Usage: ./build.sh [COMMAND]
   pack         Make the NuGet package in artifacts/packages.
   lint         Run the .NET analyzers, dotnet format, ruff, mypy, shellcheck and actionlint.
 
-FRONTIER_BUILD_SETS names the instruction sets to build, of baseline, avx2 and avx512.
+FRONTIER_BUILD_SETS names the instruction sets to build, of baseline and avx2.
 PYTHON names the interpreter to try first.
 TEXT
 }

@@ -106,7 +106,7 @@ def threads(loaded: Iterable[cases.Case]) -> None:
 def sets(loaded: Iterable[cases.Case]) -> None:
     """The time of the command with each instruction set, as the least of three runs."""
     for case in loaded:
-        for name in ("baseline", "avx2", "avx512"):
+        for name in ("baseline", "avx2"):
             try:
                 seconds = min(run_command(case, FRONTIER_INSTRUCTION_SET=name)[0] for _ in range(3))
                 print(f"{case.name}, {name}: {seconds:.2f} s")
@@ -149,7 +149,7 @@ def main() -> None:
     parser.add_argument("cases", nargs="+", help=cases.HELP + ". Append :N for N shots")
     parser.add_argument("--shots", type=int, default=10_000, help="for each case (default: %(default)s)")
     arguments = parser.parse_args()
-    warnings.filterwarnings("ignore", ".*had no answer")
+    warnings.filterwarnings("ignore", ".*(had no answer|not settled)")
     sources = (source.partition(":") for source in arguments.cases)
     measures[arguments.measure](cases.load(name, int(shots or arguments.shots)) for name, _, shots in sources)
 

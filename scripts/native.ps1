@@ -1,7 +1,7 @@
 # Builds the native outputs: one library for each instruction set, the loader that picks one, and the command.
 
 $Architecture = [Runtime.InteropServices.RuntimeInformation]::OSArchitecture.ToString().ToLowerInvariant()
-$Levels = $Architecture -eq 'x64' ? [ordered]@{ baseline = 'x86-64-v2'; avx2 = 'x86-64-v3'; avx512 = 'x86-64-v4' } : @{ baseline = '' }
+$Levels = $Architecture -eq 'x64' ? [ordered]@{ baseline = 'x86-64-v2'; avx2 = 'x86-64-v3' } : @{ baseline = '' }
 $Prefix, $Suffix, $Exe = if ($IsWindows) { '', 'dll', '.exe' } elseif ($IsMacOS) { 'lib', 'dylib', '' } else { 'lib', 'so', '' }
 $DotnetFlags = '-c', 'Release', '--verbosity', 'quiet', '--disable-build-servers'
 
@@ -51,7 +51,7 @@ function Build-Loader {
 }
 
 function Build-Native {
-    $sets = if ($env:FRONTIER_BUILD_SETS) { $env:FRONTIER_BUILD_SETS.Trim() -split '[ ,]+' } else { @($Levels.Keys) }
+    $sets = if ($env:FRONTIER_BUILD_SETS) { $env:FRONTIER_BUILD_SETS.Trim().Replace('avx512', 'avx2') -split '[ ,]+' } else { @($Levels.Keys) }
     foreach ($set in $sets) {
         if ($set -notin $Levels.Keys) { throw "FRONTIER_BUILD_SETS has '$set', but the sets here are: $($Levels.Keys)" }
     }

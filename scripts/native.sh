@@ -2,7 +2,7 @@
 # Builds the native outputs: one library for each instruction set, the loader that picks one, and the command.
 
 case $(uname -m) in
-    x86_64 | amd64) architecture=x64 all_sets="baseline avx2 avx512" ;;
+    x86_64 | amd64) architecture=x64 all_sets="baseline avx2" ;;
     aarch64 | arm64) architecture=arm64 all_sets=baseline ;;
     *) fail "the processor $(uname -m) is not supported" ;;
 esac
@@ -50,13 +50,13 @@ build_libraries() {
         case $architecture-$set in
             x64-baseline) level=x86-64-v2 ;;
             x64-avx2) level=x86-64-v3 ;;
-            x64-avx512) level=x86-64-v4 ;;
             *) level= ;;
         esac
         say "Building $output"
         publish interop/Frontier.Interop.csproj "$set" -p:IlcInstructionSet="$level"
         deliver "artifacts/native/$set/publish/Frontier.Interop.$suffix" "$output" "$sources"
     done
+    rm -f "artifacts/lib/libfrontier_avx512.$suffix"
     # The loader must never find a library that was built from older sources.
     for set in $all_sets; do
         output=artifacts/lib/libfrontier_$set.$suffix
@@ -94,6 +94,7 @@ build_outputs() {
 build() {
     local sets=${FRONTIER_BUILD_SETS:-$all_sets} set
     sets=${sets//,/ }
+    sets=${sets//avx512/avx2} # Wider vectors gain nothing.
     for set in $sets; do
         [[ " $all_sets " == *" $set "* ]] || fail "FRONTIER_BUILD_SETS has '$set', but the sets here are: $all_sets"
     done

@@ -55,7 +55,7 @@ static struct {
     void (*analysis_free)(frontier_analysis *);
 } target;
 
-static const char *const set_names[] = {"baseline", "avx2", "avx512"};
+static const char *const set_names[] = {"baseline", "avx2"};
 
 #define FAIL(status, ...) (failure = (status), (void)snprintf(message, sizeof message, __VA_ARGS__))
 
@@ -84,9 +84,11 @@ static void load(void) {
 
     const char *wanted = getenv("FRONTIER_INSTRUCTION_SET");
     if (wanted && *wanted) {
-        while (lowest <= SET_AVX512 && strcmp(wanted, set_names[lowest]) != 0) lowest++;
+        /* Wider vectors gain nothing, so that name stands for the AVX2 library. */
+        if (strcmp(wanted, "avx512") == 0) wanted = "avx2";
+        while (lowest <= SET_AVX2 && strcmp(wanted, set_names[lowest]) != 0) lowest++;
         if (lowest > highest) {
-            const char *cause = lowest > SET_AVX512 ? "is not baseline, avx2 or avx512" : "this machine cannot run";
+            const char *cause = lowest > SET_AVX2 ? "is not baseline, avx2 or avx512" : "this machine cannot run";
             FAIL(FRONTIER_ERROR_ARGUMENT, "FRONTIER_INSTRUCTION_SET is '%.64s', which %s", wanted, cause);
             return;
         }

@@ -5,7 +5,7 @@
 #include <stddef.h>
 
 /* Each set includes those before it. */
-enum { SET_NONE = -1, SET_BASELINE, SET_AVX2, SET_AVX512 };
+enum { SET_NONE = -1, SET_BASELINE, SET_AVX2 };
 
 /* The best set that the processor has and whose registers the operating system saves. */
 int platform_best_set(void);

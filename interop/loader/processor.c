@@ -50,12 +50,7 @@ int platform_best_set(void) {
         !has(cpuid(0x80000001, ECX), BIT(5)) || !has(saved_registers(), BIT(1) | BIT(2)))
         return SET_BASELINE;
 
-    /* AVX-512 F, DQ, CD, BW and VL; the mask and ZMM registers. */
-    if (!has(structured, BIT(16) | BIT(17) | BIT(28) | BIT(30) | BIT(31)) ||
-        !has(saved_registers(), BIT(5) | BIT(6) | BIT(7)))
-        return SET_AVX2;
-
-    return SET_AVX512;
+    return SET_AVX2;
 }
 
 #else

@@ -112,6 +112,14 @@ internal static unsafe class Lanes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static short Saturate(long limit) => (short)(limit + ((short.MaxValue - limit) & ((short.MaxValue - limit) >> 63)));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Greatest(Vector256<int> lanes)
+    {
+        Vector128<int> top = Vector128.Max(lanes.GetLower(), lanes.GetUpper());
+        top = Vector128.Max(top, Vector128.Shuffle(top, Vector128.Create(2, 3, 0, 1)));
+        return Vector128.Max(top, Vector128.Shuffle(top, Vector128.Create(1, 0, 3, 2))).ToScalar();
+    }
+
     /// <summary>The charge that a row holds.</summary>
     public static int Greatest(byte* row, nint lanes)
     {

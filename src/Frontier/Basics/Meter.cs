@@ -16,6 +16,9 @@ internal sealed class Meter
     /// <summary>Whether sweeps write down their list sizes.</summary>
     public bool Traces { get; set; }
 
+    /// <summary>Whether every class needs its correction and its mass, and not only its label.</summary>
+    public bool WantsCorrections { get; set; } = true;
+
     /// <summary>Candidate extensions, before merging and pruning. It is also the unit of work budgets.</summary>
     public long Transitions { get; private set; }
 

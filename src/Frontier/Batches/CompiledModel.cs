@@ -19,6 +19,7 @@ internal sealed class CompiledModel
         Plans = Array.ConvertAll(Split.Parts, part => plans.TryGetValue(part, out IPartPlan? plan) ? plan : plans[part] = compile(part));
         HashSet<Part> originals = [.. plans.Keys];
         IsTwin = Array.ConvertAll(Split.Parts, part => !originals.Contains(part));
+        NeedsCorrections = !split.LabelsArePredictions || IsTwin.Contains(true);
     }
 
     public long? ExactMemory { get; }
@@ -35,6 +36,9 @@ internal sealed class CompiledModel
 
     /// <summary>For each part, whether it shares the plan of an earlier one, whose labels are not its own.</summary>
     public bool[] IsTwin { get; }
+
+    /// <summary>Whether even a prediction is read from corrections.</summary>
+    public bool NeedsCorrections { get; }
 
     public int NumDetectors => Split.Source.NumDetectors;
 

@@ -36,6 +36,7 @@ internal sealed unsafe class Workspace
     public void Decode(in Batch batch, long first, long end, ref Tally tally)
     {
         solver = usual;
+        Meter.WantsCorrections = Meter.Traces || batch.LogEvidence != null || usual.Model.NeedsCorrections;
         int shotBytes = solver.Model.ShotBytes, predictionBytes = solver.Model.PredictionBytes;
         bool wantsEffort = batch.WantsEffort, wantsConfidence = batch.WantsConfidence;
         if (!Shot.Priors.IsEmpty)

@@ -1,5 +1,6 @@
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
+using Frontier.Guides;
 using Frontier.Models;
 using Frontier.Ordering;
 using Frontier.Sweeps;
@@ -100,7 +101,7 @@ internal sealed class ColumnClimbingPlan : IPartPlan
             {
                 return true;
             }
-            bool goesGuided = plan.rungs.TakesOver(problem, latest, meter.Transitions - spentBefore, plan.part.Detectors.Total);
+            bool goesGuided = plan.rungs.TakesOver(problem, latest, meter.Transitions - spentBefore, Adviser.EdgesFor(plan.part, fired.Length, 1));
             if (goesGuided)
             {
                 ClimbGuided(fired, result);

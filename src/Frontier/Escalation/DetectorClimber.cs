@@ -1,5 +1,6 @@
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
+using Frontier.Guides;
 using Frontier.Models;
 using Frontier.Sweeps;
 using Frontier.Sweeps.Detectors;
@@ -104,7 +105,7 @@ internal sealed class DetectorClimber : IClimber
         problem.Previous.Clear();
         problem.Previous.AddRange(LastAttempt);
         problem.GoesGuided = plan.Rungs.TakesOver(
-            problem, latest, meter.Transitions - spentBefore, (double)part.Detectors.Total * problem.Stretch.Length / Forward.Count);
+            problem, latest, meter.Transitions - spentBefore, Adviser.EdgesFor(part, fired.Length, (double)problem.Stretch.Length / Forward.Count));
         if (problem.Classes.Count > 0 && CanSplit(problem))
         {
             Split(fired, problem, result);

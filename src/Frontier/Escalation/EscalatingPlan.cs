@@ -25,6 +25,7 @@ internal sealed class EscalatingPlan : IPartPlan
         Lifetime = lifetimes[(int)(0.9 * lifetimes.Length)];
         double hop = OrderSearch.Cost(part, OrderSearch.Weights(part), orders.Forward) * Forward.Count / part.NumDetectors;
         Margin = Locality.Margin(part, Forward.Steps, Lifetime, hop);
+        Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.MinDelta ?? 0) : null;
         Parity = new ParitySolver(part, orders.Forward);
     }
 
@@ -55,6 +56,9 @@ internal sealed class EscalatingPlan : IPartPlan
 
     /// <inheritdoc cref="Locality.Margin"/>
     public int Margin { get; }
+
+    /// <summary>Null where the part has no planar graph, or every shot is to be swept.</summary>
+    public GraphPlan? Graph { get; }
 
     public ParitySolver Parity { get; }
 

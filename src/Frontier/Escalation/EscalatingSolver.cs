@@ -11,6 +11,7 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
 {
     private readonly Part part = plan.Part;
     private readonly DetectorClimber climber = new(plan, meter);
+    private readonly GraphShortcut? shortcut = plan.Graph is { } graph ? new(graph, meter) : null;
     private readonly List<int> folded = [], syndrome = [], reweighed = [];
     private readonly ClassList unfolded = new();
     private PatchedPlan? forward, backward;
@@ -19,6 +20,11 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
 
     public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
     {
+        if (priors.IsEmpty && !fired.IsEmpty && shortcut is not null && shortcut.TrySolve(fired, plan.Weights, result))
+        {
+            result.Classes[0].LogMass += plan.LogNothing;
+            return;
+        }
         folded.Clear();
         folded.AddRange(plan.Folded.AsSpan());
         double logNothing = plan.LogNothing;

@@ -1,4 +1,3 @@
-using System.Runtime.Intrinsics;
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 using Frontier.Guides;
@@ -15,43 +14,44 @@ namespace Frontier.Escalation;
 /// </summary>
 internal sealed class GuidedClimber : IClimber
 {
-    /// <summary>A sweep takes the columns whose log odds are within its Δ and this much more. More costs planning, and gains little.</summary>
-    private const double Margin = 4;
+    /// <summary>
+    /// The columns that a sweep takes for each fired detector, at a Δ of 7, and the factor for each nat more. More cost
+    /// planning in proportion, and with fewer, sweeps are lost. Any column whose log odds are within a share of Δ is taken too.
+    /// </summary>
+    private const double Columns = 6, ColumnGrowth = 1.45, Likely = 0.6;
 
     /// <summary>The weight of the suffix score.</summary>
     private const double Alpha = 0.8;
 
     /// <summary>A sweep upholds a class if it adds no more than this to its log mass, or finds another that leads by no more than that.</summary>
-    private const double Tolerance = 3, Tie = 0.3;
+    private const double Tolerance = 3, Share = 0.015, Sight = 1.2, Tie = 0.3;
 
-    private const int Votes = 2;
+    private const double Votes = 2, PerFailure = 0.5, MostVotes = 4;
 
     private readonly Part part;
     private readonly GuidedRungs rungs;
     private readonly ShotOdds odds;
-    private readonly ShotGraph graph;
-    private readonly Beliefs beliefs;
-    private readonly Guide guide;
+    private readonly Adviser adviser;
     private readonly ShotOrder order = new();
     private readonly GuidedPlan plan;
     private readonly GuidedSweep sweep;
     private readonly byte[] pins;
-    private readonly List<int> columns = [];
 
-    /// <summary>The variants of the beliefs, those that satisfy the most checks first.</summary>
-    private readonly int[] variants = new int[Beliefs.Variants];
+    /// <summary>The columns of the pinned corrections, and those that a factor with a certain outcome needs.</summary>
+    private readonly List<int> pinned = [];
 
     /// <summary>The best class before the latest sweep, and the log odds of its correction.</summary>
     private (ulong Label, double LogMass, double LogOdds)? incumbent;
 
-    private int used, votes;
-    private bool isCovered;
+    private int votes, sweeps;
+
+    /// <summary>Whether the next sweep takes the pins. Without them it is a more independent witness.</summary>
+    private bool isDisputed;
 
     public GuidedClimber(Part part, GuidedRungs rungs, bool folds, Meter meter)
     {
         (this.part, this.rungs, odds, pins) = (part, rungs, new ShotOdds(part, folds), new byte[part.NumColumns]);
-        (graph, beliefs, guide) = (new ShotGraph(part), new Beliefs(meter), new Guide(part));
-        (plan, sweep) = (new GuidedPlan(part, pins), new GuidedSweep(meter));
+        (adviser, plan, sweep) = (new Adviser(part, pins, meter), new GuidedPlan(part, pins), new GuidedSweep(meter));
     }
 
     /// <summary>Climbs with some columns, and those of the problem's best corrections. None means all.</summary>
@@ -59,40 +59,28 @@ internal sealed class GuidedClimber : IClimber
         ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, ReadOnlySpan<int> within, Problem problem, SweepResult latest, PartResult result)
     {
         odds.Load(priors);
-        columns.Clear();
-        int numPins = Pin(problem.Classes);
-        foreach (int column in within)
-        {
-            pins[column] = 1;
-        }
-        for (int column = 0; column < part.NumColumns; column++)
-        {
-            if (odds.Odds[column] > 0 && (within.IsEmpty || pins[column] != 0))
-            {
-                columns.Add(column);
-            }
-        }
-        isCovered = graph.Build(columns.AsSpan(), fired);
-        (problem.Rung, votes) = (rungs.First, numPins > 0 ? 1 : 0);
+        adviser.Start(within);
+        (problem.Rung, sweeps, votes) = (rungs.First, 0, 0);
+        isDisputed = IsClose(problem.Classes, rungs.All[rungs.First]);
         Ladder.Climb(this, rungs.All, fired, problem, latest, result);
         result.IsSettled &= votes >= Votes;
     }
 
     public void Sweep(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest)
     {
-        if (rung.Iterations > 0 && isCovered)
-        {
-            Believe(rung.Iterations, (ulong)(problem.Rung - rungs.First));
-        }
         ClassList classes = problem.Classes;
+        int numPins = Pin(classes);
+        if (rung.Iterations > 0)
+        {
+            adviser.Believe(fired, odds.Odds, odds.Priors, pinned.AsSpan(), rung.Iterations);
+        }
         incumbent = classes.Count == 0 ? null : (classes[0].Label, classes[0].LogMass, LogOddsOf(classes.Correction(0)));
-        int numPins = Pin(classes), variant = variants[used++ % variants.Length] % variants.Length;
         latest.Clear();
         (latest.Lost, latest.Reach) = (true, 0);
-        if (isCovered && guide.Choose(graph, beliefs, variant, -(int)((rung.Pruning.Delta + Margin) * LogOdds.PerNat), odds.Priors, pins, fired)
-            && plan.Build(guide, order.Of(guide, rung.Backward), odds, Alpha))
+        if (adviser.Advise(fired, odds.Priors, -Likely * rung.Pruning.Delta, Math.Min(Columns * Math.Pow(ColumnGrowth, rung.Pruning.Delta - 7), 1000))
+            && plan.Build(adviser.Guide, order.Of(adviser.Guide, rung.Backward), odds, Alpha))
         {
-            sweep.Run(plan, rung.Pruning, numPins, latest);
+            sweep.Run(plan, rung.Pruning, isDisputed || part.HasManyClasses ? numPins : 0, latest);
         }
         for (int i = 0; i < latest.Classes.Count; i++)
         {
@@ -102,51 +90,59 @@ internal sealed class GuidedClimber : IClimber
 
     public bool Stops(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest, PartResult result)
     {
+        sweeps++;
         if (latest.Lost)
         {
-            return !isCovered;
+            isDisputed = true;
+            return false;
         }
         ClassList classes = problem.Classes;
-        votes = (Upholds(latest.Classes) ? votes : 0) + (sweep.WasSpared ? 0 : 1);
-        // Where labels tell nearly all corrections apart, ties are everywhere, and no wider sweep breaks them.
-        return votes >= Votes && (classes.Count == 1 || part.HasManyClasses || classes[0].LogMass - classes[1].LogMass >= rung.LeastGap);
+        (bool upholds, bool confirms) = Judge(latest.Classes);
+        votes = (upholds ? votes : 0) + (confirms && !sweep.WasSpared ? 1 : 0);
+        bool isClose = IsClose(classes, rung);
+        isDisputed = isClose || (!latest.Supersedes && sweeps > 1 && !(upholds && confirms));
+        return !isClose && latest.Reach >= Math.Min(Sight * rung.LeastGap, rung.Pruning.Delta) && votes >= Math.Min(Votes + (PerFailure * Math.Max(sweeps - votes, 0)), MostVotes);
     }
 
-    /// <summary>Whether a sweep found nothing much better than the incumbent, and no other class but one that ties with it.</summary>
-    private bool Upholds(ClassList found)
+    /// <summary>Where labels tell nearly all corrections apart, ties are everywhere, and no wider sweep breaks them.</summary>
+    private bool IsClose(ClassList classes, in Rung rung) =>
+        classes.Count > 1 && !part.HasManyClasses && classes[0].LogMass - classes[1].LogMass < rung.LeastGap;
+
+    /// <summary>Whether the incumbent still stands after a sweep, and whether the sweep's own answer is that which now stands.</summary>
+    private (bool Upholds, bool Confirms) Judge(ClassList found)
     {
         if (incumbent is not var (label, logMass, logOdds))
         {
-            return false;
+            return (false, true);
         }
-        double gain = Math.Min(found[0].LogMass - logMass, LogOddsOf(found.Correction(0)) - logOdds);
-        return found[0].Label == label
-            ? gain <= Tolerance
-            : Math.Abs(gain) <= Tie || (found.Count > 1 && found[1].Label == label && found[0].LogMass - found[1].LogMass <= Tie);
-    }
-
-    private void Believe(int iterations, ulong seed)
-    {
-        beliefs.Run(graph, odds.Priors, iterations, seed);
-        Vector256<int> unsatisfied = beliefs.Unsatisfied(graph);
-        for (int variant = 0; variant < variants.Length; variant++)
+        // Sweeps of different widths keep different shares of a mass, so the corrections are compared too.
+        (double inMass, double inOdds) = (found[0].LogMass - logMass, LogOddsOf(found.Correction(0)) - logOdds);
+        double gain = Math.Abs(inMass) < Math.Abs(inOdds) ? inMass : inOdds;
+        if (found[0].Label == label)
         {
-            variants[variant] = (unsatisfied[variant] * variants.Length) + variant;
+            double tolerance = Tolerance - (Share * logOdds);
+            return (gain <= tolerance, gain >= -tolerance);
         }
-        variants.AsSpan().Sort();
-        used = 0;
+        bool ties = Math.Abs(gain) <= Tie || (found.Count > 1 && found[1].Label == label && found[0].LogMass - found[1].LogMass <= Tie);
+        return (ties || inMass < 0, ties || inMass >= 0);
     }
 
     /// <summary>Marks the corrections of the best classes, and returns how many those are.</summary>
     private int Pin(ClassList classes)
     {
-        Array.Clear(pins);
+        foreach (int column in pinned)
+        {
+            pins[column] = 0;
+        }
+        pinned.Clear();
+        pinned.AddRange(odds.ForcedColumns);
         int count = Math.Min(classes.Count, Pins.Most);
         for (int i = 0; i < count; i++)
         {
             foreach (int column in classes.Correction(i))
             {
                 pins[column] |= (byte)(1 << i);
+                pinned.Add(column);
             }
         }
         return count;

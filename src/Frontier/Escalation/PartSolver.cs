@@ -37,6 +37,9 @@ internal sealed class PartResult
     /// <summary>How far below the best class the search looked: infinite where it pruned nothing.</summary>
     public double Reach { get; set; }
 
+    /// <summary>Whether the runner-up is only some class beyond the reach, so that a nearer one may have been pruned.</summary>
+    public bool RivalIsFar { get; set; }
+
     /// <summary>False where the search reached its ceiling with the class still in doubt.</summary>
     public bool IsSettled { get; set; } = true;
 
@@ -45,4 +48,11 @@ internal sealed class PartResult
 
     /// <summary>The list size after each step of the sweep that gave the answer, where the meter traces.</summary>
     public List<int> ListSizes { get; } = [];
+
+    public void Start()
+    {
+        (Rung, Status, IsSettled, RivalIsFar) = (0, ShotStatus.Ok, true, true);
+        Classes.Clear();
+        ListSizes.Clear();
+    }
 }

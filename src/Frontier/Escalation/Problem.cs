@@ -47,9 +47,7 @@ internal sealed class Problem(int depth)
     public void Start(PartResult result)
     {
         (Classes, Rung, Reach) = (result.Classes, 0, 0);
-        (result.Rung, result.Status, result.IsSettled) = (0, ShotStatus.Ok, true);
-        Classes.Clear();
+        result.Start();
         Previous.Clear();
-        result.ListSizes.Clear();
     }
 }

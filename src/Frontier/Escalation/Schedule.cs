@@ -32,4 +32,7 @@ internal sealed record Schedule
 
     /// <summary>Whether the part's columns stand in an order that the user gave.</summary>
     public bool KeepsOrder { get; init; }
+
+    /// <summary>Whether a shot may be answered without a sweep. <c>accurate</c> is a check on that, and who sets the sweeps' own options means them to run.</summary>
+    public bool TakesShortcuts => Pace != Pace.Accurate && MinDelta is null && Forward && Backward && !KeepsOrder;
 }

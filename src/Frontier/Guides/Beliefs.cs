@@ -14,17 +14,17 @@ internal sealed unsafe class Beliefs(Meter meter)
 {
     public const int Variants = 8;
 
-    /// <summary>The priors move by up to this many sixteenths of a doubling. More varies the sweeps, but misleads them.</summary>
-    private const int Jitter = 16;
-
     /// <summary>A message keeps 2^-this of its last value, which calms the oscillations of degenerate codes.</summary>
     private const int DampShift = 2;
 
     /// <summary>The doubt of every check. Less lets messages rule out the columns of an unexpected path, and more keeps too many.</summary>
-    private const float Floor = 1e-3f;
+    private const float Floor = 3e-3f;
 
     /// <summary>What each variant scales its messages by, in 64ths, for the short cycles that count evidence twice.</summary>
-    private static Vector256<int> Scales => Vector256.Create(57, 38, 51, 44, 54, 41, 48, 60);
+    private static Vector256<int> Scales => Vector256.Create(52, 34, 44, 30, 58, 38, 48, 26);
+
+    /// <summary>The most that each variant moves a prior, in sixteenths of a doubling. More breaks more ties, but misleads.</summary>
+    private static Vector256<int> Jitters => Vector256.Create(2, 4, 8, 0, 16, 12, 4, 6);
 
     private Buffer<Vector256<int>> posteriors, messages, scratch;
 
@@ -73,6 +73,20 @@ internal sealed unsafe class Beliefs(Meter meter)
         return count;
     }
 
+    /// <summary>What a check would tell a column that is not in the graph, in the variant that is most in its favour.</summary>
+    public int ToOutsider(ShotGraph graph, int check)
+    {
+        Vector256<int> parity = Vector256.Create(graph.Fired[check] ? -1 : 0);
+        Vector256<float> sum = Vector256.Create(Floor);
+        for (int edge = graph.RowStarts[check]; edge < graph.RowStarts[check + 1]; edge++)
+        {
+            Vector256<int> extrinsic = Posteriors[graph.RowNodes[edge]] - Messages[edge];
+            sum += LogOdds.Doubt(extrinsic);
+            parity ^= ~extrinsic;
+        }
+        return Lanes.Greatest(LogOdds.ScaledLog(sum, Scales) ^ (parity >> 31));
+    }
+
     private static int CoprimeStride(int count, ulong random)
     {
         for (int stride = (int)(random % (ulong)count) + 1; ; stride = (stride % count) + 1)
@@ -96,7 +110,7 @@ internal sealed unsafe class Beliefs(Meter meter)
             int column = graph.Columns[node];
             Vector128<sbyte> random = Vector128.CreateScalar(Mix.Of((seed << 32) + (ulong)column)).AsSByte();
             Vector256<int> jitter = Vector256.WidenLower(Vector128.WidenLower(random).ToVector256Unsafe());
-            Posteriors[node] = Vector256.Create(priors[column]) + (jitter * (Jitter * LogOdds.PerDoubling / 16 / 128));
+            Posteriors[node] = Vector256.Create(priors[column]) + (jitter * (Jitters * (LogOdds.PerDoubling / 16 / 128)));
         }
     }
 

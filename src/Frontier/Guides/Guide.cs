@@ -22,10 +22,16 @@ internal sealed unsafe class Guide(Part part)
     /// <summary>Beside <see cref="ShotGraph.NodeChecks"/>: the probability of the node, by all that its other checks know.</summary>
     public float* Flips => flips.Pointer;
 
-    /// <summary>Keeps the columns whose log odds are above <paramref name="least"/>, and those that are pinned. Returns false where they cannot give the shot.</summary>
-    public bool Choose(ShotGraph all, Beliefs beliefs, int variant, int least, int[] priors, byte[] pins, ReadOnlySpan<int> fired)
+    /// <summary>Keeps about so many of the likeliest columns, all whose log odds are above <paramref name="likely"/>, and those that are pinned. Returns false where they cannot give the shot.</summary>
+    public bool Choose(ShotGraph all, Beliefs beliefs, int variant, int likely, int count, int[] priors, byte[] pins, ReadOnlySpan<int> fired)
     {
         int* believed = (int*)beliefs.Posteriors + variant, messages = (int*)beliefs.Messages + variant;
+        var ranking = new Ranking(stackalloc int[Ranking.Buckets]);
+        for (int node = 0; node < all.NumNodes && count < all.NumNodes; node += Ranking.Stride)
+        {
+            ranking.Add(believed[(nint)node * Beliefs.Variants]);
+        }
+        int least = count < all.NumNodes ? Math.Min(likely, ranking.Threshold(count)) : int.MinValue;
         columns.Clear();
         nodes.Clear();
         for (int node = 0; node < all.NumNodes; node++)

@@ -12,7 +12,7 @@ namespace Frontier.Sweeps.Guided;
 [SkipLocalsInit]
 internal sealed unsafe class GuidedList
 {
-    public const int Lanes = 8;
+    public const int Width = 8;
 
     private Buffer<int> keys, scores, table;
     private Buffer<Prefix> prefixes;
@@ -45,7 +45,7 @@ internal sealed unsafe class GuidedList
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Expect(int more)
     {
-        if (Count + more + Lanes > capacity)
+        if (Count + more + Width > capacity)
         {
             Reserve(2 * (Count + more));
         }
@@ -92,7 +92,7 @@ internal sealed unsafe class GuidedList
     public int CountFrom(int floor)
     {
         int count = 0;
-        for (int at = 0; at < Count; at += Lanes)
+        for (int at = 0; at < Count; at += Width)
         {
             count += BitOperations.PopCount(Vector256.GreaterThan(Vector256.Load(Score + at), Vector256.Create(floor - 1)).ExtractMostSignificantBits());
         }
@@ -146,7 +146,7 @@ internal sealed unsafe class GuidedList
     {
         // An odd number of cache lines from plane to plane spreads a key over the cache's sets.
         int old = capacity;
-        capacity = ((size + Lanes + 15) & -16) | 16;
+        capacity = ((size + Width + 15) & -16) | 16;
         keys = keys.Length < (long)capacity * planes ? keys.Copy(2L * capacity * planes) : keys;
         (scores, prefixes) = scores.Length < capacity ? (scores.Copy(capacity), prefixes.Copy(capacity)) : (scores, prefixes);
         for (int plane = planes - 1; plane > 0; plane--)

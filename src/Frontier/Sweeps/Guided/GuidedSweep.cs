@@ -13,7 +13,7 @@ namespace Frontier.Sweeps.Guided;
 [SkipLocalsInit]
 internal sealed unsafe class GuidedSweep
 {
-    private const int Lanes = GuidedList.Lanes;
+    private const int Width = GuidedList.Width;
 
     /// <summary>How fast the window widens again once the cap has narrowed it, for each step with children.</summary>
     private const int Regrowth = 2;
@@ -69,18 +69,10 @@ internal sealed unsafe class GuidedSweep
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Greatest(Vector256<int> lanes)
-    {
-        Vector128<int> top = Vector128.Max(lanes.GetLower(), lanes.GetUpper());
-        top = Vector128.Max(top, Vector128.Shuffle(top, Vector128.Create(2, 3, 0, 1)));
-        return Vector128.Max(top, Vector128.Shuffle(top, Vector128.Create(1, 0, 3, 2))).ToScalar();
-    }
-
     /// <summary>Returns false where no survivor is left.</summary>
     private bool Advance(GuidedPlan plan, Move* step, int cap)
     {
-        int padded = (list.Count + Lanes - 1) & -Lanes, outcomes = step->Outcomes;
+        int padded = (list.Count + Width - 1) & -Width, outcomes = step->Outcomes;
         offers = offers.AtLeast((long)(outcomes + 1) * padded);
         int top = Scores.Dead;
         for (int outcome = 0; outcome < outcomes; outcome++)
@@ -94,7 +86,7 @@ internal sealed unsafe class GuidedSweep
         pins.Follow(step, offers.Pointer, padded, best);
         Vector256<int> below = Vector256.Create(best - window - 1);
         int count = 0, kept = 0;
-        for (int at = 0; at < padded; at += Lanes)
+        for (int at = 0; at < padded; at += Width)
         {
             Vector256<int> score = Vector256.Load(offers.Pointer + at), stays = Vector256.GreaterThan(score, below);
             Vector256.ConditionalSelect(stays, score, Vector256.Create(Scores.Dead)).Store(list.Score + at);
@@ -121,7 +113,7 @@ internal sealed unsafe class GuidedSweep
         {
             ApplyCap(cap);
         }
-        else if (list.Count > (2 * alive) + Lanes)
+        else if (list.Count > (2 * alive) + Width)
         {
             list.Compact(Scores.Dead, 0);
         }
@@ -139,7 +131,7 @@ internal sealed unsafe class GuidedSweep
         Vector256<int> top = Vector256.Create(Scores.Dead);
         Vector256<int> staying = Vector256.Create(move->Stays - best + (move->IsForced ? GuidedPlan.Violated : 0)), flipping = Vector256.Create(move->Flips - best);
         GuidedList list = this.list;
-        for (int at = 0, end = list.Count; at < end; at += Lanes)
+        for (int at = 0, end = list.Count; at < end; at += Width)
         {
             Vector256<int> score = Vector256.Load(list.Score + at), stays = score + staying, flips = score + flipping;
             for (Touch* touch = first; touch < last; touch++)
@@ -152,7 +144,7 @@ internal sealed unsafe class GuidedSweep
             flips.Store(with + at);
             top = Vector256.Max(top, Vector256.Max(stays, flips));
         }
-        return Greatest(top);
+        return Lanes.Greatest(top);
     }
 
     /// <summary>Brings back the pinned paths that fell below the window. Returns the new number of children.</summary>

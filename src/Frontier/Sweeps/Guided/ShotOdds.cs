@@ -20,6 +20,9 @@ internal sealed class ShotOdds(Part part, bool folds)
     /// <summary>For each column, whether its factor must have some outcome.</summary>
     public bool[] Forced { get; } = new bool[part.NumColumns];
 
+    /// <summary>The columns for which that is so. A sweep must take them all.</summary>
+    public List<int> ForcedColumns { get; } = [];
+
     /// <summary>The log probability that the odds are relative to. It is 0 where they are folded, as the caller adds that.</summary>
     public double LogUnit { get; private set; }
 
@@ -53,6 +56,7 @@ internal sealed class ShotOdds(Part part, bool folds)
     private void LoadFactors(double[] probabilities)
     {
         LogUnit = 0;
+        ForcedColumns.Clear();
         for (int factor = 0; factor < part.NumFactors; factor++)
         {
             double nothing = part.ProbabilityOfNothing(factor, probabilities);
@@ -60,6 +64,7 @@ internal sealed class ShotOdds(Part part, bool folds)
             for ((int column, int end) = part.ColumnsOf(factor); column < end; column++)
             {
                 Set(column, probabilities[column] / (nothing > 0 ? nothing : 1), forced: nothing <= 0);
+                ForcedColumns.AddRange(nothing <= 0 ? [column] : ReadOnlySpan<int>.Empty);
             }
         }
     }

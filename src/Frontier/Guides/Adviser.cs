@@ -1,0 +1,97 @@
+using System.Runtime.Intrinsics;
+using Frontier.Basics;
+using Frontier.Models;
+
+namespace Frontier.Guides;
+
+/// <summary>Forms beliefs about one problem after another, on the columns that matter, and hands out their variants as guides.</summary>
+internal sealed class Adviser(Part part, byte[] pins, Meter meter)
+{
+    /// <summary>
+    /// The columns that a screen takes for each fired detector: by the syndrome, and then by each set of beliefs. More
+    /// cost time in proportion, and with fewer, sweeps miss the errors whose detectors others have cancelled.
+    /// </summary>
+    private const int FirstColumns = 16, MoreColumns = 8;
+
+    /// <summary>Screens count this many fired detectors more, for the sake of nearly empty shots.</summary>
+    private const int Spare = 8, Skip = 5;
+
+    /// <summary>The iterations between those first two screens.</summary>
+    private const int FirstIterations = 3;
+
+    /// <summary>From this set of beliefs on, no column is screened out.</summary>
+    private const int Unscreened = 9;
+
+    private readonly Screen? screen = Screen.Pays(part) ? new(part) : null;
+    private readonly Choice choice = new(part.NumColumns);
+    private readonly ShotGraph graph = new(part);
+    private readonly Beliefs beliefs = new(meter);
+
+    /// <summary>The variants of the beliefs, those that satisfy the most checks first.</summary>
+    private readonly int[] variants = new int[Beliefs.Variants];
+
+    private int formed, used;
+    private bool isCovered;
+
+    public Guide Guide { get; } = new(part);
+
+    /// <summary>About how many edges the first beliefs take, for a share of a part.</summary>
+    public static double EdgesFor(Part part, int numFired, double share) => Math.Min(
+        share * part.Detectors.Total, Screen.Pays(part) ? (FirstColumns + MoreColumns) * (numFired + Spare) * (double)part.Detectors.Total / part.NumColumns : double.MaxValue);
+
+    /// <summary>Begins a problem that may use some columns. None means all.</summary>
+    public void Start(ReadOnlySpan<int> within)
+    {
+        choice.Start(within);
+        formed = 0;
+    }
+
+    /// <summary>Forms new beliefs, on columns that include those of the known corrections.</summary>
+    public void Believe(ReadOnlySpan<int> fired, double[] odds, int[] priors, ReadOnlySpan<int> known, int iterations)
+    {
+        int size = fired.Length + Spare;
+        if (screen is not null && formed == 0)
+        {
+            screen.BySyndrome(fired, priors, FirstColumns * size, choice);
+            Run(fired, odds, priors, known, FirstIterations);
+        }
+        if (screen is not null && formed < Unscreened && isCovered)
+        {
+            screen.ByBeliefs(graph, beliefs, priors, (MoreColumns * size) << formed, choice);
+        }
+        else
+        {
+            choice.TakeAll();
+        }
+        Run(fired, odds, priors, known, iterations);
+        Vector256<int> unsatisfied = isCovered ? beliefs.Unsatisfied(graph) : default;
+        for (int variant = 0; variant < variants.Length; variant++)
+        {
+            variants[variant] = (unsatisfied[variant] * variants.Length) + variant;
+        }
+        variants.AsSpan().Sort();
+        (formed, used) = (formed + 1, 0);
+    }
+
+    /// <summary>Makes the next variant the <see cref="Guide"/>. Returns false where its columns cannot give the shot.</summary>
+    /// <remarks>Variants that satisfy the most checks tend to share their mistakes, so they take turns with less sure ones.</remarks>
+    public bool Advise(ReadOnlySpan<int> fired, int[] priors, double likely, double columnsPerFired) => isCovered && Guide.Choose(
+        graph, beliefs, variants[Skip * used++ % variants.Length] % variants.Length, (int)(likely * LogOdds.PerNat), (int)(columnsPerFired * (fired.Length + Spare)), priors, pins, fired);
+
+    private void Run(ReadOnlySpan<int> fired, double[] odds, int[] priors, ReadOnlySpan<int> known, int iterations)
+    {
+        foreach (int column in known)
+        {
+            choice.Take(column);
+        }
+        if (!(isCovered = graph.Build(choice.List(odds), fired)) && screen is not null)
+        {
+            choice.TakeAll();
+            isCovered = graph.Build(choice.List(odds), fired);
+        }
+        if (isCovered)
+        {
+            beliefs.Run(graph, priors, iterations, (ulong)formed);
+        }
+    }
+}
