@@ -25,7 +25,7 @@ function Test-Dotnet {
     if ($Architecture -ne 'x64') { return }
     foreach ($switch in 'DOTNET_EnableAVX512', 'DOTNET_EnableAVX2') {
         Write-Step "Testing the sweeps with $switch=0"
-        dotnet test $project -c Release --no-build -e "$switch=0" --filter 'FullyQualifiedName~Tests.Sweeps|FullyQualifiedName~Tests.Basics'
+        dotnet test $project -c Release --no-build -e "$switch=0" --filter 'FullyQualifiedName~Tests.Sweeps|FullyQualifiedName~Tests.Basics|FullyQualifiedName~Tests.Guides'
     }
 }
 

@@ -50,6 +50,22 @@ internal static class RandomModels
         return TestModel.Independent(numDetectors, numObservables, errors);
     }
 
+    /// <summary>Two square grids, open to the left and right, of which the first has the observable. Some errors are an edge of each.</summary>
+    public static TestModel Planar(Random random, int size, double probability)
+    {
+        List<Outcome> edges = [];
+        for (int node = 0; node < size * size; node++)
+        {
+            edges.Add(new Outcome(0, node % size == size - 1 ? [node] : [node, node + 1], []));
+            edges.AddRange(node % size == 0 ? [new Outcome(0, [node], [0])] : []);
+            edges.AddRange(node >= size ? [new Outcome(0, [node - size, node], [])] : []);
+        }
+        Outcome[] twins = [.. edges.Select(edge => new Outcome(0, [.. edge.Detectors.Select(node => node + (size * size))], []))];
+        IEnumerable<Outcome> both = edges.Zip(twins, (edge, twin) => edge with { Detectors = [.. edge.Detectors, .. twin.Detectors] });
+        return TestModel.Independent(
+            2 * size * size, 1, edges.Concat(twins).Concat(both).Select(error => error with { Probability = probability * (0.5 + random.NextDouble()) }));
+    }
+
     /// <summary>Priors of any value for about a third of the factors, each of which still sums to at most 1.</summary>
     public static Dictionary<int, double> Priors(Random random, TestModel model)
     {

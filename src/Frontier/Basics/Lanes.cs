@@ -90,6 +90,20 @@ internal static unsafe class Lanes
         return Greatest(top);
     }
 
+    /// <summary>A bit for each gain above the limit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Above(short* gains, nint lanes, short limit)
+    {
+        ulong above = 0;
+        for (nint at = 0; at < lanes; at += Group)
+        {
+            Vector128<short> low = Vector128.GreaterThan(Vector128.Load(gains + at), Vector128.Create(limit));
+            Vector128<short> high = Vector128.GreaterThan(Vector128.Load(gains + at + 8), Vector128.Create(limit));
+            above |= (ulong)Vector128.NarrowWithSaturation(low, high).ExtractMostSignificantBits() << (int)at;
+        }
+        return above;
+    }
+
     /// <summary>A bit for each of up to 64 scores that is at least the floor. It reads up to 15 scores past the count.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong AtLeast(int* scores, nint count, int floor)

@@ -9,8 +9,8 @@ using Frontier.Sweeps.Guided;
 namespace Frontier.Escalation;
 
 /// <summary>
-/// Takes a problem up the guided rungs. Each sweep carries the best corrections so far, so the answer only improves. It
-/// stands once two sweeps have found it by themselves.
+/// Takes a problem up the guided rungs. An answer stands once enough sweeps have found it by themselves. After a dispute,
+/// the next sweep carries the best corrections as pins, to weigh their classes alike.
 /// </summary>
 internal sealed class GuidedClimber : IClimber
 {
@@ -23,9 +23,19 @@ internal sealed class GuidedClimber : IClimber
     /// <summary>The weight of the suffix score.</summary>
     private const double Alpha = 0.8;
 
-    /// <summary>A sweep upholds a class if it adds no more than this to its log mass, or finds another that leads by no more than that.</summary>
-    private const double Tolerance = 3, Share = 0.015, Sight = 1.2, Tie = 0.3;
+    /// <summary>
+    /// Two log masses of one class agree within a constant plus a share of the correction's weight, since a larger shot has
+    /// more places to differ in. More stops sooner, on sweeps that may have gone astray.
+    /// </summary>
+    private const double Tolerance = 3, Share = 0.015;
 
+    /// <summary>Two classes this close are a tie, and either upholds the other.</summary>
+    private const double Tie = 0.3;
+
+    /// <summary>A sweep may end the climb only if it looked this many times its rung's least gap far. A crowded list hides rivals.</summary>
+    private const double Sight = 1.2;
+
+    /// <summary>The sweeps that must find the answer, and more for each that did not, since a rugged shot has more wrong answers to agree on.</summary>
     private const double Votes = 2, PerFailure = 0.5, MostVotes = 4;
 
     private readonly Part part;

@@ -14,13 +14,13 @@ internal sealed class Adviser(Part part, byte[] pins, Meter meter)
     private const int FirstColumns = 16, MoreColumns = 8;
 
     /// <summary>Screens count this many fired detectors more, for the sake of nearly empty shots.</summary>
-    private const int Spare = 8, Skip = 5;
+    private const int Spare = 8;
 
     /// <summary>The iterations between those first two screens.</summary>
     private const int FirstIterations = 3;
 
-    /// <summary>From this set of beliefs on, no column is screened out.</summary>
-    private const int Unscreened = 9;
+    /// <summary>The ranks from one guide's variant to the next one's.</summary>
+    private const int Skip = 5;
 
     private readonly Screen? screen = Screen.Pays(part) ? new(part) : null;
     private readonly Choice choice = new(part.NumColumns);
@@ -35,9 +35,12 @@ internal sealed class Adviser(Part part, byte[] pins, Meter meter)
 
     public Guide Guide { get; } = new(part);
 
-    /// <summary>About how many edges the first beliefs take, for a share of a part.</summary>
-    public static double EdgesFor(Part part, int numFired, double share) => Math.Min(
-        share * part.Detectors.Total, Screen.Pays(part) ? (FirstColumns + MoreColumns) * (numFired + Spare) * (double)part.Detectors.Total / part.NumColumns : double.MaxValue);
+    /// <summary>What the first beliefs on a share of a part cost, as a number of edges. A screen also looks at every column.</summary>
+    public static double EdgesFor(Part part, int numFired, double share)
+    {
+        double screened = (FirstColumns + MoreColumns) * (numFired + Spare) * (double)part.Detectors.Total / part.NumColumns;
+        return Screen.Pays(part) ? Math.Min(share * part.Detectors.Total, screened) + (part.NumColumns / 4.0) : share * part.Detectors.Total;
+    }
 
     /// <summary>Begins a problem that may use some columns. None means all.</summary>
     public void Start(ReadOnlySpan<int> within)
@@ -55,9 +58,9 @@ internal sealed class Adviser(Part part, byte[] pins, Meter meter)
             screen.BySyndrome(fired, priors, FirstColumns * size, choice);
             Run(fired, odds, priors, known, FirstIterations);
         }
-        if (screen is not null && formed < Unscreened && isCovered)
+        if (screen is not null && isCovered)
         {
-            screen.ByBeliefs(graph, beliefs, priors, (MoreColumns * size) << formed, choice);
+            screen.ByBeliefs(graph, beliefs, priors, (int)Math.Min((long)(MoreColumns * size) << formed, part.NumColumns), choice);
         }
         else
         {

@@ -98,6 +98,31 @@ internal sealed unsafe class Candidates<TWidth>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Survivor* Next(Survivor* survivor) => (Survivor*)((byte*)survivor + Size);
 
+    /// <summary>A survivor's lit neighbours, in a step's own numbering.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong NeighboursOf(Survivor* survivor, Step* step)
+    {
+        ulong lit = Keys.Gather(Survivor.Key(survivor)[Words - 1], Step.Mask(step)[Words - 1]);
+        for (int w = 1; w < Words; w++)
+        {
+            ulong mask = Step.Mask(step)[Words - 1 - w];
+            lit = (lit << BitOperations.PopCount(mask)) | Keys.Gather(Survivor.Key(survivor)[Words - 1 - w], mask);
+        }
+        return lit;
+    }
+
+    /// <summary>Gives a child its parent's key, with some of a step's neighbours flipped.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Flip(Survivor* child, Survivor* parent, Step* step, ulong flips)
+    {
+        for (int w = 0; w < Words; w++)
+        {
+            ulong mask = Step.Mask(step)[w];
+            Survivor.Key(child)[w] = Survivor.Key(parent)[w] ^ Keys.Scatter(flips, mask);
+            flips >>= BitOperations.PopCount(mask);
+        }
+    }
+
     /// <summary>Leaves one survivor, the empty prefix.</summary>
     public void Start(Pruning pruning)
     {

@@ -34,6 +34,7 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     where TWidth : struct, IKeyWidth
 {
     private readonly Meter meter;
+    private readonly Buffer<short> gains = new(StepList.MostColumns);
     private readonly Openings sorter = new();
     private readonly Candidates<TWidth> list;
     private readonly Expansion<TWidth> expansion;
@@ -95,6 +96,15 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Advance(Step* step, byte* bodies, SweepResult result)
     {
+        if (list.Count == 1 && TakesShortcuts && LoneStep.Try(list, step, bodies, gains.Pointer) is > 0 and int listed)
+        {
+            meter.Spend(listed);
+            if (listed > 1)
+            {
+                selection.Recover();
+            }
+            return;
+        }
         expansion.Run(step, bodies, TakesShortcuts);
         if (list.Best == Scores.Dead)
         {

@@ -86,12 +86,7 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Me
         int leeway = this.leeway;
         for (nint i = 0, end = list.Count; i < end; i++, subset++, survivor = list.Next(survivor))
         {
-            ulong lit = Keys.Gather(Survivor.Key(survivor)[list.Words - 1], Step.Mask(step)[list.Words - 1]);
-            for (int w = 1; w < list.Words; w++)
-            {
-                ulong mask = Step.Mask(step)[list.Words - 1 - w];
-                lit = (lit << BitOperations.PopCount(mask)) | Keys.Gather(Survivor.Key(survivor)[list.Words - 1 - w], mask);
-            }
+            ulong lit = list.NeighboursOf(survivor, step);
             int score = list.Score[i] - Lanes.SumOf(rises, step->Neighbours, lit);
             ulong pivot = (lit >> step->Closing) & 1;
             survivor->Parent = (int)i;

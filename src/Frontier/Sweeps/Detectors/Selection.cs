@@ -118,11 +118,19 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
         list.Summarise();
         if (grew)
         {
-            list.Window = Math.Min(list.Delta, list.Window + Regrowth);
-            if (list.At(0)->Mass is < 1e-30 or > 1e30 || Math.Abs(list.Best) > 1 << 24 || list.Trail.IsCrowded)
-            {
-                Tidy();
-            }
+            Recover();
+        }
+    }
+
+    /// <summary>What follows every step that had children.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Recover()
+    {
+        Candidates<TWidth> list = candidates;
+        list.Window = Math.Min(list.Delta, list.Window + Regrowth);
+        if (list.At(0)->Mass is < 1e-30 or > 1e30 || Math.Abs(list.Best) > 1 << 24 || list.Trail.IsCrowded)
+        {
+            Tidy();
         }
     }
 
@@ -136,13 +144,7 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
         child->Hash = list.At(index)->Hash;
         list.Score[place] = list.Score[index];
         child->Trail = list.Trail.Extend(parent->Trail, step->First, list.Subsets[index].Columns);
-        ulong flips = list.Subsets[index].Lit ^ list.Subsets[root].Lit;
-        for (int w = 0; w < list.Words; w++)
-        {
-            ulong mask = Step.Mask(step)[w];
-            Survivor.Key(child)[w] = Survivor.Key(parent)[w] ^ Keys.Scatter(flips, mask);
-            flips >>= BitOperations.PopCount(mask);
-        }
+        list.Flip(child, parent, step, list.Subsets[index].Lit ^ list.Subsets[root].Lit);
     }
 
     /// <summary>Narrows the window until the cap holds. Of those at its very edge, the earliest stay.</summary>

@@ -100,9 +100,12 @@ public class GuidedSweepTests
         odds.Load([]);
         Assert.True(graph.Build([.. Enumerable.Range(0, part.NumColumns).Where(column => odds.Odds[column] > 0)], fired));
         beliefs.Run(graph, odds.Priors, 5, 0);
-        Assert.True(guide.Choose(graph, beliefs, variant, int.MinValue, odds.Priors, pins, fired));
-        Assert.True(plan.Build(guide, new ShotOrder().Of(guide, variant % 2 == 1), odds, 0.8));
-        new GuidedSweep(meter).Run(plan, pruning, pinned is null ? 0 : 1, result);
+        Assert.True(guide.Choose(graph, beliefs, variant, 0, int.MaxValue, odds.Priors, pins, fired));
+        var (order, sweep) = (new ShotOrder(), new GuidedSweep(meter));
+        Assert.True(plan.Build(guide, order.Of(guide, variant % 2 == 1), odds, 0.8));
+        sweep.Run(plan, pruning, pinned is null ? 0 : 1, result);
+        // They own the memory that their pointers lead to.
+        GC.KeepAlive(new object[] { graph, beliefs, guide, order, plan, sweep });
         return (result, odds.LogUnit, odds);
     }
 }

@@ -1,0 +1,38 @@
+using Frontier.Basics;
+using Frontier.Escalation;
+using Frontier.Guides;
+using Frontier.Models;
+using Frontier.Sweeps;
+using Frontier.Sweeps.Detectors;
+
+namespace Frontier.Tests.Guides;
+
+public class ScreenTests
+{
+    [Fact]
+    public void A_screened_shot_gets_as_good_a_correction_as_a_wide_blind_sweep()
+    {
+        var random = new Random(1);
+        TestModel model = RandomModels.Banded(random, 300, 40, 20, 0.002);
+        var split = new SplitModel(model.Build(), null, split: false);
+        Part part = split.Parts[0];
+        Assert.True(Screen.Pays(part));
+        var climber = new GuidedClimber(part, new GuidedRungs(part, new Schedule(), [], 0), folds: true, new Meter());
+        var plan = new DetectorPlan(part, new StepList(part, [.. Enumerable.Range(0, 300)]), 0.75);
+        DetectorSweep blind = DetectorSweep.Create(plan.Words, new Meter());
+        int worse = 0;
+        for (int shot = 0; shot < 40; shot++)
+        {
+            (List<int> fired, PartResult result, Problem problem, SweepResult wide) = ([], new(), new(0), new());
+            part.Apply([.. model.Sample(random).Select(error => split.ColumnOfError[error])], fired);
+            problem.Start(result);
+            climber.Climb([.. fired], [], [], problem, new SweepResult(), result);
+            blind.Run(plan, [.. fired], new Pruning(12, 2000), wide);
+            worse += result.Classes[0].LogMass < wide.LogMass - 2 ? 1 : 0;
+            part.Apply(result.Classes.Correction(0), fired);
+            Assert.Empty(fired);
+        }
+        GC.KeepAlive(new object[] { climber, plan, blind });
+        Assert.InRange(worse, 0, 2);
+    }
+}
