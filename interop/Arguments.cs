@@ -102,6 +102,18 @@ internal static unsafe class Arguments
         return defaults;
     }
 
+    /// <summary>Fills a struct that begins with its size, as far as the caller's version of it goes.</summary>
+    public static void WriteStruct<T>(T* target, T value)
+        where T : unmanaged =>
+        NativeMemory.Copy((nuint*)&value + 1, (nuint*)target + 1, Math.Min(*(nuint*)target, (nuint)sizeof(T)) - (nuint)sizeof(nuint));
+
+    /// <summary>Checks such a struct before the work that fills it.</summary>
+    public static void RequireStruct(void* target, string name)
+    {
+        Require(target, name);
+        RequireStructSize(*(nuint*)target, name);
+    }
+
     /// <summary>Writes an output that the caller may have left out.</summary>
     public static void Put(nuint* output, int value)
     {

@@ -33,6 +33,7 @@ internal unsafe partial struct NativeOptions
             Delta = double.IsNaN(given.Delta) ? null : given.Delta,
             MinDelta = double.IsNaN(given.MinDelta) ? null : given.MinDelta,
             Alpha = double.IsNaN(given.Alpha) ? null : given.Alpha,
+            GapDepth = given.GapDepth == 0 ? null : given.GapDepth,
             Cap = given.Cap == 0 ? null : given.Cap,
             Order = given.Order == null ? null : new ReadOnlySpan<int>(given.Order, (int)given.OrderLength).ToArray(),
             MemoryLimit = Or(given.MemoryLimit, options.MemoryLimit),

@@ -13,4 +13,5 @@ internal unsafe partial struct NativeOptions
     public int* Order;
     public nuint OrderLength;
     public long MemoryLimit, MaxDetectors, MaxObservables, MaxModelSize, MaxNesting;
+    public double GapDepth;
 }

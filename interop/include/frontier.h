@@ -83,6 +83,7 @@ typedef struct frontier_options {
     int64_t max_observables;
     int64_t max_model_size;  /* Instructions plus targets, with every loop unrolled. */
     int64_t max_nesting;     /* Depth of repeat blocks. */
+    double gap_depth;        /* Gaps below it are measured, or else the shot is not settled. 0: none. */
 } frontier_options;
 
 /* Fills in the defaults. `size` is sizeof(frontier_options). */
@@ -192,6 +193,19 @@ frontier_status frontier_analysis_list_sizes(
 
 /* NULL is allowed. */
 void frontier_analysis_free(frontier_analysis *analysis);
+
+/* ---- Rare rates ---- */
+
+typedef struct frontier_rate {
+    size_t size;
+    double rate, low, high; /* The probability that a shot is wrong, and its 95% interval. */
+    int64_t shots, mistakes;
+} frontier_rate;
+
+/* Decodes at most `shots` shots of the decoder's own model, with each number of faults sampled or enumerated apart.
+ * Of `batch`, which may be NULL, only the threads, keep_going and its context count. */
+frontier_status frontier_estimate_rate(
+    const frontier_decoder *decoder, int64_t shots, uint64_t seed, const frontier_batch *batch, frontier_rate *rate);
 
 #ifdef __cplusplus
 }

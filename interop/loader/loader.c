@@ -41,7 +41,9 @@
       (a, b, c, d, e, f, g))                                                                                          \
     X(analysis_posterior, (const frontier_analysis *a, uint8_t *b, double *c, size_t d, size_t *e), (a, b, c, d, e))  \
     X(analysis_errors, (const frontier_analysis *a, int64_t *b, size_t c, size_t *d), (a, b, c, d))                   \
-    X(analysis_list_sizes, (const frontier_analysis *a, int32_t *b, size_t c, size_t *d), (a, b, c, d))
+    X(analysis_list_sizes, (const frontier_analysis *a, int32_t *b, size_t c, size_t *d), (a, b, c, d))               \
+    X(estimate_rate, (const frontier_decoder *a, int64_t b, uint64_t c, const frontier_batch *d, frontier_rate *e),   \
+      (a, b, c, d, e))
 
 /* These three are written once, by `load`. */
 static frontier_status failure;

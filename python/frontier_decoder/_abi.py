@@ -6,7 +6,7 @@ import ctypes
 import functools
 import os
 import sys
-from ctypes import POINTER, c_char_p, c_double, c_int32, c_int64, c_size_t, c_void_p
+from ctypes import POINTER, c_char_p, c_double, c_int32, c_int64, c_size_t, c_uint64, c_void_p
 from typing import Any
 
 from ._errors import ModelError
@@ -41,6 +41,7 @@ class Options(ctypes.Structure):
         ("max_observables", c_int64),
         ("max_model_size", c_int64),
         ("max_nesting", c_int64),
+        ("gap_depth", c_double),
     ]
 
 
@@ -77,6 +78,19 @@ class Batch(ctypes.Structure):
     ]
 
 
+class Rate(ctypes.Structure):
+    """frontier_rate."""
+
+    _fields_ = [
+        ("size", c_size_t),
+        ("rate", c_double),
+        ("low", c_double),
+        ("high", c_double),
+        ("shots", c_int64),
+        ("mistakes", c_int64),
+    ]
+
+
 _SIZE_OUT = POINTER(c_size_t)
 _BUFFER = [c_void_p, c_size_t]
 _COLUMNS = [c_void_p, POINTER(Lists), POINTER(Lists)]
@@ -98,6 +112,7 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "frontier_analysis_errors": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
     "frontier_analysis_list_sizes": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
     "frontier_analysis_free": (None, [c_void_p]),
+    "frontier_estimate_rate": (c_int32, [c_void_p, c_int64, c_uint64, c_void_p, POINTER(Rate)]),
 }
 
 

@@ -32,7 +32,8 @@ class Decoder:
         preset: "default", "fast", "accurate", "paper" or "exact".
         delta: The score gap beyond which survivors are pruned, or its ceiling where the preset escalates.
         cap: The most survivors kept (the paper's K), or its ceiling where the preset escalates.
-        min_delta: The score gap from which a preset escalates. Gaps below it are measured, not bounded.
+        min_delta: The score gap from which a preset escalates.
+        gap_depth: Every gap below this is measured. Where the search cannot tell, the shot is not settled.
         alpha: The weight of the suffix score.
         directions: "both", "forward" or "backward".
         committee: For "paper": "largest_mass", or "escalate" to run again wider where the directions disagree.

@@ -28,9 +28,9 @@ class Bin(NamedTuple):
 
 
 def count(
-    result: BatchAnalysis, wrong: NDArray[np.bool_], kept: NDArray[np.bool_] | slice = slice(None)
+    result: BatchAnalysis, wrong: NDArray[np.bool_], depth: float, kept: NDArray[np.bool_] | slice = slice(None)
 ) -> Counter[str]:
-    edges = np.minimum(np.floor(result.gap / BIN_WIDTH) * BIN_WIDTH, LAST_BIN)
+    edges = np.floor(np.minimum(result.gap, max(LAST_BIN, depth)) / BIN_WIDTH) * BIN_WIDTH
     rows, sizes = np.unique(np.column_stack([wrong, result.gap_is_bound, edges])[kept], axis=0, return_counts=True)
     counts = Counter({
         f"{'wrong' if is_wrong else 'right'}_{'bound' if is_bound else 'gap'}={edge:g}": int(size)

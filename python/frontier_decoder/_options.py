@@ -17,7 +17,7 @@ INT32_MAX = 2**31 - 1
 INT64_MAX = 2**63 - 1
 
 _CHOICES = {"preset": _abi.PRESETS, "directions": _abi.DIRECTIONS, "committee": _abi.COMMITTEES}
-_REALS = ("delta", "min_delta", "alpha")
+_REALS = ("delta", "min_delta", "gap_depth", "alpha")
 _LIMITS = ("memory_limit", "max_detectors", "max_observables", "max_model_size", "max_nesting")
 _NAMES = (*_CHOICES, *_REALS, "cap", "order", *_LIMITS)
 

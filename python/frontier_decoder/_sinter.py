@@ -19,8 +19,9 @@ IN_WORKER: dict[str, Any] = {"bit_packed_shots": True, "bit_packed_predictions":
 
 _CHUNK_SHOTS = 4096
 
-# A runner-up may dip further below the best on its way than where it ends.
-_GAP_MARGIN = 3
+# So many shots, and this share of all, that are discarded only for being unsettled call for a warning.
+_FEW_DISCARDS, _MANY_DISCARDS = 10, 0.1
+
 _PAPER_DELTA, _MOST_DELTA = 10, 200
 
 
@@ -29,7 +30,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
 
     Args:
         min_gap: `collect` discards the shots whose gap is below this, or that are not settled. The `predict_*`
-            functions discard nothing. Unless `min_delta` is given, every shot is searched far enough to tell.
+            functions discard nothing. It sets `gap_depth`, so every shot is searched far enough to tell.
         **options: Those of `Decoder`.
     """
 
@@ -43,7 +44,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
             if self._min_gap > ceiling and self._options["preset"] != "exact":
                 raise ValueError(f"min_gap {min_gap} is beyond delta {ceiling}, so even sure shots would be discarded")
             if self._options["preset"] not in ("paper", "exact"):
-                self._options.setdefault("min_delta", min(self._min_gap + _GAP_MARGIN, ceiling))
+                self._options["gap_depth"] = max(self._min_gap, self._options.get("gap_depth", 0))
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
         """Compiles a model for one of sinter's workers."""
@@ -99,6 +100,7 @@ class _CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
             result = self._decoder.analyze_batch(shots, **IN_WORKER)
             # To `collect`, a nonzero byte after a row's predictions means "discard this shot".
             discarded = (result.gap < self._min_gap) | ~result.settled
+            self._note_discards(len(shots), int(np.count_nonzero(~result.settled)))
             return np.column_stack([result.prediction, discarded.astype(np.uint8)])
         predictions, call, _ = self._decoder._run_batch(shots, **IN_WORKER, priors=None, analyze=False)
         self._tally, preset = self._tally.plus(call.tally()), self._decoder._options["preset"]
@@ -107,6 +109,16 @@ class _CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
         if message := ". ".join(filter(None, (call.tally().unanswered(preset), doubtful))):
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         return predictions
+
+    def _note_discards(self, shots: int, unsettled: int) -> None:
+        self._tally = total = self._tally.plus(Tally(ok=shots, unsettled=unsettled))
+        if not self._has_warned and total.unsettled >= max(_FEW_DISCARDS, _MANY_DISCARDS * total.shots):
+            self._has_warned = True
+            message = (
+                f"{total.unsettled} of {total.shots} shots were discarded as not settled: the search could not tell "
+                f"whether their gap is below {self._min_gap:g}. Try a lower min_gap, or a higher cap."
+            )
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
 
 
 def sinter_decoders() -> dict[str, SinterDecoder]:

@@ -35,7 +35,7 @@ class SinterSampler(sinter.Sampler):  # type: ignore[misc]
 
 class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
     def __init__(self, task: sinter.Task, options: dict[str, Any]) -> None:
-        self._task = task
+        self._task, self._depth = task, options.get("gap_depth", 0)
         self._sampler = task.circuit.compile_detector_sampler()
         if task.detector_error_model is None:
             self._decoder = Decoder.from_stim_circuit(task.circuit, **options)
@@ -59,7 +59,7 @@ class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
             errors=int(wrong[kept].sum()),
             discards=int(suggested_shots - kept.sum()),
             seconds=time.monotonic() - start,
-            custom_counts=_gap_counts.count(result, wrong, kept),
+            custom_counts=_gap_counts.count(result, wrong, self._depth, kept),
         )
 
 

@@ -1,7 +1,8 @@
-"""Ways to judge a decoder: intervals, rates per round, Λ, the causes of failures, and binned gaps."""
+"""Ways to judge a decoder: intervals, rare rates, rates per round, Λ, the causes of failures, and binned gaps."""
 
 from __future__ import annotations
 
+import ctypes
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -10,14 +11,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _gap_counts
+from . import _abi, _gap_counts
 from ._arrays import as_bits
+from ._call import Call
 from ._decoder import Decoder
 from ._options import as_integer, as_real
 from ._results import BatchAnalysis
 
 __all__ = [
-    "FailureSplit", "LambdaFit", "failure_split", "fit_lambda", "gap_counts", "rate_per_round", "wilson_interval",
+    "FailureSplit", "LambdaFit", "RateEstimate", "estimate_rate", "failure_split", "fit_lambda", "gap_counts",
+    "rate_per_round", "wilson_interval",
 ]
 
 
@@ -43,6 +46,34 @@ class FailureSplit(NamedTuple):
     no_path: int
     truth_missing: int
     bad_ranking: int
+
+
+class RateEstimate(NamedTuple):
+    """The probability that a shot is wrong with its 95% interval, and the shots and mistakes that it rests on."""
+
+    rate: float
+    low: float
+    high: float
+    shots: int
+    mistakes: int
+
+
+def estimate_rate(decoder: Decoder, shots: int = 100_000, seed: int = 0, *, threads: int | None = None) -> RateEstimate:
+    """Estimates a rate that plain sampling cannot reach, on the decoder's own model. Ctrl-C interrupts it.
+
+    Each number of faults is sampled apart, or enumerated where that is cheaper, and the shots go where they narrow the
+    interval most. The interval allows for the numbers at which no mistake was seen, so nothing is extrapolated.
+
+    Args:
+        shots: The most to decode.
+        seed: The result depends on it, and not on `threads`.
+    """
+    if not isinstance(decoder, Decoder):
+        raise TypeError(f"decoder must be a frontier_decoder.Decoder, not {type(decoder).__name__}")
+    handle, call, found = decoder._open(), Call(threads), _abi.Rate(size=ctypes.sizeof(_abi.Rate))
+    counts = as_integer("shots", shots, least=1), as_integer("seed", seed, least=0, most=2**64 - 1)
+    call.check(_abi.library().frontier_estimate_rate(handle.pointer, *counts, call.address, found))
+    return RateEstimate(found.rate, found.low, found.high, found.shots, found.mistakes)
 
 
 def wilson_interval(mistakes: int, shots: int, *, confidence: float = 0.95) -> tuple[float, float]:
@@ -128,18 +159,20 @@ def failure_split(decoder: Decoder, shots: ArrayLike, observables: ArrayLike) ->
     return FailureSplit(int(answered.sum()) - len(wrong), int((~answered).sum()), len(wrong) - ranked, ranked)
 
 
-def gap_counts(result: BatchAnalysis, observables: ArrayLike) -> Counter[str]:
+def gap_counts(result: BatchAnalysis, observables: ArrayLike, *, depth: float = 0) -> Counter[str]:
     """Counts shots by their gap, status and rung, for `frontier_decoder.plots`.
 
     Args:
         result: From `analyze_batch`, without `bit_packed_predictions`.
         observables: The true flips, as 0s and 1s of shape (shots, num_observables).
+        depth: The decoder's `gap_depth`, where that is beyond 30.
 
     Returns:
         Keys such as "right_gap=2.5" and "wrong_gap=0" for gaps from there up to 0.5 more, "right_bound=12" where the
-        gap is a bound, "status=ok", "rung=1" and "unsettled". The bin at 30 takes all larger gaps.
+        gap is a bound, "status=ok", "rung=1" and "unsettled". The bin at 30, or at `depth`, takes all larger gaps.
     """
-    return _gap_counts.count(result, (result.prediction != _truth(result, observables)).any(axis=1))
+    wrong = (result.prediction != _truth(result, observables)).any(axis=1)
+    return _gap_counts.count(result, wrong, as_real("depth", depth))
 
 
 def _truth(result: BatchAnalysis, observables: ArrayLike) -> NDArray[np.generic]:

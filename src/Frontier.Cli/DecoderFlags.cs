@@ -26,6 +26,7 @@ internal static class DecoderFlags
 
     private static readonly Option<double?> Delta = Flags.Real("--delta", "The score gap, or its ceiling where the preset escalates.");
     private static readonly Option<double?> MinDelta = Flags.Real("--min_delta", "The score gap from which a preset escalates.");
+    private static readonly Option<double?> GapDepth = Flags.Real("--gap_depth", "Gaps below it are measured, or else the shot is not settled.");
     private static readonly Option<double?> Alpha = Flags.Real("--alpha", "The weight of the suffix score.");
 
     private static readonly Option<long?> Cap =
@@ -44,7 +45,7 @@ internal static class DecoderFlags
         var command = new Command(name, description);
         Option[] options =
         [
-            Dem, .. own, Threads, Preset, Delta, MinDelta, Cap, Alpha, Directions, Committee, Order,
+            Dem, .. own, Threads, Preset, Delta, MinDelta, GapDepth, Cap, Alpha, Directions, Committee, Order,
             MemoryLimit, MaxDetectors, MaxObservables, MaxModelSize, MaxNesting,
         ];
         Array.ForEach(options, command.Options.Add);
@@ -76,6 +77,7 @@ internal static class DecoderFlags
         options.Committee = arguments.GetValue(Committee) ?? options.Committee;
         options.Delta = arguments.GetValue(Delta) ?? options.Delta;
         options.MinDelta = arguments.GetValue(MinDelta) ?? options.MinDelta;
+        options.GapDepth = arguments.GetValue(GapDepth) ?? options.GapDepth;
         options.Alpha = arguments.GetValue(Alpha) ?? options.Alpha;
         options.Cap = (int?)arguments.GetValue(Cap) ?? options.Cap;
         options.MemoryLimit = arguments.GetValue(MemoryLimit) ?? options.MemoryLimit;

@@ -32,6 +32,18 @@ internal unsafe struct Batch
 
     public readonly bool WantsConfidence => LogEvidence != null || Gap != null || GapIsBound != null || FlipProbabilities != null;
 
+    /// <summary>The threads and the ways to cancel, for the calls that make up a longer task.</summary>
+    public readonly Batch Settings => new() { Threads = Threads, Cancellation = Cancellation, KeepGoing = KeepGoing, Context = Context };
+
+    public readonly void ThrowIfCancelled()
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        if (KeepGoing != null && KeepGoing(Context) == 0)
+        {
+            throw new OperationCanceledException("keep_going cancelled the call.");
+        }
+    }
+
     public readonly ReadOnlySpan<long> PriorErrorsOf(long shot) => new(PriorErrors + PriorStarts[shot], NumPriors(shot));
 
     public readonly ReadOnlySpan<double> PriorProbabilitiesOf(long shot) => new(PriorProbabilities + PriorStarts[shot], NumPriors(shot));

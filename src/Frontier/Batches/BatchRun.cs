@@ -143,10 +143,7 @@ internal sealed unsafe class BatchRun
             {
                 *batch.ShotsDone = (nuint)Volatile.Read(ref done);
             }
-            if (batch.KeepGoing(batch.Context) == 0)
-            {
-                throw new OperationCanceledException("keep_going cancelled the call.");
-            }
+            batch.ThrowIfCancelled();
             lastReport = Stopwatch.GetTimestamp();
         }
     }

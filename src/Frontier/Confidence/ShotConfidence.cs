@@ -51,7 +51,7 @@ internal sealed class ShotConfidence(SolvedShot shot)
                     inDoubt++;
                     own = result.Classes[0].LogMass - result.Classes[1].LogMass;
                 }
-                if (shot.Split.HasObservables[part] && (result.Classes.Count == 1 || result.RivalIsFar))
+                if (shot.Split.HasObservables[part] && (result.Classes.Count == 1 || result.ReachBoundsGap))
                 {
                     bound = Math.Min(bound, result.Reach);
                 }

@@ -42,6 +42,8 @@ public sealed unsafe class Decoder
     /// <summary>The length of a packed prediction.</summary>
     public int PredictionBytes => model.PredictionBytes;
 
+    internal CompiledModel Model => model;
+
     /// <summary>"name: value" lines for people: sizes, independent parts, frontier width, chosen order and vector width.</summary>
     public string Describe() => model.Describe(options.Preset.ToString().ToLowerInvariant());
 

@@ -1,3 +1,5 @@
+using Frontier.Sweeps;
+
 namespace Frontier;
 
 /// <summary>A balance of speed and accuracy. The numbers are those of the C interface.</summary>
@@ -51,8 +53,14 @@ public sealed record DecoderOptions
     /// <summary>The score gap Δ, or its ceiling where the preset escalates. Null takes the preset's.</summary>
     public double? Delta { get; init; }
 
-    /// <summary>The Δ from which a preset escalates. Gaps below it are measured, not bounded. Null takes the preset's.</summary>
+    /// <summary>The Δ from which a preset escalates. Null takes the preset's.</summary>
     public double? MinDelta { get; init; }
+
+    /// <summary>
+    /// Every gap below this is measured, and a bound is reported only at this depth or beyond. Where the search cannot
+    /// tell, the shot is not settled. Null looks no further than the answer needs.
+    /// </summary>
+    public double? GapDepth { get; init; }
 
     /// <summary>The most survivors, the paper's K, or its ceiling where the preset escalates. Null takes the preset's.</summary>
     public int? Cap { get; init; }
@@ -81,6 +89,9 @@ public sealed record DecoderOptions
         Require(MinDelta is null or >= 0, $"min_delta must be 0 or more, not {MinDelta}.");
         Require(!(MinDelta > Delta), $"min_delta {MinDelta} is above delta {Delta}.");
         Require(MinDelta is null || Preset is not (Preset.Paper or Preset.Exact), $"min_delta is for the presets that escalate.");
+        Require(GapDepth is null or (>= 0 and <= Scores.MostDelta), $"gap_depth must be between 0 and {Scores.MostDelta}, not {GapDepth}.");
+        Require(!(GapDepth > Delta), $"gap_depth {GapDepth} is above delta {Delta}.");
+        Require(GapDepth is null or 0 || Preset != Preset.Paper, $"gap_depth is not for the paper preset, which looks as far as its delta.");
         Require(Cap is null or > 0, $"cap must be 1 or more, not {Cap}.");
         Require(Alpha is null or (>= 0 and <= 100), $"alpha must be between 0 and 100, not {Alpha}.");
         Require(MemoryLimit > 0, $"memory_limit must be positive, not {MemoryLimit}.");

@@ -33,6 +33,7 @@ internal static class Presets
             Pace = options.Preset switch { Preset.Fast => Pace.Fast, Preset.Accurate => Pace.Accurate, _ => Pace.Default },
             Delta = options.Delta,
             MinDelta = options.MinDelta,
+            GapDepth = options.GapDepth > 0 ? options.GapDepth : null,
             Cap = options.Cap,
             Forward = options.Directions != Directions.Backward,
             Backward = options.Directions != Directions.Forward,

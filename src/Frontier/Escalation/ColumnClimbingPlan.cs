@@ -56,6 +56,7 @@ internal sealed class ColumnClimbingPlan : IPartPlan
         private readonly List<ColumnPrior> shotPriors = [];
         private readonly SweepResult latest = new();
         private readonly Problem whole = new(0);
+        private readonly DepthClimber? depth = plan.schedule.GapDepth is not null && plan.part.HasObservables ? new(plan.schedule) : null;
 
         /// <summary>The best class of the sweep before, unless that was lost.</summary>
         private ClassList.Entry? previous;
@@ -69,7 +70,8 @@ internal sealed class ColumnClimbingPlan : IPartPlan
             shotPriors.AddRange(priors);
             previous = null;
             whole.Start(result);
-            if (plan.rungs.StartsGuided(fired.Length, 0))
+            bool startsGuided = plan.rungs.StartsGuided(fired.Length, 0);
+            if (startsGuided)
             {
                 ClimbGuided(fired, result);
             }
@@ -77,6 +79,7 @@ internal sealed class ColumnClimbingPlan : IPartPlan
             {
                 Ladder.Climb(this, plan.rungs.Blind, fired, whole, latest, result);
             }
+            depth?.Climb(startsGuided ? guided! : this, fired, whole, latest, result);
             result.Reach = whole.Reach;
             if (result.Classes.Count == 0)
             {

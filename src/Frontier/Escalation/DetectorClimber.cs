@@ -27,10 +27,14 @@ internal sealed class DetectorClimber : IClimber
     private readonly Problem[] problems;
     private readonly Meter meter;
     private readonly List<ColumnPrior> priors = [];
+    private readonly DepthClimber? depth;
     private GuidedClimber? guided;
 
     /// <summary>The meter's transitions as the latest sweep began.</summary>
     private long spentBefore;
+
+    /// <summary>The lowest rung on which this shot may stop.</summary>
+    private int leastRung;
 
     public DetectorClimber(EscalatingPlan plan, Meter meter)
     {
@@ -40,6 +44,7 @@ internal sealed class DetectorClimber : IClimber
         backward = Backward.Words == Forward.Words ? forward : DetectorSweep.Create(Backward.Words, meter);
         rule = new StoppingRule(part, Forward.StepOfColumn);
         shares = new Shares(part);
+        depth = plan.Schedule.GapDepth is not null && part.HasObservables ? new DepthClimber(plan.Schedule) : null;
         marks = new bool[part.NumColumns];
         problems = new Problem[plan.Rungs.First + 1];
     }
@@ -60,6 +65,7 @@ internal sealed class DetectorClimber : IClimber
         Problem whole = problems[0] ??= new Problem(0);
         whole.Start(result);
         whole.Stretch = new Stretch(0, Forward.Count);
+        leastRung = shotPriors.IsEmpty && !fired.IsEmpty ? plan.RungAfterGrowth : 0;
         priors.Clear();
         priors.AddRange(shotPriors);
         if (startsGuided)
@@ -72,6 +78,8 @@ internal sealed class DetectorClimber : IClimber
             shares.Compute(fired, Weights);
             Ladder.Climb(this, plan.Rungs.Blind, fired, whole, latest, result);
         }
+        whole.Reach = plan.Vouched(whole.Reach, whole.Classes);
+        depth?.Climb(startsGuided ? guided! : this, fired, whole, latestGuided, result);
         result.Reach = whole.Reach;
     }
 
@@ -99,7 +107,11 @@ internal sealed class DetectorClimber : IClimber
             rule.FindDoubts(problem.Classes, witness, problem.Rung > 0, rung, Weights, shares, problem.Doubts);
             if (problem.Doubts.Count == 0)
             {
-                return true;
+                if (problem.Depth > 0 || problem.Rung >= leastRung)
+                {
+                    return true;
+                }
+                problem.Doubts.Add(problem.Stretch);
             }
         }
         problem.Previous.Clear();

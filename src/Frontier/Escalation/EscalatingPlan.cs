@@ -9,7 +9,14 @@ namespace Frontier.Escalation;
 /// <summary>A part compiled for the presets that escalate on the detector sweep.</summary>
 internal sealed class EscalatingPlan : IPartPlan
 {
+    /// <summary>A rival this near the edge of a narrow sweep's view has lost most of its mass there.</summary>
+    private const double Edge = 1.5;
+
+    /// <summary>The margins of a shot that one reach vouches for. A longer one has more places to hide a rival.</summary>
+    private const double MarginsOfAReach = 6;
+
     private readonly DetectorOrders orders;
+    private readonly double lengthPenalty;
 
     private EscalatingPlan(Part part, DetectorOrders orders, Schedule schedule)
     {
@@ -25,7 +32,9 @@ internal sealed class EscalatingPlan : IPartPlan
         Lifetime = lifetimes[(int)(0.9 * lifetimes.Length)];
         double hop = OrderSearch.Cost(part, OrderSearch.Weights(part), orders.Forward) * Forward.Count / part.NumDetectors;
         Margin = Locality.Margin(part, Forward.Steps, Lifetime, hop);
-        Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.MinDelta ?? 0) : null;
+        lengthPenalty = schedule.MinDelta is null ? Math.Log(Math.Max(Forward.Count / (MarginsOfAReach * Margin), 1)) : 0;
+        Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.GapDepth ?? 0) : null;
+        RungAfterGrowth = Graph is { IsSeldomInDoubt: true } && schedule.Pace == Pace.Default && lengthPenalty == 0 ? Math.Min(2, Rungs.First - 1) : 0;
         Parity = new ParitySolver(part, orders.Forward);
     }
 
@@ -60,6 +69,9 @@ internal sealed class EscalatingPlan : IPartPlan
     /// <summary>Null where the part has no planar graph, or every shot is to be swept.</summary>
     public GraphPlan? Graph { get; }
 
+    /// <summary>The lowest rung on which a shot may stop that growth has left in doubt. Its rival is near, though a narrow sweep may not see it.</summary>
+    public int RungAfterGrowth { get; }
+
     public ParitySolver Parity { get; }
 
     /// <summary>For shots whose priors the detector sweep cannot hold.</summary>
@@ -85,6 +97,16 @@ internal sealed class EscalatingPlan : IPartPlan
     public static float WeightOf(double probability) => (float)Math.Min(-Math.Log(Scores.Odds(probability)), 1e6);
 
     public static double LogLikelier(double probability) => Math.Log(Math.Max(probability, 1 - probability));
+
+    /// <summary>How large a gap a reach stands for. Both constants were set so that gaps predict the mistakes of long memories.</summary>
+    public double Vouched(double reach, ClassList classes)
+    {
+        if (Schedule is { Pace: not Pace.Accurate, MinDelta: null } && classes.Count > 1)
+        {
+            reach = Math.Clamp(classes[0].LogMass - classes[1].LogMass - Edge, reach - Edge, reach);
+        }
+        return Math.Max(reach - lengthPenalty, 0);
+    }
 
     public IPartSolver CreateSolver(Meter meter) => new EscalatingSolver(this, meter);
 }

@@ -13,7 +13,7 @@ internal sealed class GraphPlan
     private const double FirstBase = 8, FirstShare = 0.15, SecondBase = 5, SecondShare = 0.1;
 
     /// <summary>A distance stands for a gap of this share of it, at least.</summary>
-    private const double GapShare = 0.6;
+    private const double GapShare = 0.65;
 
     /// <summary>How much a column of several edges counts for each of them where the other graph shows no sign of it.</summary>
     private const double Unseen = 0.3;
@@ -37,6 +37,9 @@ internal sealed class GraphPlan
     /// <summary>The lengths from which the other graphs' corrections shorten some, or null where no second opinion is sought.</summary>
     public Lengths? Conditional { get; }
 
+    /// <summary>Whether the code is so strong that the few shots which growth leaves in doubt can afford wide sweeps.</summary>
+    public bool IsSeldomInDoubt => Marginal.Across >= 2.4 * FirstDistance;
+
     public int FirstDistance { get; }
 
     public int SecondDistance { get; }
@@ -46,7 +49,8 @@ internal sealed class GraphPlan
     /// <param name="gap">The least gap that the shortcut must vouch for.</param>
     public static GraphPlan? Of(Part part, double gap) =>
         gap / GapShare * Lengths.PerNat < TimeQueue.Span / 2 && PlanarGraph.Of(part) is { } graph
-        && new GraphPlan(graph, new Lengths(graph, 1), gap) is var plan && plan.FirstDistance < Math.Min(plan.Marginal.Across, TimeQueue.Span)
+        && new GraphPlan(graph, new Lengths(graph, 1), gap) is var plan && plan.FirstDistance < TimeQueue.Span
+        && (plan.FirstDistance < plan.Marginal.Across || plan.SecondDistance < plan.Conditional?.Across)
             ? plan
             : null;
 

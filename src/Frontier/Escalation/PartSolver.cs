@@ -37,8 +37,8 @@ internal sealed class PartResult
     /// <summary>How far below the best class the search looked: infinite where it pruned nothing.</summary>
     public double Reach { get; set; }
 
-    /// <summary>Whether the runner-up is only some class beyond the reach, so that a nearer one may have been pruned.</summary>
-    public bool RivalIsFar { get; set; }
+    /// <summary>Whether the gap is held to the reach, since a runner-up beyond it may hide a nearer one. The paper's is not.</summary>
+    public bool ReachBoundsGap { get; set; }
 
     /// <summary>False where the search reached its ceiling with the class still in doubt.</summary>
     public bool IsSettled { get; set; } = true;
@@ -51,7 +51,7 @@ internal sealed class PartResult
 
     public void Start()
     {
-        (Rung, Status, IsSettled, RivalIsFar) = (0, ShotStatus.Ok, true, true);
+        (Rung, Status, IsSettled, ReachBoundsGap) = (0, ShotStatus.Ok, true, true);
         Classes.Clear();
         ListSizes.Clear();
     }

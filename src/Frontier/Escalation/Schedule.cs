@@ -19,6 +19,9 @@ internal sealed record Schedule
     /// <summary>The floor of Δ.</summary>
     public double? MinDelta { get; init; }
 
+    /// <summary>Gaps below this are measured.</summary>
+    public double? GapDepth { get; init; }
+
     /// <summary>The ceiling of K.</summary>
     public int? Cap { get; init; }
 
@@ -34,5 +37,5 @@ internal sealed record Schedule
     public bool KeepsOrder { get; init; }
 
     /// <summary>Whether a shot may be answered without a sweep. <c>accurate</c> is a check on that, and who sets the sweeps' own options means them to run.</summary>
-    public bool TakesShortcuts => Pace != Pace.Accurate && MinDelta is null && Forward && Backward && !KeepsOrder;
+    public bool TakesShortcuts => (Pace != Pace.Accurate || GapDepth is not null) && MinDelta is null && Forward && Backward && !KeepsOrder;
 }

@@ -52,7 +52,7 @@ public class GrowthTests
     public void The_shortcut_agrees_with_the_sweeps_and_its_gaps_are_honest()
     {
         var random = new Random(1);
-        TestModel model = RandomModels.Planar(random, 11, 0.025);
+        TestModel model = RandomModels.Planar(random, 11, 0.04);
         Decoder decoder = model.Compile(Preset.Default), swept = new(model.Build(), new DecoderOptions { MinDelta = 10 });
         (int skipped, int overstated) = (0, 0);
         for (int shot = 0; shot < 300; shot++)
@@ -71,7 +71,7 @@ public class GrowthTests
                 (skipped, overstated) = (skipped + 1, overstated + (!truth.GapIsBound && truth.Gap < result.Gap ? 1 : 0));
             }
         }
-        Assert.InRange(skipped, 100, 295);
+        Assert.InRange(skipped, 50, 295);
         Assert.InRange(overstated, 0, 3);
     }
 }
