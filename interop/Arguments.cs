@@ -17,6 +17,14 @@ internal static unsafe class Arguments
         }
     }
 
+    public static ReadOnlySpan<byte> Text(byte* text, nuint length)
+    {
+        Require(text, "text", length > 0);
+        return length <= int.MaxValue
+            ? new ReadOnlySpan<byte>(text, (int)length)
+            : throw new ModelException($"the text has {length} bytes, and the most is {int.MaxValue}. Fold its rounds into repeat blocks.");
+    }
+
     public static void RequireCapacity(nuint capacity, long needed, string name)
     {
         if (capacity < (ulong)needed)

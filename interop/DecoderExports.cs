@@ -47,12 +47,7 @@ internal static unsafe class DecoderExports
         try
         {
             (DecoderOptions settings, ModelLimits limits) = Begin(options, decoder);
-            Arguments.Require(text, "text", length > 0);
-            if (length > int.MaxValue)
-            {
-                throw new ModelException($"the text has {length} bytes, and the most is {int.MaxValue}. Fold its rounds into repeat blocks.");
-            }
-            *decoder = Arguments.NewHandle(new Decoder(ErrorModel.Parse(new ReadOnlySpan<byte>(text, (int)length), limits), settings));
+            *decoder = Arguments.NewHandle(new Decoder(ErrorModel.Parse(Arguments.Text(text, length), limits), settings));
             return Status.Ok;
         }
         catch (Exception exception)

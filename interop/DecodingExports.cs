@@ -15,14 +15,8 @@ internal static unsafe class DecodingExports
         try
         {
             Decoder decoder = Arguments.Target<Decoder>(handle, "decoder");
-            Batch batch = NativeBatch.Read(request, numShots, decoder.NumObservables) with
-            {
-                Shots = shots,
-                ShotStride = Arguments.RequireRows(shots, shotsLength, shotStride, numShots, decoder.ShotBytes, "shots"),
-                Predictions = predictions,
-                PredictionStride = Arguments.RequireRows(
-                    predictions, predictionsLength, predictionStride, numShots, decoder.PredictionBytes, "predictions"),
-            };
+            Batch batch = NativeBatch.Read(
+                request, numShots, (decoder.ShotBytes, decoder.NumObservables), shots, shotsLength, shotStride, predictions, predictionsLength, predictionStride);
             decoder.Run(batch, analyze: false);
             return Status.Ok;
         }

@@ -194,6 +194,60 @@ frontier_status frontier_analysis_list_sizes(
 /* NULL is allowed. */
 void frontier_analysis_free(frontier_analysis *analysis);
 
+/* ---- Streams ---- */
+
+/* A model compiled for decoding as its rounds arrive. It serves many streams on many threads, and may be freed while
+ * they live on. Its loops are not unrolled. */
+typedef struct frontier_stream_model frontier_stream_model;
+
+/* One shot after another, for one thread at a time. */
+typedef struct frontier_stream frontier_stream;
+
+enum { FRONTIER_LAG_AUTO = -1 };
+
+/* `lag` is the later detectors that a decision may wait for. The options may not have an order or a gap_depth. */
+frontier_status frontier_stream_model_create(
+    const char *text, size_t length, int64_t lag, const frontier_options *options, frontier_stream_model **model);
+
+frontier_status frontier_stream_create(const frontier_stream_model *model, frontier_stream **stream);
+
+/* NULL is allowed in both. */
+void frontier_stream_model_free(frontier_stream_model *model);
+void frontier_stream_free(frontier_stream *stream);
+
+/* Takes the next `count` detectors, any number of them, packed from bit 0 of `events`, which has `length` bytes. The
+ * results do not depend on how pushes are cut. Too many for the shot are refused, and change nothing. An ordinary
+ * push allocates nothing. */
+frontier_status frontier_stream_push(frontier_stream *stream, const uint8_t *events, size_t length, int64_t count);
+
+typedef struct frontier_stream_state {
+    size_t size;
+    int64_t num_detectors, num_observables, lag;
+    int64_t num_pushed, num_committed;
+    int64_t num_lost;      /* Windows of this shot that were impossible, left in doubt, or a burst. */
+    int32_t status;        /* The worst FRONTIER_SHOT_* of any window. The stream goes on after each. */
+    int32_t in_time_order; /* 0: the detectors are not numbered in time order, so the lag is the whole shot. */
+} frontier_stream_state;
+
+frontier_status frontier_stream_get_state(const frontier_stream *stream, frontier_stream_state *state);
+
+/* Each of these three writes a packed row of observables: the flips of the errors committed so far; the best guess for
+ * all that was pushed, which changes nothing but takes far longer than a round; and the prediction, which is refused
+ * until every detector is in. */
+frontier_status frontier_stream_flips(const frontier_stream *stream, uint8_t *row, size_t length);
+frontier_status frontier_stream_peek(frontier_stream *stream, uint8_t *row, size_t length);
+frontier_status frontier_stream_finish(frontier_stream *stream, uint8_t *row, size_t length);
+
+/* Goes back to the start of a shot. */
+frontier_status frontier_stream_reset(frontier_stream *stream);
+
+/* frontier_decode_batch, with each shot decoded as a stream would. `batch` may ask for no priors, confidence or effort. */
+frontier_status frontier_stream_decode_batch(
+    const frontier_stream_model *model, size_t num_shots,
+    const uint8_t *shots, size_t shots_length, size_t shot_stride,
+    uint8_t *predictions, size_t predictions_length, size_t prediction_stride,
+    const frontier_batch *batch);
+
 /* ---- Rare rates ---- */
 
 typedef struct frontier_rate {

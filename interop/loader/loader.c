@@ -43,7 +43,21 @@
     X(analysis_errors, (const frontier_analysis *a, int64_t *b, size_t c, size_t *d), (a, b, c, d))                   \
     X(analysis_list_sizes, (const frontier_analysis *a, int32_t *b, size_t c, size_t *d), (a, b, c, d))               \
     X(estimate_rate, (const frontier_decoder *a, int64_t b, uint64_t c, const frontier_batch *d, frontier_rate *e),   \
-      (a, b, c, d, e))
+      (a, b, c, d, e))                                                                                                \
+    X(stream_model_create, (const char *a, size_t b, int64_t c, const frontier_options *d,                            \
+      frontier_stream_model **e), (a, b, c, d, e))                                                                    \
+    X(stream_create, (const frontier_stream_model *a, frontier_stream **b), (a, b))                                   \
+    X(stream_push, (frontier_stream *a, const uint8_t *b, size_t c, int64_t d), (a, b, c, d))                         \
+    X(stream_get_state, (const frontier_stream *a, frontier_stream_state *b), (a, b))                                 \
+    X(stream_flips, (const frontier_stream *a, uint8_t *b, size_t c), (a, b, c))                                      \
+    X(stream_peek, (frontier_stream *a, uint8_t *b, size_t c), (a, b, c))                                             \
+    X(stream_finish, (frontier_stream *a, uint8_t *b, size_t c), (a, b, c))                                           \
+    X(stream_reset, (frontier_stream *a), (a))                                                                        \
+    X(stream_decode_batch, (const frontier_stream_model *a, size_t b, const uint8_t *c, size_t d, size_t e,           \
+      uint8_t *f, size_t g, size_t h, const frontier_batch *i), (a, b, c, d, e, f, g, h, i))
+
+/* The types that have a function to free them. */
+#define HANDLES(X) X(decoder) X(analysis) X(stream_model) X(stream)
 
 /* These three are written once, by `load`. */
 static frontier_status failure;
@@ -53,8 +67,8 @@ static struct {
     FALLIBLE_FUNCTIONS(FIELD)
     const char *(*last_error)(void);
     int64_t (*last_error_line)(void);
-    void (*decoder_free)(frontier_decoder *);
-    void (*analysis_free)(frontier_analysis *);
+#define FREE_FIELD(name) void (*name##_free)(frontier_##name *);
+    HANDLES(FREE_FIELD)
 } target;
 
 static const char *const set_names[] = {"baseline", "avx2"};
@@ -73,8 +87,8 @@ static void bind_all(void *library) {
     FALLIBLE_FUNCTIONS(BIND_FALLIBLE)
     BIND(last_error)
     BIND(last_error_line)
-    BIND(decoder_free)
-    BIND(analysis_free)
+#define BIND_FREE(name) BIND(name##_free)
+    HANDLES(BIND_FREE)
 }
 
 static void load(void) {
@@ -125,6 +139,6 @@ const char *frontier_last_error(void) { EXPORT return loaded() ? target.last_err
 
 int64_t frontier_last_error_line(void) { EXPORT return loaded() ? target.last_error_line() : 0; }
 
-void frontier_decoder_free(frontier_decoder *decoder) { EXPORT if (loaded()) target.decoder_free(decoder); }
-
-void frontier_analysis_free(frontier_analysis *analysis) { EXPORT if (loaded()) target.analysis_free(analysis); }
+#define FORWARD_FREE(name) \
+    void frontier_##name##_free(frontier_##name *handle) { EXPORT if (loaded()) target.name##_free(handle); }
+HANDLES(FORWARD_FREE)

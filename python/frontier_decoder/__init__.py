@@ -13,9 +13,10 @@ from . import _abi, circuits, diagnostics, plots
 from ._decoder import Decoder
 from ._errors import ModelError
 from ._results import Analysis, BatchAnalysis
+from ._stream import Stream
 
 # The names that need sinter are left out, so that `import *` works without it.
-__all__ = ["Analysis", "BatchAnalysis", "Decoder", "ModelError", "circuits", "diagnostics", "plots"]
+__all__ = ["Analysis", "BatchAnalysis", "Decoder", "ModelError", "Stream", "circuits", "diagnostics", "plots"]
 
 if TYPE_CHECKING:
     from . import cluster as cluster

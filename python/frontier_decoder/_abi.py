@@ -78,6 +78,17 @@ class Batch(ctypes.Structure):
     ]
 
 
+class StreamState(ctypes.Structure):
+    """frontier_stream_state."""
+
+    _fields_ = [
+        ("size", c_size_t),
+        *((name, c_int64) for name in "num_detectors num_observables lag num_pushed num_committed num_lost".split()),
+        ("status", c_int32),
+        ("in_time_order", c_int32),
+    ]
+
+
 class Rate(ctypes.Structure):
     """frontier_rate."""
 
@@ -95,6 +106,7 @@ _SIZE_OUT = POINTER(c_size_t)
 _BUFFER = [c_void_p, c_size_t]
 _COLUMNS = [c_void_p, POINTER(Lists), POINTER(Lists)]
 _CREATED = [POINTER(Options), POINTER(c_void_p)]
+_BATCH = [c_void_p, c_size_t, *_BUFFER, c_size_t, *_BUFFER, c_size_t, c_void_p]
 _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "frontier_version": (c_char_p, []),
     "frontier_last_error": (c_char_p, []),
@@ -106,12 +118,23 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "frontier_decoder_free": (None, [c_void_p]),
     "frontier_decoder_sizes": (c_int32, [c_void_p, _SIZE_OUT, _SIZE_OUT, _SIZE_OUT]),
     "frontier_decoder_describe": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
-    "frontier_decode_batch": (c_int32, [c_void_p, c_size_t, *_BUFFER, c_size_t, *_BUFFER, c_size_t, c_void_p]),
+    "frontier_decode_batch": (c_int32, _BATCH),
     "frontier_analyze": (c_int32, [c_void_p, *_BUFFER, *_BUFFER, c_void_p, POINTER(c_void_p)]),
     "frontier_analysis_posterior": (c_int32, [c_void_p, c_void_p, *_BUFFER, _SIZE_OUT]),
     "frontier_analysis_errors": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
     "frontier_analysis_list_sizes": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
     "frontier_analysis_free": (None, [c_void_p]),
+    "frontier_stream_model_create": (c_int32, [*_BUFFER, c_int64, *_CREATED]),
+    "frontier_stream_model_free": (None, [c_void_p]),
+    "frontier_stream_create": (c_int32, [c_void_p, POINTER(c_void_p)]),
+    "frontier_stream_free": (None, [c_void_p]),
+    "frontier_stream_push": (c_int32, [c_void_p, *_BUFFER, c_int64]),
+    "frontier_stream_get_state": (c_int32, [c_void_p, POINTER(StreamState)]),
+    "frontier_stream_flips": (c_int32, [c_void_p, *_BUFFER]),
+    "frontier_stream_peek": (c_int32, [c_void_p, *_BUFFER]),
+    "frontier_stream_finish": (c_int32, [c_void_p, *_BUFFER]),
+    "frontier_stream_reset": (c_int32, [c_void_p]),
+    "frontier_stream_decode_batch": (c_int32, _BATCH),
     "frontier_estimate_rate": (c_int32, [c_void_p, c_int64, c_uint64, c_void_p, POINTER(Rate)]),
 }
 

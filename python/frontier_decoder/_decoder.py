@@ -63,8 +63,7 @@ class Decoder:
     @classmethod
     def from_detector_error_model_file(cls, path: str | os.PathLike[str], **options: Any) -> Decoder:
         """Compiles the model in a file: UTF-8, or UTF-16 or UTF-32 with a byte-order mark."""
-        with open(os.fspath(path), "rb") as file:
-            return cls._create(file.read(), options)
+        return cls._create(_models.from_file(path), options)
 
     @classmethod
     def from_stim_circuit(cls, circuit: stim.Circuit, *, allow_gauge_detectors: bool = False, **options: Any) -> Decoder:
@@ -287,11 +286,7 @@ class Decoder:
         return {"format": _PICKLE_FORMAT, "model": self._open().model, "options": self._options}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state.get("format") != _PICKLE_FORMAT:
-            raise ValueError(
-                f"the decoder was pickled in format {state.get('format')}, but this version of frontier_decoder reads "
-                f"format {_PICKLE_FORMAT}"
-            )
+        _options.require_format("decoder", state, _PICKLE_FORMAT)
         self._compile(state["model"], state["options"])
 
     def __repr__(self) -> str:

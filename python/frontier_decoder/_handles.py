@@ -20,7 +20,15 @@ from ._call import Call
 from ._tally import Tally
 
 
-class _Handle:
+def decode_rows(decode: Any, pointer: c_void_p, shots: Bytes, prediction_bytes: int, call: Call) -> Bytes:
+    """Calls frontier_decode_batch, or a function like it, on contiguous packed rows."""
+    predictions = np.zeros((len(shots), prediction_bytes), np.uint8)
+    buffers = [part for rows in (shots, predictions) for part in (rows.ctypes.data, rows.size, rows.shape[1])]
+    call.check(decode(pointer, len(shots), *buffers, call.address))
+    return predictions
+
+
+class Handle:
     def __init__(self, free: Any) -> None:
         self._free = free
         self.pointer = c_void_p()
@@ -30,7 +38,7 @@ class _Handle:
             self._free(self.pointer)
 
 
-class DecoderHandle(_Handle):
+class DecoderHandle(Handle):
     """A frontier_decoder, and the model that it was compiled from."""
 
     def __init__(self, model: _models.Model, options: Mapping[str, Any]) -> None:
@@ -72,13 +80,10 @@ class DecoderHandle(_Handle):
 
     def decode_batch(self, shots: Bytes, call: Call) -> Bytes:
         """Packed predictions for contiguous packed rows."""
-        predictions = np.zeros((len(shots), self.prediction_bytes), np.uint8)
-        buffers = [part for rows in (shots, predictions) for part in (rows.ctypes.data, rows.size, rows.shape[1])]
-        call.check(self._decode_batch(self.pointer, len(shots), *buffers, call.address))
-        return predictions
+        return decode_rows(self._decode_batch, self.pointer, shots, self.prediction_bytes, call)
 
 
-class AnalysisHandle(_Handle):
+class AnalysisHandle(Handle):
     """The frontier_analysis of one shot."""
 
     def __init__(self, decoder: DecoderHandle, shot: bytes, call: Call) -> None:

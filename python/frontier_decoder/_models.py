@@ -21,7 +21,7 @@ Outcome = tuple[float, Iterable[int], Iterable[int]]
 Model = Union[bytes, dict[str, Any]]
 
 
-def from_dem(model: object) -> Model:
+def from_dem(model: object) -> bytes:
     if _is_stim(model, "DetectorErrorModel"):
         model = str(model)
     if isinstance(model, str):
@@ -36,7 +36,12 @@ def from_dem(model: object) -> Model:
     raise TypeError(f"model must be a stim.DetectorErrorModel or its text, not {type(model).__name__}{hint}")
 
 
-def from_circuit(circuit: Any, allow_gauge_detectors: bool = False) -> Model:
+def from_file(path: str | os.PathLike[str]) -> bytes:
+    with open(os.fspath(path), "rb") as file:
+        return file.read()
+
+
+def from_circuit(circuit: Any, allow_gauge_detectors: bool = False) -> bytes:
     if not _is_stim(circuit, "Circuit"):
         hint = "; a model goes to from_detector_error_model" if _is_stim(circuit, "DetectorErrorModel") else ""
         raise TypeError(f"circuit must be a stim.Circuit, not {type(circuit).__name__}{hint}")

@@ -82,6 +82,15 @@ def to_native(options: Mapping[str, Any]) -> _abi.Options:
     return native
 
 
+def require_format(what: str, state: Mapping[str, Any], known: int) -> None:
+    """Refuses a pickle of a later release."""
+    if state.get("format") != known:
+        raise ValueError(
+            f"the {what} was pickled in format {state.get('format')}, but this version of frontier_decoder reads "
+            f"format {known}"
+        )
+
+
 def to_text(options: Mapping[str, Any]) -> str:
     """Options as they stand in a repr."""
     return ", ".join(

@@ -10,9 +10,10 @@ import numpy as np
 import sinter
 import stim
 
-from . import _options
-from ._arrays import Bytes, row_bytes
+from . import _models, _options
+from ._arrays import Bytes, as_flag, row_bytes
 from ._decoder import Decoder
+from ._stream import Stream
 from ._tally import Tally
 
 IN_WORKER: dict[str, Any] = {"bit_packed_shots": True, "bit_packed_predictions": True, "threads": 1, "progress": False}
@@ -31,24 +32,51 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
     Args:
         min_gap: `collect` discards the shots whose gap is below this, or that are not settled. The `predict_*`
             functions discard nothing. It sets `gap_depth`, so every shot is searched far enough to tell.
+        stream: Decode each shot as a `Stream` would, with this `lag` or else its own.
         **options: Those of `Decoder`.
     """
 
     __module__ = "frontier_decoder"
 
-    def __init__(self, *, min_gap: float | None = None, **options: Any) -> None:
+    # Pickles from before streams have neither.
+    _stream: bool = False
+    _lag: int | None = None
+
+    def __init__(
+        self, *, min_gap: float | None = None, stream: bool = False, lag: int | None = None, **options: Any
+    ) -> None:
+        self._stream = as_flag("stream", stream)
+        self._lag = None if lag is None else _options.as_integer("lag", lag, least=0)
+        if min_gap is not None if stream else lag is not None:
+            raise ValueError("a stream gives no gaps, so it takes no min_gap" if stream else "lag needs stream=True")
         self._min_gap = None if min_gap is None else _options.as_real("min_gap", min_gap)
         self._options = _options.checked(options)
-        if self._min_gap:
+        self._look_deep_enough()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        # Pickles from before gap_depth hold a min_delta that min_gap chose.
+        if self._min_gap and "gap_depth" not in self._options:
+            if self._options.get("min_delta") == min(self._min_gap + 3, self._options.get("delta", _MOST_DELTA)):
+                del self._options["min_delta"]
+            self._look_deep_enough()
+
+    def _look_deep_enough(self) -> None:
+        if min_gap := self._min_gap:
             ceiling = self._options.get("delta", _PAPER_DELTA if self._options["preset"] == "paper" else _MOST_DELTA)
-            if self._min_gap > ceiling and self._options["preset"] != "exact":
+            if min_gap > ceiling and self._options["preset"] != "exact":
                 raise ValueError(f"min_gap {min_gap} is beyond delta {ceiling}, so even sure shots would be discarded")
             if self._options["preset"] not in ("paper", "exact"):
-                self._options["gap_depth"] = max(self._min_gap, self._options.get("gap_depth", 0))
+                self._options["gap_depth"] = max(min_gap, self._options.get("gap_depth", 0))
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
         """Compiles a model for one of sinter's workers."""
-        return _CompiledDecoder(Decoder.from_detector_error_model(dem, **self._options), self._min_gap)
+        return _CompiledDecoder(self._compile(dem), self._min_gap)
+
+    def _compile(self, model: stim.DetectorErrorModel | bytes) -> Decoder | Stream:
+        if self._stream:
+            return Stream.from_detector_error_model(model, self._lag, **self._options)
+        return Decoder.from_detector_error_model(model, **self._options)
 
     def decode_via_files(
         self,
@@ -62,14 +90,14 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
         tmp_dir: pathlib.Path,
     ) -> None:
         """Decodes `num_shots` rows from one b8 file into another. Both are streamed, so they may be named pipes."""
-        decoder = Decoder.from_detector_error_model_file(dem_path, **self._options)
+        decoder = self._compile(_models.from_file(dem_path))
         if (num_dets, num_obs) != (decoder.num_detectors, decoder.num_observables):
             raise ValueError(
                 f"the shots have {num_dets} detectors and {num_obs} observables, but {dem_path} has "
                 f"{decoder.num_detectors} and {decoder.num_observables}"
             )
         width, compiled = row_bytes(num_dets), _CompiledDecoder(decoder, None)
-        with decoder, open(dets_b8_in_path, "rb") as source, open(obs_predictions_b8_out_path, "wb") as target:
+        with open(dets_b8_in_path, "rb") as source, open(obs_predictions_b8_out_path, "wb") as target:
             for first in range(0, num_shots, _CHUNK_SHOTS):
                 count = min(_CHUNK_SHOTS, num_shots - first)
                 data = source.read(count * width)
@@ -83,30 +111,35 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
 
     def __repr__(self) -> str:
         min_gap = "" if self._min_gap is None else f", min_gap={self._min_gap!r}"
-        return f"frontier_decoder.SinterDecoder({_options.to_text(self._options)}{min_gap})"
+        stream = f", stream=True, lag={self._lag}" if self._stream else ""
+        return f"frontier_decoder.SinterDecoder({_options.to_text(self._options)}{min_gap}{stream})"
 
 
 class _CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
     """sinter decodes in many small batches, so unsettled shots are counted over all of them, and warned of once."""
 
-    def __init__(self, decoder: Decoder, min_gap: float | None) -> None:
+    def __init__(self, decoder: Decoder | Stream, min_gap: float | None) -> None:
         self._decoder = decoder
         self._min_gap = min_gap
         self._tally, self._has_warned = Tally(), False
 
     def decode_shots_bit_packed(self, *, bit_packed_detection_event_data: Bytes) -> Bytes:
         shots = bit_packed_detection_event_data
-        if self._min_gap is not None:
+        if isinstance(self._decoder, Stream):
+            predictions, tally = self._decoder._run_batch(shots, True, 1, False)
+        elif self._min_gap is None:
+            predictions, call, _ = self._decoder._run_batch(shots, **IN_WORKER, priors=None, analyze=False)
+            tally = call.tally()
+        else:
             result = self._decoder.analyze_batch(shots, **IN_WORKER)
+            self._note_discards(len(shots), int(np.count_nonzero(~result.settled)))
             # To `collect`, a nonzero byte after a row's predictions means "discard this shot".
             discarded = (result.gap < self._min_gap) | ~result.settled
-            self._note_discards(len(shots), int(np.count_nonzero(~result.settled)))
             return np.column_stack([result.prediction, discarded.astype(np.uint8)])
-        predictions, call, _ = self._decoder._run_batch(shots, **IN_WORKER, priors=None, analyze=False)
-        self._tally, preset = self._tally.plus(call.tally()), self._decoder._options["preset"]
+        self._tally, preset = self._tally.plus(tally), self._decoder._options["preset"]
         doubtful = "" if self._has_warned else self._tally.doubtful(preset)
         self._has_warned |= bool(doubtful)
-        if message := ". ".join(filter(None, (call.tally().unanswered(preset), doubtful))):
+        if message := ". ".join(filter(None, (tally.unanswered(preset), doubtful))):
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         return predictions
 
@@ -122,6 +155,6 @@ class _CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
 
 
 def sinter_decoders() -> dict[str, SinterDecoder]:
-    """Returns "frontier", "frontier-fast", "frontier-accurate" and "frontier-paper", for sinter's `custom_decoders`."""
+    """Returns "frontier", and the same with "-fast", "-accurate", "-paper" and "-stream", for `custom_decoders`."""
     named = {f"frontier-{preset}": SinterDecoder(preset=preset) for preset in ("fast", "accurate", "paper")}
-    return {"frontier": SinterDecoder(), **named}
+    return {"frontier": SinterDecoder(), **named, "frontier-stream": SinterDecoder(stream=True)}

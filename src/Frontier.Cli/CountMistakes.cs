@@ -19,7 +19,7 @@ internal static class CountMistakes
         Command command = DecoderFlags.Command(
             "count_mistakes", "Count the shots whose prediction is wrong, as in \"3 / 1000\".", Run,
             DecodingRun.In, InFormat.Option, DecodingRun.Appended, ObsIn, ObsInFormat.Option, DecodingRun.Out,
-            DecodingRun.OutConfidence, Time, DecodingRun.Correlations);
+            DecodingRun.OutConfidence, Time, DecodingRun.Stream, DecodingRun.Lag, DecodingRun.Correlations);
         command.Aliases.Add("count-mistakes");
         return command;
     }

@@ -54,7 +54,7 @@ internal static class DecoderFlags
     }
 
     /// <summary>Checks that the subcommand's files and the decoder's are apart, and then compiles the model.</summary>
-    public static NativeDecoder Compile(ParseResult arguments, Place?[] inputs, Place?[] outputs)
+    public static NativeDecoder Compile(ParseResult arguments, Place?[] inputs, Place?[] outputs, long? lag = null)
     {
         Place model = Place.OfInput(Dem.Name, arguments.GetValue(Dem));
         Place? order = arguments.GetValue(Order) is { } path ? Place.OfInput(Order.Name, path) : null;
@@ -66,7 +66,7 @@ internal static class DecoderFlags
             text.ReadAll(stream, model.Name);
         }
         Library.Load();
-        return new NativeDecoder(text.Span, model.Name, Options(arguments), order is null ? null : ReadOrder(order));
+        return new NativeDecoder(text.Span, model.Name, Options(arguments), order is null ? null : ReadOrder(order), lag);
     }
 
     private static NativeOptions Options(ParseResult arguments)

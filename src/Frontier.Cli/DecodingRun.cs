@@ -16,6 +16,9 @@ internal sealed class DecodingRun : IDisposable
     public static readonly Option<bool> Correlations =
         Flags.Switch("--enable_correlations", "Changes nothing: correlations are always used. It is there for PyMatching's scripts.");
 
+    public static readonly Option<bool> Stream = Flags.Switch("--stream", "Decode each shot as if its rounds arrived one by one. Loops are not unrolled.");
+    public static readonly Option<long?> Lag = Flags.Whole("--lag", "With --stream: the later detectors that a decision may wait for.", 0);
+
     private const int FirstBatch = 256;
 
     private readonly Stack<IDisposable> resources = [];
@@ -32,9 +35,14 @@ internal sealed class DecodingRun : IDisposable
     {
         Place input = Place.OfInput(In.Name, arguments.GetValue(In)), output = Place.OfOutput(Out.Name, arguments.GetValue(Out));
         Place? confidence = arguments.GetValue(OutConfidence) is { } path ? Place.OfOutput(OutConfidence.Name, path) : null;
+        long? lag = arguments.GetValue(Stream) ? arguments.GetValue(Lag) ?? -1 : null;
+        if (lag is null ? arguments.GetValue(Lag) is not null : confidence is not null)
+        {
+            throw new CommandException(lag is null ? $"{Lag.Name} needs {Stream.Name}." : $"a stream gives no gaps, so {Stream.Name} takes no {OutConfidence.Name}.");
+        }
         try
         {
-            decoder = Own(DecoderFlags.Compile(arguments, [input, truth], [output, confidence]));
+            decoder = Own(DecoderFlags.Compile(arguments, [input, truth], [output, confidence], lag));
 
             // `stim detect` writes the observables in dets unasked, and their labels keep them apart from the detectors.
             bool appended = arguments.GetValue(Appended);

@@ -12,7 +12,7 @@ internal static class Predict
     public static Command Command() => DecoderFlags.Command(
         "predict", "Predict the observables of each shot.", Run,
         DecodingRun.In, InFormat.Option, DecodingRun.Appended, DecodingRun.Out, OutFormat.Option, DecodingRun.OutConfidence,
-        DecodingRun.Correlations);
+        DecodingRun.Stream, DecodingRun.Lag, DecodingRun.Correlations);
 
     private static void Run(ParseResult arguments)
     {

@@ -27,11 +27,12 @@ internal static unsafe partial class Library
         NativeLibrary.SetDllImportResolver(typeof(Library).Assembly, (name, _, _) => name == Name ? library : 0);
     }
 
-    public static void Check(int status)
+    /// <summary>Throws the library's last failure. One of a model begins with the name of its file.</summary>
+    public static void Check(int status, string? model = null)
     {
         if (status != Ok)
         {
-            throw new CommandException(LastError);
+            throw new CommandException(status == ModelError && model is not null ? $"{model}: {LastError}" : LastError);
         }
     }
 
@@ -53,6 +54,26 @@ internal static unsafe partial class Library
     [LibraryImport(Name, EntryPoint = "frontier_decode_batch")]
     public static partial int DecodeBatch(
         nint decoder, nuint count, byte[] shots, nuint shotsLength, nuint shotStride,
+        [Out] byte[] predictions, nuint predictionsLength, nuint predictionStride, in NativeBatch batch);
+
+    [LibraryImport(Name, EntryPoint = "frontier_stream_model_create")]
+    public static partial int CreateStreamModel(ReadOnlySpan<byte> text, nuint length, long lag, in NativeOptions options, out nint model);
+
+    [LibraryImport(Name, EntryPoint = "frontier_stream_model_free")]
+    public static partial void FreeStreamModel(nint model);
+
+    [LibraryImport(Name, EntryPoint = "frontier_stream_create")]
+    public static partial int CreateStream(nint model, out nint stream);
+
+    [LibraryImport(Name, EntryPoint = "frontier_stream_free")]
+    public static partial void FreeStream(nint stream);
+
+    [LibraryImport(Name, EntryPoint = "frontier_stream_get_state")]
+    public static partial int GetStreamState(nint stream, NativeStreamState* state);
+
+    [LibraryImport(Name, EntryPoint = "frontier_stream_decode_batch")]
+    public static partial int StreamBatch(
+        nint model, nuint count, byte[] shots, nuint shotsLength, nuint shotStride,
         [Out] byte[] predictions, nuint predictionsLength, nuint predictionStride, in NativeBatch batch);
 
     [LibraryImport(Name, EntryPoint = "frontier_last_error")]

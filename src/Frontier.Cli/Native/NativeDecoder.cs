@@ -4,24 +4,32 @@ using Frontier.Interop;
 
 namespace Frontier.Cli.Native;
 
-/// <summary>A decoder of the library.</summary>
+/// <summary>A decoder of the library, or a model for its streams.</summary>
 internal sealed unsafe class NativeDecoder : IDisposable
 {
-    private readonly nint handle;
+    /// <summary>A shot must fit the command's own small heap.</summary>
+    private const int MostStreamed = 500_000_000;
 
-    public NativeDecoder(ReadOnlySpan<byte> model, string name, NativeOptions options, int[]? order)
+    private readonly nint handle;
+    private readonly bool isStream;
+
+    /// <summary>With a lag, shots are decoded as streams, and -1 lets the library choose it.</summary>
+    public NativeDecoder(ReadOnlySpan<byte> model, string name, NativeOptions options, int[]? order, long? lag)
     {
         // An empty order is still an order, so it must not be pinned as a null pointer.
         fixed (int* indices = &MemoryMarshal.GetArrayDataReference(order ?? []))
         {
             options.Order = order is null ? null : indices;
             options.OrderLength = (nuint)(order?.Length ?? 0);
-            int status = Library.CreateFromDem(model, (nuint)model.Length, options, out handle);
-            if (status == Library.ModelError)
-            {
-                throw new CommandException($"{name}: {Library.LastError}");
-            }
-            Library.Check(status);
+            Library.Check(
+                lag is null ? Library.CreateFromDem(model, (nuint)model.Length, options, out handle)
+                    : Library.CreateStreamModel(model, (nuint)model.Length, lag.Value, options, out handle),
+                name);
+        }
+        if (isStream = lag is not null)
+        {
+            (Detectors, Observables) = StreamSizes(name);
+            return;
         }
         Library.Check(Library.Sizes(handle, out nuint detectors, out nuint observables, out _));
         (Detectors, Observables) = ((int)detectors, (int)observables);
@@ -76,14 +84,30 @@ internal sealed unsafe class NativeDecoder : IDisposable
             };
 
             // Appended observables stay in the rows: to the library they are padding.
-            Library.Check(Library.DecodeBatch(
+            delegate*<nint, nuint, byte[], nuint, nuint, byte[], nuint, nuint, in NativeBatch, int> decode = isStream ? &Library.StreamBatch : &Library.DecodeBatch;
+            Library.Check(decode(
                 handle, (nuint)batch.Count, batch.Shots, (nuint)batch.Shots.Length, (nuint)batch.ShotBytes,
                 batch.Predictions, (nuint)batch.Predictions.Length, (nuint)batch.PredictionBytes, request));
         }
         (batch.Impossible, batch.NoPath, batch.Unsettled, batch.ExpectedMistakes) = ((int)counts[1], (int)counts[2], (int)unsettled, expected);
     }
 
-    public void Dispose() => Library.Free(handle);
+    public void Dispose() => (isStream ? Library.FreeStreamModel : (Action<nint>)Library.Free)(handle);
+
+    private (int Detectors, int Observables) StreamSizes(string name)
+    {
+        NativeStreamState state = default(NativeStreamState) with { Size = (nuint)sizeof(NativeStreamState) };
+        Library.Check(Library.CreateStream(handle, out nint stream));
+        Library.Check(Library.GetStreamState(stream, &state));
+        Library.FreeStream(stream);
+        if (state.InTimeOrder == 0)
+        {
+            Messages.Say($"warning: the detectors of {name} are not numbered in time order, so the lag is the whole shot.");
+        }
+        return state.NumDetectors <= MostStreamed
+            ? ((int)state.NumDetectors, (int)state.NumObservables)
+            : throw new CommandException($"{name}: the command holds a whole shot, so it takes at most {MostStreamed} detectors. The libraries take any number.");
+    }
 
     [UnmanagedCallersOnly]
     private static int KeepGoing(void* context)

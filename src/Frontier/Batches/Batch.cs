@@ -13,6 +13,9 @@ internal unsafe struct Batch
     public long ShotStride, PredictionStride;
     public int Threads;
 
+    /// <summary>Whether the caller reads a correction from the workspace afterwards.</summary>
+    public bool NeedsCorrections;
+
     public CancellationToken Cancellation;
     public delegate* unmanaged<void*, int> KeepGoing;
     public void* Context;

@@ -16,7 +16,7 @@ internal sealed unsafe class BatchRun
     private static readonly long TimeAlone = Stopwatch.Frequency / 4000;
     private static readonly long ReportInterval = Stopwatch.Frequency / 20;
 
-    private readonly WorkspacePool pool;
+    private readonly Pool<Worker> pool;
     private readonly Action pollCaller, pollHelper, help;
     private readonly List<HelperThread> helpers = [];
     private Tally total;
@@ -27,9 +27,9 @@ internal sealed unsafe class BatchRun
     /// <summary>What first went wrong on any thread. It stops the others.</summary>
     private Exception? failure;
 
-    public BatchRun(WorkspacePool pool) => (this.pool, pollCaller, pollHelper, help) = (pool, PollCaller, ThrowIfFailed, Help);
+    public BatchRun(Pool<Worker> pool) => (this.pool, pollCaller, pollHelper, help) = (pool, PollCaller, ThrowIfFailed, Help);
 
-    public void Run(in Batch request, Workspace workspace)
+    public void Run(in Batch request, Worker worker)
     {
         request.Cancellation.ThrowIfCancellationRequested();
         batch = request;
@@ -37,12 +37,12 @@ internal sealed unsafe class BatchRun
         chunk = Math.Clamp(batch.Count / LeastChunks, 1, MostChunk);
         lastReport = Stopwatch.GetTimestamp();
         total = default;
-        workspace.Meter.Poll = pollCaller;
-        workspace.CheckPriors(batch);
+        worker.Meter.Poll = pollCaller;
+        worker.Check(batch);
         mayStartHelpers = batch.Threads != 1 && batch.Count > 1;
         try
         {
-            Work(workspace);
+            Work(worker);
         }
         catch (Exception exception)
         {
@@ -57,7 +57,7 @@ internal sealed unsafe class BatchRun
         total.Report(batch);
     }
 
-    private void Work(Workspace workspace)
+    private void Work(Worker worker)
     {
         // A copy, because the counters beside the original are written by every thread.
         Batch own = batch;
@@ -68,7 +68,7 @@ internal sealed unsafe class BatchRun
             end = Math.Min(first + size, own.Count);
             if (first < end)
             {
-                workspace.Decode(own, first, end, ref tally);
+                worker.Decode(own, first, end, ref tally);
                 Interlocked.Add(ref done, end - first);
             }
         }
@@ -79,11 +79,11 @@ internal sealed unsafe class BatchRun
     {
         try
         {
-            Workspace workspace = pool.Rent();
-            workspace.Meter.Poll = pollHelper;
-            Work(workspace);
-            workspace.Meter.Poll = null;
-            pool.Return(workspace);
+            Worker worker = pool.Rent();
+            worker.Meter.Poll = pollHelper;
+            Work(worker);
+            worker.Meter.Poll = null;
+            pool.Return(worker);
         }
         catch (Exception exception)
         {

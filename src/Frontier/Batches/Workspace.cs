@@ -3,8 +3,8 @@ using Frontier.Confidence;
 
 namespace Frontier.Batches;
 
-/// <summary>All that one thread needs to decode shots of a batch and to write their outputs.</summary>
-internal sealed unsafe class Workspace
+/// <summary>The worker of a compiled model.</summary>
+internal sealed unsafe class Workspace : Worker
 {
     private readonly ShotSolver usual;
 
@@ -14,16 +14,11 @@ internal sealed unsafe class Workspace
 
     public Workspace(CompiledModel model) => solver = usual = new ShotSolver(model, Meter);
 
-    public Meter Meter { get; } = new();
-
     public SolvedShot Shot => solver.Shot;
 
     public ShotConfidence Confidence => solver.Confidence;
 
-    /// <summary>For the calls that this workspace leads. It is kept so that a call allocates nothing.</summary>
-    public BatchRun? Run { get; set; }
-
-    public void CheckPriors(in Batch batch)
+    public override void Check(in Batch batch)
     {
         for (long shot = 0; batch.PriorStarts != null && shot < batch.Count; shot++)
         {
@@ -32,11 +27,10 @@ internal sealed unsafe class Workspace
         }
     }
 
-    /// <summary>Decodes the shots from first up to end.</summary>
-    public void Decode(in Batch batch, long first, long end, ref Tally tally)
+    public override void Decode(in Batch batch, long first, long end, ref Tally tally)
     {
         solver = usual;
-        Meter.WantsCorrections = Meter.Traces || batch.LogEvidence != null || usual.Model.NeedsCorrections;
+        Meter.WantsCorrections = Meter.Traces || batch.NeedsCorrections || batch.LogEvidence != null || usual.Model.NeedsCorrections;
         int shotBytes = solver.Model.ShotBytes, predictionBytes = solver.Model.PredictionBytes;
         bool wantsEffort = batch.WantsEffort, wantsConfidence = batch.WantsConfidence;
         if (!Shot.Priors.IsEmpty)
@@ -65,15 +59,6 @@ internal sealed unsafe class Workspace
             {
                 WriteEffort(batch, shot);
             }
-        }
-    }
-
-    private static void Put<T>(T* array, long shot, T value)
-        where T : unmanaged
-    {
-        if (array != null)
-        {
-            array[shot] = value;
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Frontier.Basics;
 using Frontier.Batches;
 using Frontier.Decoding;
 
@@ -15,7 +16,7 @@ public sealed unsafe class Decoder
 {
     private readonly DecoderOptions options;
     private readonly CompiledModel model;
-    private readonly WorkspacePool pool;
+    private readonly Pool<Worker> pool;
 
     /// <summary>Compiles a model.</summary>
     /// <exception cref="ArgumentException">An option is senseless.</exception>
@@ -24,7 +25,7 @@ public sealed unsafe class Decoder
         ArgumentNullException.ThrowIfNull(model);
         this.options = options ?? new DecoderOptions();
         this.model = Presets.Compile(model, this.options);
-        pool = new WorkspacePool(this.model);
+        pool = new Pool<Worker>(() => new Workspace(this.model));
     }
 
     /// <inheritdoc cref="ErrorModel.NumDetectors"/>
@@ -112,7 +113,7 @@ public sealed unsafe class Decoder
     /// <summary>What every way of decoding comes down to. To be analyzed, a batch must have one shot.</summary>
     internal Analysis? Run(in Batch batch, bool analyze)
     {
-        Workspace workspace = pool.Rent();
+        var workspace = (Workspace)pool.Rent();
         workspace.Meter.Traces = analyze;
         (workspace.Run ??= new BatchRun(pool)).Run(batch, workspace);
         Analysis? analysis = analyze

@@ -11,7 +11,7 @@ internal static class Presets
     private const double PaperDelta = 10, PaperAlpha = 0.8;
     private const int PaperCap = 1024;
 
-    public static CompiledModel Compile(ErrorModel model, DecoderOptions options)
+    public static CompiledModel Compile(ErrorModel model, DecoderOptions options, int decisive = int.MaxValue)
     {
         options.Validate();
         int[]? order = options.Order?.ToArray();
@@ -23,7 +23,7 @@ internal static class Presets
         return Gauge.Of(model) is { } gauge ? Escalating(gauge.Reduced).Reducing(gauge, () => Escalating(model)) : Escalating(model);
 
         CompiledModel Escalating(ErrorModel errors) =>
-            new(new SplitModel(errors, order, split: true), part => EscalatingPlan.Compile(part, ScheduleOf(options)), exactMemory: null);
+            new(new SplitModel(errors, order, split: true, decisive), part => EscalatingPlan.Compile(part, ScheduleOf(options)), exactMemory: null);
     }
 
     public static Schedule ScheduleOf(DecoderOptions options)

@@ -11,20 +11,24 @@ internal ref struct DemParser
     /// <summary>Counts saturate here, far above any limit, so that a sum of two cannot overflow.</summary>
     private const long Huge = 1L << 61;
 
+    private const long MostStreamed = 1L << 56;
+
     private readonly DemProgram program = new();
     private readonly Stack<Block> outer = new();
     private readonly ModelLimits limits;
+    private readonly bool unrolls;
     private DemScanner scanner;
     private Block block = new() { Repeats = 1, Runs = true };
 
-    private DemParser(ReadOnlySpan<byte> text, ModelLimits limits)
+    private DemParser(ReadOnlySpan<byte> text, ModelLimits limits, bool unrolls)
     {
         scanner = new DemScanner(text);
-        this.limits = limits;
+        (this.limits, this.unrolls) = (limits, unrolls);
     }
 
-    public static DemProgram Parse(ReadOnlySpan<byte> text, ModelLimits limits) =>
-        new DemParser(ModelText.ToAsciiCompatible(text), limits).ParseAll();
+    /// <summary>Where the model is never to be unrolled, the limits on its size and detectors hold for it as it is written.</summary>
+    public static DemProgram Parse(ReadOnlySpan<byte> text, ModelLimits limits, bool unrolls = true) =>
+        new DemParser(ModelText.ToAsciiCompatible(text), limits, unrolls).ParseAll();
 
     private DemProgram ParseAll()
     {
@@ -40,17 +44,25 @@ internal ref struct DemParser
             {
                 ParseInstruction();
             }
-            if (block.Runs)
+            if (block.Runs && unrolls)
             {
                 limits.RequireSize(block.Size, line);
                 limits.RequireDetectors(block.Detectors, line);
+            }
+            else if (block.Runs)
+            {
+                limits.RequireSize((long)program.Instructions.Count + program.Targets.Count, line);
+                if (Math.Max(block.Detectors, block.Shift) > MostStreamed)
+                {
+                    throw new ModelException($"the model has more than {MostStreamed} detectors, which is too many even for a stream.", line);
+                }
             }
         }
         if (outer.Count > 0)
         {
             throw new ModelException("this repeat block is never closed by '}'.", block.Line);
         }
-        program.NumDetectors = (int)block.Detectors;
+        program.NumDetectors = block.Detectors;
         return program;
     }
 
@@ -153,6 +165,10 @@ internal ref struct DemParser
         }
         long detector = scanner.ReadInteger("a detector's number");
         block.Detectors = Math.Max(block.Detectors, Add(block.Shift, detector + 1));
+        if (block.Runs && !unrolls)
+        {
+            limits.RequireDetectors(detector + 1, scanner.Line);
+        }
         return (int)Math.Min(detector, int.MaxValue); // One that is cut short fails the limit, or never runs.
     }
 

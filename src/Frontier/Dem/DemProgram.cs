@@ -25,7 +25,7 @@ internal sealed class DemProgram
     /// <summary>A relative detector d is stored as d, and an observable o as ~o.</summary>
     public List<int> Targets { get; } = [];
 
-    public int NumDetectors { get; set; }
+    public long NumDetectors { get; set; }
 
     public int NumObservables { get; set; }
 }

@@ -27,6 +27,7 @@ internal sealed class DepthClimber(Schedule schedule) : IClimber
     private readonly Rung[] rungs = RungsOf(schedule);
     private IClimber? inner;
     private bool vouches;
+    private double missedAt;
 
     /// <summary>Leaves the result with a reach of at least the depth or its gap, or else not settled.</summary>
     public void Climb(IClimber sweeps, ReadOnlySpan<int> fired, Problem whole, SweepResult latest, PartResult result)
@@ -36,21 +37,27 @@ internal sealed class DepthClimber(Schedule schedule) : IClimber
             return;
         }
         (int rung, double reach) = (result.Rung, whole.Reach);
-        (inner, vouches, whole.Rung, result.Rung) = (sweeps, false, 0, 0);
+        (inner, vouches, missedAt, whole.Rung, result.Rung) = (sweeps, false, 0, 0, 0);
         Ladder.Climb(this, rungs, fired, whole, latest, result);
         bool isWhole = double.IsPositiveInfinity(whole.Reach);
         (result.Rung, result.IsSettled) = (rung, (result.IsSettled && vouches) || isWhole);
         whole.Reach = isWhole ? whole.Reach : Math.Max(reach, depth);
     }
 
-    public void Sweep(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest) =>
-        inner!.Sweep(fired, problem, rung with { Pruning = rung.Pruning with { Delta = Math.Min(Wanted(problem.Classes) + Margin, ceiling) } }, latest);
+    public void Sweep(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest)
+    {
+        // A sweep that missed the answer was too narrow for the shot, whatever its gap.
+        double delta = Math.Max(Wanted(problem.Classes) + Margin, missedAt + Margin);
+        inner!.Sweep(fired, problem, rung with { Pruning = rung.Pruning with { Delta = Math.Min(delta, ceiling) } }, latest);
+    }
 
     public bool Stops(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest, PartResult result)
     {
         double shortfall = Math.Min(Wanted(problem.Classes) + LeastMargin, ceiling) - latest.Reach - (1.0 / Scores.PerNat);
-        vouches = shortfall <= 0 && latest.LogMass >= problem.Classes[0].LogMass - MostLoss;
-        return vouches || shortfall > Gain * Math.Log((double)rungs[^1].Pruning.Cap / rung.Pruning.Cap);
+        bool missed = latest.LogMass < problem.Classes[0].LogMass - MostLoss;
+        (vouches, missedAt) = (shortfall <= 0 && !missed, missed ? Math.Max(missedAt, latest.Reach) : missedAt);
+        // A reach of 0 comes from one step that ran out of room, and tells nothing of longer lists.
+        return vouches || (latest.Reach > 0 && shortfall > Gain * Math.Log((double)rungs[^1].Pruning.Cap / rung.Pruning.Cap));
     }
 
     private static Rung[] RungsOf(Schedule schedule)

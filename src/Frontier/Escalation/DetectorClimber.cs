@@ -105,6 +105,7 @@ internal sealed class DetectorClimber : IClimber
             // Of the last two sweeps, one gave the best correction or lost to it, and the other is the witness.
             ReadOnlySpan<int> witness = problem.LatestLeads ? problem.Previous.AsSpan() : LastAttempt;
             rule.FindDoubts(problem.Classes, witness, problem.Rung > 0, rung, Weights, shares, problem.Doubts);
+            problem.DropDoubtsAfter(plan.Horizon);
             if (problem.Doubts.Count == 0)
             {
                 if (problem.Depth > 0 || problem.Rung >= leastRung)

@@ -35,6 +35,7 @@ internal sealed class EscalatingPlan : IPartPlan
         lengthPenalty = schedule.MinDelta is null ? Math.Log(Math.Max(Forward.Count / (MarginsOfAReach * Margin), 1)) : 0;
         Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.GapDepth ?? 0) : null;
         RungAfterGrowth = Graph is { IsSeldomInDoubt: true } && schedule.Pace == Pace.Default && lengthPenalty == 0 ? Math.Min(2, Rungs.First - 1) : 0;
+        Horizon = Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max();
         Parity = new ParitySolver(part, orders.Forward);
     }
 
@@ -71,6 +72,9 @@ internal sealed class EscalatingPlan : IPartPlan
 
     /// <summary>The lowest rung on which a shot may stop that growth has left in doubt. Its rival is near, though a narrow sweep may not see it.</summary>
     public int RungAfterGrowth { get; }
+
+    /// <summary>The last forward step that has a decisive column. No doubt that begins later matters.</summary>
+    public int Horizon { get; }
 
     public ParitySolver Parity { get; }
 

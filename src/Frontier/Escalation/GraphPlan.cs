@@ -47,8 +47,9 @@ internal sealed class GraphPlan
     /// <summary>Null where the part is no planar graph, or too small for the other class ever to be far enough.</summary>
     /// <param name="part">The columns.</param>
     /// <param name="gap">The least gap that the shortcut must vouch for.</param>
-    public static GraphPlan? Of(Part part, double gap) =>
-        gap / GapShare * Lengths.PerNat < TimeQueue.Span / 2 && PlanarGraph.Of(part) is { } graph
+    /// <param name="present">See <see cref="PlanarGraph.Of"/>.</param>
+    public static GraphPlan? Of(Part part, double gap, int present = int.MaxValue) =>
+        gap / GapShare * Lengths.PerNat < TimeQueue.Span / 2 && PlanarGraph.Of(part, present) is { } graph
         && new GraphPlan(graph, new Lengths(graph, 1), gap) is var plan && plan.FirstDistance < TimeQueue.Span
         && (plan.FirstDistance < plan.Marginal.Across || plan.SecondDistance < plan.Conditional?.Across)
             ? plan

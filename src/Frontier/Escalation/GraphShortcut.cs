@@ -23,7 +23,7 @@ internal sealed class GraphShortcut(GraphPlan plan, Meter meter)
     private readonly List<int> edges = [], shortened = [];
 
     /// <summary>Returns false where the class is in doubt. The class has a correction and a mass only where the meter asks for them.</summary>
-    public bool TrySolve(ReadOnlySpan<int> fired, float[] weights, PartResult result)
+    public bool TrySolve(ReadOnlySpan<int> fired, float[]? weights, PartResult result)
     {
         meter.Tick(8 * fired.Length);
         if (!Sort(fired, out ulong label))
@@ -51,7 +51,7 @@ internal sealed class GraphShortcut(GraphPlan plan, Meter meter)
             foreach (int edge in edges)
             {
                 result.Classes.Append(graph.Edges[edge].Column);
-                logMass -= weights[graph.Edges[edge].Column];
+                logMass -= weights?[graph.Edges[edge].Column] ?? 0;
             }
         }
         result.Classes.Add(label ^ crossings, logMass);

@@ -114,9 +114,9 @@ internal sealed class GuidedClimber : IClimber
         return !isClose && latest.Reach >= Math.Min(Sight * rung.LeastGap, rung.Pruning.Delta) && votes >= Math.Min(Votes + (PerFailure * Math.Max(sweeps - votes, 0)), MostVotes);
     }
 
-    /// <summary>Where labels tell nearly all corrections apart, ties are everywhere, and no wider sweep breaks them.</summary>
+    /// <summary>Where labels tell nearly all corrections apart, or the last rounds are still to come, no wider sweep breaks the ties.</summary>
     private bool IsClose(ClassList classes, in Rung rung) =>
-        classes.Count > 1 && !part.HasManyClasses && classes[0].LogMass - classes[1].LogMass < rung.LeastGap;
+        classes.Count > 1 && !part.HasManyClasses && part.NumDecisive == part.NumDetectors && classes[0].LogMass - classes[1].LogMass < rung.LeastGap;
 
     /// <summary>Whether the incumbent still stands after a sweep, and whether the sweep's own answer is that which now stands.</summary>
     private (bool Upholds, bool Confirms) Judge(ClassList found)

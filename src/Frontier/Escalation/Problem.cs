@@ -43,6 +43,17 @@ internal sealed class Problem(int depth)
     /// <summary>Once it is split: the classes of its pieces.</summary>
     public Patchwork Patchwork { get; } = new();
 
+    public void DropDoubtsAfter(int step)
+    {
+        for (int i = Doubts.Count - 1; i >= 0; i--)
+        {
+            if (Doubts[i].First > step)
+            {
+                Doubts.RemoveAt(i);
+            }
+        }
+    }
+
     /// <summary>Puts a whole shot on the first rung, with the result's classes as its own.</summary>
     public void Start(PartResult result)
     {

@@ -10,7 +10,7 @@ namespace Frontier.Guides;
 internal sealed unsafe class Crossing(PlanarGraph graph, Lengths lengths)
 {
     private readonly TimeQueue queue = new();
-    private readonly int[] distances = [.. lengths.ToNear, 0, 0];
+    private readonly int[] distances = [.. lengths.ToNear, 0, 0, 0];
     private readonly List<int> changed = [];
 
     /// <summary>The length of the way, or the limit if that is less.</summary>
@@ -59,7 +59,7 @@ internal sealed unsafe class Crossing(PlanarGraph graph, Lengths lengths)
                     {
                         Reach(arc->To, distance, best);
                     }
-                    best = arc->To > lengths.ToNear.Length && distance < best ? distance : best;
+                    best = arc->To == lengths.ToNear.Length + 1 && distance < best ? distance : best;
                 }
             }
         }

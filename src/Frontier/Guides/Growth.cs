@@ -24,8 +24,8 @@ internal sealed unsafe class Growth
     public Growth(PlanarGraph graph)
     {
         (this.graph, numDetectors) = (graph, graph.Part.NumDetectors);
-        (nodes, members, claimed, starts) = (new(numDetectors + 2), new(numDetectors), new(numDetectors), new(numDetectors + 1));
-        nodes.First(numDetectors + 2).Fill(new Node { Cluster = None });
+        (nodes, members, claimed, starts) = (new(numDetectors + 3), new(numDetectors), new(numDetectors), new(numDetectors + 1));
+        nodes.First(numDetectors + 3).Fill(new Node { Cluster = None });
         for (int detector = 0; detector <= numDetectors; detector++)
         {
             starts[detector] = graph.Incident.Start(detector);

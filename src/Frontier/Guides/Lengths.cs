@@ -2,7 +2,7 @@ using Frontier.Models;
 
 namespace Frontier.Guides;
 
-/// <summary>An edge as one of its detectors sees it. The two sides are nodes after the detectors.</summary>
+/// <summary>An edge as one of its detectors sees it. The two sides and the future are nodes after the detectors.</summary>
 internal struct Arc
 {
     public int To, Length, Edge;

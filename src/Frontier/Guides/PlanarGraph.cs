@@ -11,8 +11,8 @@ namespace Frontier.Guides;
 /// <remarks>The form is found from the columns, so it does not need the <c>^</c> of a decomposed model, or coordinates.</remarks>
 internal sealed class PlanarGraph
 {
-    /// <summary>The ends of an edge that leaves the graph, on one side or the other.</summary>
-    public const int Near = -1, Far = -2;
+    /// <summary>The ends of an edge that leaves the graph, on one side or the other, or into the rounds that a stream has not seen.</summary>
+    public const int Near = -1, Far = -2, Future = -3;
 
     private const int MostPieces = 16;
 
@@ -53,25 +53,27 @@ internal sealed class PlanarGraph
     public bool[] IsClosed { get; }
 
     /// <summary>Null where the part has another form, as a torus or a colour code has, or no class to be in doubt of.</summary>
-    public static PlanarGraph? Of(Part part)
+    /// <param name="part">The columns.</param>
+    /// <param name="present">Detectors from this one on are in the future. A class is then that of a correction's own columns.</param>
+    public static PlanarGraph? Of(Part part, int present = int.MaxValue)
     {
-        int[] graphOf = FindGraphs(part, out int numGraphs);
+        int[] graphOf = FindGraphs(part, present, out int numGraphs);
         Dictionary<(int, int), int> known = [];
         List<Edge> edges = [];
         for (int column = 0; column < part.NumColumns; column++)
         {
             ReadOnlySpan<int> ends = part.Detectors[column];
-            if (part.Probabilities[column] > 0 && (ends.Length == 1 || (ends.Length == 2 && graphOf[ends[0]] == graphOf[ends[1]])))
+            if (part.Probabilities[column] > 0 && (ends.Length == 1 || (ends.Length == 2 && (ends[1] >= present || graphOf[ends[0]] == graphOf[ends[1]]))))
             {
-                var edge = new Edge(ends[0], ends.Length == 1 ? Near : ends[1], column);
-                if (!known.TryAdd((edge.From, edge.To), edges.Count))
+                int to = ends.Length == 1 ? Near : ends[1];
+                if (!known.TryAdd((ends[0], to), edges.Count))
                 {
                     return null;
                 }
-                edges.Add(edge);
+                edges.Add(new Edge(ends[0], to < present ? to : Future, column));
             }
         }
-        if (FindPieces(part, graphOf, known, edges) is not { } pieces)
+        if (FindPieces(part, present, graphOf, known, edges) is not { } pieces)
         {
             return null;
         }
@@ -80,7 +82,7 @@ internal sealed class PlanarGraph
     }
 
     /// <summary>A column of two detectors joins them, unless each has a column of its own: it may then be two edges, of two graphs.</summary>
-    private static int[] FindGraphs(Part part, out int count)
+    private static int[] FindGraphs(Part part, int present, out int count)
     {
         bool[] alone = new bool[part.NumDetectors];
         var sets = new DisjointSets(new int[part.NumDetectors]);
@@ -93,7 +95,7 @@ internal sealed class PlanarGraph
         }
         for (int column = 0; column < part.NumColumns; column++)
         {
-            if (part.Detectors[column] is [int from, int to] && !(alone[from] && alone[to]))
+            if (part.Detectors[column] is [int from, int to] && to < present && !(alone[from] && alone[to]))
             {
                 sets.Join(from, to);
             }
@@ -102,7 +104,7 @@ internal sealed class PlanarGraph
     }
 
     /// <summary>Null unless every column is a sum of edges, each of another graph.</summary>
-    private static IndexLists? FindPieces(Part part, int[] graphOf, Dictionary<(int, int), int> known, List<Edge> edges)
+    private static IndexLists? FindPieces(Part part, int present, int[] graphOf, Dictionary<(int, int), int> known, List<Edge> edges)
     {
         var pieces = new IndexLists.Builder();
         Span<int> own = stackalloc int[MostPieces];
@@ -110,11 +112,12 @@ internal sealed class PlanarGraph
         {
             ReadOnlySpan<int> ends = part.Probabilities[column] > 0 ? part.Detectors[column] : [];
             (int count, ulong label) = (0, ends.IsEmpty && part.Probabilities[column] == 0 ? 0 : part.Labels[column]);
-            for (int i = 0; i < ends.Length; i++)
+            for (int i = 0; i < ends.Length && ends[i] < present; i++)
             {
                 (int partner, int partners) = (Near, 0);
                 foreach (int other in ends)
                 {
+                    partner = other >= present && partner == Near && known.ContainsKey((ends[i], other)) ? other : partner;
                     (partner, partners) = other != ends[i] && graphOf[other] == graphOf[ends[i]] ? (other, partners + 1) : (partner, partners);
                 }
                 if (partners == 1 && partner < ends[i])
@@ -127,7 +130,7 @@ internal sealed class PlanarGraph
                 }
                 label ^= part.Labels[edges[own[count++]].Column];
             }
-            if (label != 0 || part.Probabilities[column] >= 0.5)
+            if ((label != 0 && (ends.IsEmpty || ends[^1] < present)) || part.Probabilities[column] >= 0.5)
             {
                 return null;
             }
@@ -142,7 +145,7 @@ internal sealed class PlanarGraph
         bool[] seen = new bool[Part.NumDetectors];
         foreach (int[] members in Enumerable.Range(0, Part.NumDetectors).GroupBy(detector => GraphOf[detector]).Select(group => group.ToArray()))
         {
-            ulong? near = null;
+            (ulong? near, bool isOpen) = (null, false);
             ref ulong crossing = ref Crossings[GraphOf[members[0]]];
             seen[members[0]] = true;
             for (Queue<int> queue = new([members[0]]); queue.TryDequeue(out int detector);)
@@ -151,7 +154,11 @@ internal sealed class PlanarGraph
                 {
                     ulong beyond = Potentials[detector] ^ Part.Labels[Edges[index].Column];
                     int other = Edges[index].Other(detector);
-                    if (other >= 0 && !seen[other])
+                    if (other == Future)
+                    {
+                        isOpen = true;
+                    }
+                    else if (other >= 0 && !seen[other])
                     {
                         (seen[other], Potentials[other]) = (true, beyond);
                         queue.Enqueue(other);
@@ -166,7 +173,7 @@ internal sealed class PlanarGraph
                     }
                 }
             }
-            IsClosed[GraphOf[members[0]]] = near is null;
+            IsClosed[GraphOf[members[0]]] = near is null && !isOpen;
             Array.ForEach(members, detector => Potentials[detector] ^= near ?? 0);
         }
         // An edge of probability 0 may be all that holds a graph together.

@@ -50,7 +50,7 @@ public sealed class ErrorModel
     public static ErrorModel Parse(ReadOnlySpan<byte> text, ModelLimits? limits = null)
     {
         DemProgram program = DemParser.Parse(text, limits ?? new ModelLimits());
-        return new ErrorModel(program.NumDetectors, program.NumObservables, FlatDem.Unroll(program), null);
+        return new ErrorModel((int)program.NumDetectors, program.NumObservables, FlatDem.Unroll(program), null);
     }
 
     /// <summary>Takes independent errors: the columns of a check matrix and of a faults matrix.</summary>
@@ -67,6 +67,9 @@ public sealed class ErrorModel
     public static ErrorModel FromFactors(
         int numDetectors, int numObservables, IEnumerable<IEnumerable<Outcome>> factors, ModelLimits? limits = null) =>
         Build(numDetectors, numObservables, factors, "factor", limits);
+
+    /// <summary>Independent errors that are known to be valid.</summary>
+    internal static ErrorModel Of(int numDetectors, int numObservables, FlatDem errors) => new(numDetectors, numObservables, errors, null);
 
     /// <summary>The same sizes and factors, with other errors.</summary>
     internal ErrorModel With(FlatDem errors) => new(NumDetectors, NumObservables, errors, FactorStarts);

@@ -37,6 +37,9 @@ internal sealed class Part
     /// <summary>For each axis, each detector's coordinate.</summary>
     public required float[][] Coordinates { get; init; }
 
+    /// <summary>Only the columns that flip one of the first so many detectors count. The rest are decoded again later, as in a stream.</summary>
+    public required int NumDecisive { get; init; }
+
     public int NumColumns => Probabilities.Length;
 
     public int NumFactors => FactorStarts is null ? NumColumns : FactorStarts.Length - 1;

@@ -6,12 +6,15 @@ namespace Frontier.Models;
 /// <summary>A model merged and cut into independent parts, with the way back to its author's numbering.</summary>
 internal sealed class SplitModel
 {
+    private readonly int decisive;
+
     /// <param name="model">The errors.</param>
     /// <param name="order">Every error once, or null for the model's own order.</param>
     /// <param name="split">False keeps everything in one part.</param>
-    public SplitModel(ErrorModel model, IReadOnlyList<int>? order, bool split)
+    /// <param name="decisive">See <see cref="Part.NumDecisive"/>.</param>
+    public SplitModel(ErrorModel model, IReadOnlyList<int>? order, bool split, int decisive = int.MaxValue)
     {
-        Source = model;
+        (Source, this.decisive) = (model, decisive);
         var merged = new MergedModel(model, order);
         int[] partOfFactor = FindParts(merged, split, out int numParts);
         IndexLists factorsOfPart = IndexLists.Group(partOfFactor, numParts);
@@ -126,6 +129,7 @@ internal sealed class SplitModel
         return new Part
         {
             NumDetectors = detectors.Length,
+            NumDecisive = detectors.Count(detector => detector < decisive),
             FirstColumn = firstColumn,
             Probabilities = [.. probabilities],
             Detectors = columns.Build(),

@@ -1,13 +1,12 @@
-using Frontier.Basics;
+namespace Frontier.Basics;
 
-namespace Frontier.Batches;
-
-/// <summary>A decoder's idle workspaces. It takes no lock, so a fork at any moment leaves the child a pool that works.</summary>
-internal sealed class WorkspacePool(CompiledModel model)
+/// <summary>Idle workspaces. It takes no lock, so a fork at any moment leaves the child a pool that works.</summary>
+internal sealed class Pool<T>(Func<T> create)
+    where T : class
 {
-    private readonly Workspace?[] idle = new Workspace?[Processors.MostThreads];
+    private readonly T?[] idle = new T?[Processors.MostThreads];
 
-    public Workspace Rent()
+    public T Rent()
     {
         for (int i = 0; i < idle.Length; i++)
         {
@@ -16,11 +15,11 @@ internal sealed class WorkspacePool(CompiledModel model)
                 return workspace;
             }
         }
-        return new Workspace(model);
+        return create();
     }
 
     /// <summary>Takes back a workspace whose work ended well. One that threw is dropped, and its memory with it.</summary>
-    public void Return(Workspace workspace)
+    public void Return(T workspace)
     {
         for (int i = 0; i < idle.Length; i++)
         {

@@ -1,0 +1,193 @@
+using CommunityToolkit.HighPerformance;
+using Frontier.Basics;
+
+namespace Frontier.Dem;
+
+/// <summary>
+/// A model with its loops kept, from which any range is read in time proportional to the range. An error belongs to its
+/// earliest detector, its anchor. One without detectors belongs to the detector that the shifts have reached.
+/// </summary>
+internal sealed class Timeline
+{
+    /// <summary>Reading a range recurses into loops, so that is bounded whatever the limits allow.</summary>
+    private const int MostNesting = 1000;
+
+    private readonly Block root = new(0, 1, 0);
+    private readonly List<double> probabilities = [];
+    private readonly IndexLists detectors, observables;
+    private readonly ModelLimits limits;
+
+    public Timeline(DemProgram program, ModelLimits limits)
+    {
+        (NumDetectors, NumObservables, this.limits) = (program.NumDetectors, program.NumObservables, limits);
+        IndexLists.Builder flipped = new(), observed = new();
+        (Stack<Block> outer, Block block, int blocks) = (new(), root, 0);
+        foreach (DemInstruction instruction in program.Instructions)
+        {
+            if (instruction.Operation == DemOperation.Error)
+            {
+                int[] targets = program.Targets.AsSpan()[instruction.Targets].ToArray();
+                int[] own = [.. targets.Where(target => target >= 0)];
+                Array.Resize(ref own, IndexLists.CancelPairs(own));
+                block.Errors.Add((block.Shift + own.FirstOrDefault(), probabilities.Count));
+                probabilities.Add(program.Arguments.AsSpan()[instruction.Arguments][0]);
+                flipped.Add([.. own.Select(detector => detector - own[0])]);
+                observed.AddByParity([.. targets.Where(target => target < 0).Select(target => ~target)]);
+            }
+            else if (instruction.Operation == DemOperation.Shift)
+            {
+                block.Shift += instruction.Number;
+            }
+            else if (instruction.Operation == DemOperation.BeginRepeat)
+            {
+                outer.Push(block);
+                block = outer.Count <= MostNesting
+                    ? new Block(++blocks, instruction.Number, block.Shift)
+                    : throw new ModelException($"a stream takes at most {MostNesting} nested repeat blocks.");
+            }
+            else if (instruction.Operation == DemOperation.EndRepeat)
+            {
+                (Block body, block) = (block, outer.Pop());
+                block.Loops.AddRange(body.Close() ? [body] : ReadOnlySpan<Block>.Empty);
+                block.Shift += body.Shift * body.Repeats;
+            }
+        }
+        root.Close();
+        (detectors, observables) = (flipped.Build(), observed.Build());
+        Spans = [.. Enumerable.Range(0, detectors.Count).Where(error => detectors[error].Length > 1).Select(error => detectors[error][^1]).Order()];
+    }
+
+    public long NumDetectors { get; }
+
+    public int NumObservables { get; }
+
+    /// <summary>For each written error of several detectors, how far its last one lies beyond its anchor. They ascend.</summary>
+    public int[] Spans { get; }
+
+    /// <summary>The errors whose anchors lie in a range, by rising anchor, with detectors counted from its start.</summary>
+    /// <exception cref="ModelException">They are more than the limits allow.</exception>
+    public (FlatDem Errors, int[] Anchors) Read(long first, long end)
+    {
+        List<(long Anchor, int Error)> found = [];
+        long size = 0;
+        Collect(root, -first, end - first, found, ref size);
+        found.Sort();
+        IndexLists.Builder flipped = new(), observed = new();
+        foreach ((long anchor, int error) in found)
+        {
+            flipped.Add([.. detectors[error].ToArray().Select(detector => (int)(anchor + detector))]);
+            observed.Add(observables[error]);
+        }
+        var errors = new FlatDem([.. found.Select(entry => probabilities[entry.Error])], flipped.Build(), observed.Build(), []);
+        return (errors, [.. found.Select(entry => int.CreateSaturating(entry.Anchor))]);
+    }
+
+    /// <summary>A hash of where a range lies in the loops. Ranges that share it have the same errors. It allocates nothing.</summary>
+    public ulong Trace(long first, long end) => Trace(root, -first, end - first, 0);
+
+    private static ulong Trace(Block block, long start, long end, ulong hash)
+    {
+        (long from, long to) = block.PassesWithin(start, end);
+        for (long pass = from; pass < to; pass++)
+        {
+            long origin = start + (pass * block.Shift);
+            hash = Mix.Of(hash + (ulong)block.Number);
+            if (block.Shift == 0 || (origin + block.First >= 0 && origin + block.Last < end))
+            {
+                // The passes that lie wholly within, or all in one place, are alike.
+                long last = block.Shift == 0 ? to - 1 : Math.Min(to - 1, (end - 1 - block.Last - start) / block.Shift);
+                (hash, pass) = (Mix.Of(hash + (ulong)(last - pass)), last);
+            }
+            (int low, int high) = (block.IndexFrom(-origin), block.IndexFrom(end - origin));
+            hash = low < high ? Mix.Of(Mix.Of(hash + (ulong)origin) + (ulong)(((long)low << 32) + high)) : hash;
+            foreach (Block loop in block.LoopsWithin(origin, end))
+            {
+                hash = Trace(loop, origin + loop.Start, end, hash);
+            }
+        }
+        return hash;
+    }
+
+    private void Collect(Block block, long start, long end, List<(long, int)> found, ref long size)
+    {
+        (long from, long to) = block.PassesWithin(start, end);
+        for (long pass = from; pass < to; pass++)
+        {
+            long origin = start + (pass * block.Shift);
+            limits.RequireSize(++size);
+            foreach ((long anchor, int error) in block.Errors.AsSpan()[block.IndexFrom(-origin)..block.IndexFrom(end - origin)])
+            {
+                limits.RequireSize(size += 1 + detectors[error].Length + observables[error].Length);
+                found.Add((origin + anchor, error));
+            }
+            foreach (Block loop in block.LoopsWithin(origin, end))
+            {
+                Collect(loop, origin + loop.Start, end, found, ref size);
+            }
+        }
+    }
+
+    /// <summary>The body of a loop, or the whole model. Places are counted from the start of a pass.</summary>
+    private sealed class Block(int number, long repeats, long start)
+    {
+        /// <summary>For each loop, the last anchor of it and those before, and the first of it and those after.</summary>
+        private long[] reached = [], begun = [];
+
+        private long[] anchors = [];
+
+        public int Number => number;
+
+        public long Repeats => repeats;
+
+        /// <summary>Its place in the block around it.</summary>
+        public long Start => start;
+
+        public long Shift { get; set; }
+
+        public List<(long Anchor, int Error)> Errors { get; } = [];
+
+        public List<Block> Loops { get; } = [];
+
+        /// <summary>The first and the last anchor of one pass.</summary>
+        public long First { get; private set; } = long.MaxValue / 4;
+
+        public long Last { get; private set; } = -1;
+
+        /// <summary>Returns whether it holds any error.</summary>
+        public bool Close()
+        {
+            Errors.Sort();
+            (anchors, reached, begun) = ([.. Errors.Select(error => error.Anchor)], new long[Loops.Count], new long[Loops.Count]);
+            for (int i = 0, back = Loops.Count - 1; i < Loops.Count; i++, back--)
+            {
+                Last = reached[i] = Math.Max(Last, Loops[i].Start + Loops[i].Last + ((Loops[i].Repeats - 1) * Loops[i].Shift));
+                First = begun[back] = Math.Min(First, Loops[back].Start + Loops[back].First);
+            }
+            (First, Last) = anchors.Length > 0 ? (Math.Min(First, anchors[0]), Math.Max(Last, anchors[^1])) : (First, Last);
+            return Last >= 0;
+        }
+
+        /// <summary>The passes that have anchors from 0 up to <paramref name="end"/>, where the first begins at <paramref name="origin"/>.</summary>
+        public (long From, long To) PassesWithin(long origin, long end) =>
+            origin + First >= end || (Shift == 0 && origin + Last < 0) ? (0, 0)
+            : Shift == 0 ? (0, repeats)
+            : (Math.Max(0, (Shift - 1 - origin - Last) / Shift), Math.Min(repeats, ((end - 1 - origin - First) / Shift) + 1));
+
+        public ReadOnlySpan<Block> LoopsWithin(long origin, long end) =>
+            (CountBelow(reached, -origin), CountBelow(begun, end - origin)) is (int from, int to) && from < to ? Loops.AsSpan()[from..to] : [];
+
+        /// <summary>The first of its own errors whose anchor is at least this.</summary>
+        public int IndexFrom(long anchor) => CountBelow(anchors, anchor);
+
+        private static int CountBelow(long[] sorted, long value)
+        {
+            int low = sorted.Length > 0 && sorted[^1] < value ? sorted.Length : 0;
+            for (int high = sorted.Length > 0 && sorted[0] < value ? sorted.Length : 0; low < high;)
+            {
+                int middle = (low + high) >>> 1;
+                (low, high) = sorted[middle] < value ? (middle + 1, high) : (low, middle);
+            }
+            return low;
+        }
+    }
+}

@@ -1,0 +1,123 @@
+using System.Collections.Concurrent;
+using System.Text;
+using Frontier.Basics;
+using Frontier.Batches;
+using Frontier.Dem;
+using Frontier.Streaming;
+
+namespace Frontier;
+
+/// <summary>A model compiled for decoding as its rounds arrive. It serves many <see cref="StreamDecoder"/>s on many threads.</summary>
+/// <remarks>Loops are not unrolled, so the limits on size hold for the model as written and for one window.</remarks>
+public sealed class StreamModel
+{
+    /// <summary>The windows at each end of the shot that are compiled at once. A kind that comes only between is compiled when met.</summary>
+    private const int Foreseen = 2048;
+
+    private readonly Timeline timeline;
+    private readonly DecoderOptions options;
+    private readonly Window? whole;
+    private readonly ConcurrentDictionary<ulong, Window> byTrace = [];
+    private readonly ConcurrentDictionary<ulong, Window> byContent = [];
+    private readonly Pool<Worker> workers;
+
+    /// <summary>Compiles the text of one of Stim's detector error models.</summary>
+    /// <param name="text">As for <see cref="ErrorModel.Parse(ReadOnlySpan{byte}, ModelLimits?)"/>.</param>
+    /// <param name="lag">The later detectors that a decision may wait for. Null chooses from the model.</param>
+    /// <param name="options">Any but an order or a depth of gaps.</param>
+    /// <param name="limits">Null takes the defaults.</param>
+    /// <exception cref="ModelException">The model is malformed or too large.</exception>
+    /// <exception cref="ArgumentException">The lag or an option is senseless.</exception>
+    public StreamModel(ReadOnlySpan<byte> text, long? lag = null, DecoderOptions? options = null, ModelLimits? limits = null)
+    {
+        (this.options, limits) = (options ?? new DecoderOptions(), limits ?? new ModelLimits());
+        this.options.Validate();
+        if (lag < 0 || this.options.Order is not null || this.options.GapDepth > 0)
+        {
+            throw new ArgumentException(lag < 0 ? $"lag must be 0 or more, not {lag}." : "a stream goes in time order and gives no gap, so it takes neither order nor gap_depth.");
+        }
+        timeline = new Timeline(DemParser.Parse(text, limits, unrolls: false), limits);
+        Rhythm = new Rhythm(timeline, lag, limits);
+        workers = new Pool<Worker>(() => new StreamWorker(this));
+        if (Math.Max(Lag, 1) >= NumDetectors)
+        {
+            ErrorModel model = ErrorModel.Parse(text, limits);
+            whole = new Window(model, model.NumDetectors, (model.NumDetectors, model.NumErrors), 0, this.options);
+            return;
+        }
+        LastStart = (NumDetectors - Rhythm.Length + Rhythm.Stride - 1) / Rhythm.Stride * Rhythm.Stride;
+        for (long step = 0; step < Foreseen * (long)Rhythm.Stride && step <= LastStart; step += Rhythm.Stride)
+        {
+            WindowAt(step);
+            WindowAt(LastStart - step);
+        }
+    }
+
+    /// <inheritdoc cref="StreamModel(ReadOnlySpan{byte}, long?, DecoderOptions?, ModelLimits?)"/>
+    public static StreamModel Parse(string text, long? lag = null, DecoderOptions? options = null, ModelLimits? limits = null) =>
+        new(Encoding.UTF8.GetBytes(text), lag, options, limits);
+
+    /// <summary>The detectors of a whole shot.</summary>
+    public long NumDetectors => timeline.NumDetectors;
+
+    /// <summary>The number of observables.</summary>
+    public int NumObservables => timeline.NumObservables;
+
+    /// <summary>The most detectors that are pushed and not yet committed.</summary>
+    public long Lag => Rhythm.Lag;
+
+    /// <summary>False where the detectors are not numbered in time order. The lag is then the whole shot, whatever was asked for.</summary>
+    public bool IsInTimeOrder => Rhythm.IsInTimeOrder;
+
+    internal Rhythm Rhythm { get; }
+
+    /// <summary>The first detector of the last window.</summary>
+    internal long LastStart { get; }
+
+    /// <summary>Pushes each shot of a batch through a stream.</summary>
+    internal void Run(in Batch batch)
+    {
+        Worker worker = workers.Rent();
+        (worker.Run ??= new BatchRun(workers)).Run(batch, worker);
+        workers.Return(worker);
+    }
+
+    internal Window WindowAt(long start)
+    {
+        if (whole is not null)
+        {
+            return whole;
+        }
+        // The last window also takes the errors that stand after the last detector.
+        long end = start == LastStart ? long.MaxValue / 4 : start + Rhythm.Length;
+        ulong trace = timeline.Trace(start, end) + (start == LastStart ? 1UL : 0);
+        return byTrace.TryGetValue(trace, out Window? known) ? known : byTrace[trace] = Compile(start, end);
+    }
+
+    private static ulong HashOf(FlatDem errors, int[] anchors, int length)
+    {
+        ulong hash = (ulong)length;
+        for (int error = 0; error < anchors.Length; error++)
+        {
+            hash = Mix.Of(Mix.Of(hash + BitConverter.DoubleToUInt64Bits(errors.Probabilities[error])) + (ulong)anchors[error]);
+            foreach (int target in (ReadOnlySpan<int>)[.. errors.Detectors[error], -1, .. errors.Observables[error]])
+            {
+                hash = Mix.Of(hash + (ulong)target);
+            }
+        }
+        return hash;
+    }
+
+    private Window Compile(long start, long end)
+    {
+        (FlatDem errors, int[] anchors) = timeline.Read(start, end);
+        bool isLast = start == LastStart;
+        int length = isLast ? (int)(NumDetectors - start) : Rhythm.Length;
+        return byContent.GetOrAdd(HashOf(errors, anchors, isLast ? -length : length), _ => new Window(
+            ErrorModel.Of(isLast ? length : length + Rhythm.Span, NumObservables, errors),
+            length,
+            isLast ? (length, anchors.Length) : (Rhythm.Stride, anchors.Count(anchor => anchor < Rhythm.Stride)),
+            Rhythm.Span,
+            options));
+    }
+}

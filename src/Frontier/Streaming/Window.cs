@@ -1,0 +1,90 @@
+using Frontier.Basics;
+using Frontier.Batches;
+using Frontier.Decoding;
+using Frontier.Dem;
+using Frontier.Escalation;
+using Frontier.Models;
+
+namespace Frontier.Streaming;
+
+/// <summary>
+/// The errors that begin within some detectors, compiled. What they flip beyond is unknown yet, and left out of the search.
+/// All windows of the same errors are one object, which threads share.
+/// </summary>
+internal sealed class Window
+{
+    /// <summary>The probabilities with which a forgiving window explains a detector by nothing: one of its first, or a later one.</summary>
+    private const double EarlyExcuse = 1e-4, LateExcuse = 1e-12;
+
+    /// <summary>A window is a burst where more than this share of its detectors fire, and that is this many times the usual.</summary>
+    private const double BurstShare = 0.3, BurstFactor = 3;
+
+    private readonly DecoderOptions options;
+    private readonly int span;
+
+    /// <param name="model">The errors, whole, by rising anchor unless all are committed.</param>
+    /// <param name="length">The detectors that are seen.</param>
+    /// <param name="decisive">Those of them that are committed, and how many errors that is.</param>
+    /// <param name="span">The most detectors that an error spans.</param>
+    /// <param name="options">Validated.</param>
+    public Window(ErrorModel model, int length, (int Detectors, int Errors) decisive, int span, DecoderOptions options)
+    {
+        (Whole, Length, Decisive, this.span, this.options) = (model, length, decisive, span, options);
+        FlatDem errors = model.Errors;
+        var seen = new IndexLists.Builder();
+        double fired = 0;
+        for (int error = 0; error < model.NumErrors; error++)
+        {
+            ReadOnlySpan<int> detectors = errors.Detectors[error];
+            seen.Add(detectors = detectors[..(detectors.LastIndexOfAnyInRange(0, length - 1) + 1)]);
+            fired += errors.Probabilities[error] * detectors.Length;
+        }
+        Burst = length < 64 ? int.MaxValue : (int)Math.Min(Math.Max(BurstShare * length, BurstFactor * fired), int.MaxValue);
+        Model = Presets.Compile(ErrorModel.Of(length, model.NumObservables, errors with { Detectors = seen.Build() }), options, decisive.Detectors);
+        if (model.NumDetectors > length && Model.Gauge is null && options.Preset is Preset.Default or Preset.Fast && Presets.ScheduleOf(options).TakesShortcuts)
+        {
+            Unbounded = new SplitModel(model, null, split: false);
+            int present = Unbounded.PartOfDetector.AsSpan(0, length).Count(0);
+            Graph = Unbounded.Parts.Length > 0 ? GraphPlan.Of(Unbounded.Parts[0], 0, present) : null;
+        }
+        Solvers = new Pool<WindowSolver>(() => new WindowSolver(this));
+        Solvers.Return(Solvers.Rent());
+    }
+
+    public ErrorModel Whole { get; }
+
+    public int Length { get; }
+
+    public (int Detectors, int Errors) Decisive { get; }
+
+    /// <summary>More fired detectors than this are no noise that the model knows.</summary>
+    public int Burst { get; }
+
+    public CompiledModel Model { get; }
+
+    /// <summary>The whole errors as one part, and its shortcut, where the window has a future and a planar graph.</summary>
+    public SplitModel? Unbounded { get; }
+
+    public GraphPlan? Graph { get; }
+
+    public Pool<WindowSolver> Solvers { get; }
+
+    /// <summary>
+    /// This window with one more error for each detector, after its own, that flips just that one. No shot is impossible
+    /// there, and what a lost window leaves behind ends there. Threads that race here compile equal copies.
+    /// </summary>
+    public Window Forgiving => field ??= Forgive();
+
+    private Window Forgive()
+    {
+        FlatDem errors = Whole.Errors;
+        IndexLists.Builder detectors = new(), observables = new();
+        for (int error = 0; error < Whole.NumErrors + Length; error++)
+        {
+            detectors.Add(error < Whole.NumErrors ? errors.Detectors[error] : [error - Whole.NumErrors]);
+            observables.Add(error < Whole.NumErrors ? errors.Observables[error] : []);
+        }
+        double[] probabilities = [.. errors.Probabilities, .. Enumerable.Range(0, Length).Select(detector => detector < span ? EarlyExcuse : LateExcuse)];
+        return new Window(Whole.With(new FlatDem(probabilities, detectors.Build(), observables.Build(), errors.Coordinates)), Length, Decisive, span, options);
+    }
+}
