@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.InteropServices;
 
 namespace Frontier.Interop;
@@ -145,6 +146,27 @@ internal static unsafe class Arguments
         if (handle != 0)
         {
             GCHandle.FromIntPtr(handle).Free();
+        }
+    }
+
+    /// <summary>Tells a reader's caller how many entries there are, and returns how many to write.</summary>
+    public static int Offer(int entries, bool wanted, nuint capacity, nuint* count)
+    {
+        Require(count, "count");
+        *count = (nuint)entries;
+        int written = wanted ? entries : 0;
+        RequireCapacity(capacity, written, "the output");
+        return written;
+    }
+
+    public static void Copy<TValue, T>(IReadOnlyList<TValue> values, T* output, nuint capacity, nuint* count)
+        where TValue : INumberBase<TValue>
+        where T : unmanaged, INumberBase<T>
+    {
+        int entries = Offer(values.Count, output != null, capacity, count);
+        for (int i = 0; i < entries; i++)
+        {
+            output[i] = T.CreateTruncating(values[i]);
         }
     }
 }

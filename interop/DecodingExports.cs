@@ -59,7 +59,7 @@ internal static unsafe class DecodingExports
         try
         {
             Analysis analysis = Arguments.Target<Analysis>(handle, "analysis");
-            int entries = Offer(analysis.Posterior.Count, classes != null || probabilities != null, capacity, count);
+            int entries = Arguments.Offer(analysis.Posterior.Count, classes != null || probabilities != null, capacity, count);
             for (int i = 0, rowBytes = analysis.Prediction.Length; i < entries; i++)
             {
                 (BigInteger flips, double probability) = analysis.Posterior[i];
@@ -87,7 +87,7 @@ internal static unsafe class DecodingExports
     {
         try
         {
-            Copy(Arguments.Target<Analysis>(handle, "analysis").Errors, errors, capacity, count);
+            Arguments.Copy(Arguments.Target<Analysis>(handle, "analysis").Errors, errors, capacity, count);
             return Status.Ok;
         }
         catch (Exception exception)
@@ -101,7 +101,7 @@ internal static unsafe class DecodingExports
     {
         try
         {
-            Copy(Arguments.Target<Analysis>(handle, "analysis").ListSizes, sizes, capacity, count);
+            Arguments.Copy(Arguments.Target<Analysis>(handle, "analysis").ListSizes, sizes, capacity, count);
             return Status.Ok;
         }
         catch (Exception exception)
@@ -112,24 +112,4 @@ internal static unsafe class DecodingExports
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_analysis_free")]
     public static void Free(nint analysis) => Arguments.FreeHandle(analysis);
-
-    /// <summary>Tells a reader's caller how many entries there are, and returns how many to write.</summary>
-    private static int Offer(int entries, bool wanted, nuint capacity, nuint* count)
-    {
-        Arguments.Require(count, "count");
-        *count = (nuint)entries;
-        int written = wanted ? entries : 0;
-        Arguments.RequireCapacity(capacity, written, "the output");
-        return written;
-    }
-
-    private static void Copy<T>(IReadOnlyList<int> values, T* output, nuint capacity, nuint* count)
-        where T : unmanaged, INumberBase<T>
-    {
-        int entries = Offer(values.Count, output != null, capacity, count);
-        for (int i = 0; i < entries; i++)
-        {
-            output[i] = T.CreateTruncating(values[i]);
-        }
-    }
 }

@@ -33,7 +33,7 @@ internal unsafe partial struct NativeBatch
         NativeLists priors = default;
         if (given.Priors != null)
         {
-            priors = *given.Priors;
+            priors = given.DensePriors == null ? *given.Priors : throw new ArgumentException("both priors and dense_priors are given.");
             if (priors.Count != numShots)
             {
                 throw new ArgumentException($"priors has {priors.Count} lists, but there are {numShots} shots.");
@@ -60,6 +60,8 @@ internal unsafe partial struct NativeBatch
             MeanListSize = given.MeanListSize,
             PeakListSize = given.PeakListSize,
             Transitions = given.Transitions,
+            DensePriors = given.DensePriors,
+            ErrorMarginals = given.ErrorMarginals,
             Settled = given.Settled,
             UnsettledCount = given.UnsettledCount,
             ExpectedMistakes = given.ExpectedMistakes,

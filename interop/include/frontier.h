@@ -159,6 +159,10 @@ typedef struct frontier_batch {
     uint8_t *settled;          /* 0: the search reached its ceiling with the class still in doubt. The gap is then 0. */
     size_t *unsettled_count;   /* One entry in all: the shots that are FRONTIER_SHOT_OK but not settled. */
     double *expected_mistakes; /* One entry in all: among the settled shots, by the runners-up that were seen. */
+
+    const double *dense_priors; /* In place of `priors`: num_errors probabilities for each shot. */
+    double *error_marginals;    /* num_errors for each shot: each error's posterior, or NaN without an answer. A shot
+                                   that no sweep can weigh gets those of a few corrections, and is not settled. */
 } frontier_batch;
 
 /* Decodes num_shots rows. A stride is the bytes from one row to the next, and a length those of the whole buffer.
@@ -247,6 +251,43 @@ frontier_status frontier_stream_decode_batch(
     const uint8_t *shots, size_t shots_length, size_t shot_stride,
     uint8_t *predictions, size_t predictions_length, size_t prediction_stride,
     const frontier_batch *batch);
+
+/* ---- Learning ---- */
+
+/* Checks the text of a model, and gives its sizes without compiling it. Of `options`, only the limits count. */
+frontier_status frontier_dem_sizes(
+    const char *text, size_t length, const frontier_options *options, size_t *num_detectors, size_t *num_observables);
+
+typedef struct frontier_learning {
+    size_t size;
+    size_t num_shots;
+    const uint8_t *shots;
+    size_t shots_length, shot_stride;
+    const uint8_t *observables; /* The measured flips, or NULL. */
+    size_t observables_length, observable_stride;
+    uint64_t seed;      /* The same seed gives the same model on any number of threads. */
+    int32_t new_errors; /* Not 0: add errors for detectors that fire, alone or in pairs, as the model cannot explain. */
+} frontier_learning;
+
+typedef struct frontier_learned frontier_learned;
+
+/* Fits a model's probabilities to measured shots. Of `options` only the limits count, and of `batch` the threads,
+ * keep_going, its context and shots_done, which goes once from 0 towards num_shots. Both may be NULL. */
+frontier_status frontier_learn(
+    const char *text, size_t length, const frontier_options *options, const frontier_learning *learning,
+    const frontier_batch *batch, frontier_learned **learned);
+
+/* These two read as frontier_analysis_errors does. The text, without a closing zero, is a model that Stim reads: the
+ * same error lines in the same order, flattened, and then any new ones. */
+frontier_status frontier_learned_text(const frontier_learned *learned, char *text, size_t capacity, size_t *count);
+frontier_status frontier_learned_probabilities(
+    const frontier_learned *learned, double *probabilities, size_t capacity, size_t *count);
+
+/* The shots that were left out: those that the model calls impossible, and those whose path no sweep found. */
+frontier_status frontier_learned_left_out(const frontier_learned *learned, int64_t *impossible, int64_t *lost);
+
+/* NULL is allowed. */
+void frontier_learned_free(frontier_learned *learned);
 
 /* ---- Rare rates ---- */
 

@@ -54,10 +54,16 @@
     X(stream_finish, (frontier_stream *a, uint8_t *b, size_t c), (a, b, c))                                           \
     X(stream_reset, (frontier_stream *a), (a))                                                                        \
     X(stream_decode_batch, (const frontier_stream_model *a, size_t b, const uint8_t *c, size_t d, size_t e,           \
-      uint8_t *f, size_t g, size_t h, const frontier_batch *i), (a, b, c, d, e, f, g, h, i))
+      uint8_t *f, size_t g, size_t h, const frontier_batch *i), (a, b, c, d, e, f, g, h, i))                          \
+    X(dem_sizes, (const char *a, size_t b, const frontier_options *c, size_t *d, size_t *e), (a, b, c, d, e))         \
+    X(learn, (const char *a, size_t b, const frontier_options *c, const frontier_learning *d,                         \
+      const frontier_batch *e, frontier_learned **f), (a, b, c, d, e, f))                                             \
+    X(learned_text, (const frontier_learned *a, char *b, size_t c, size_t *d), (a, b, c, d))                          \
+    X(learned_probabilities, (const frontier_learned *a, double *b, size_t c, size_t *d), (a, b, c, d))               \
+    X(learned_left_out, (const frontier_learned *a, int64_t *b, int64_t *c), (a, b, c))
 
 /* The types that have a function to free them. */
-#define HANDLES(X) X(decoder) X(analysis) X(stream_model) X(stream)
+#define HANDLES(X) X(decoder) X(analysis) X(stream_model) X(stream) X(learned)
 
 /* These three are written once, by `load`. */
 static frontier_status failure;

@@ -12,11 +12,16 @@ from typing import TYPE_CHECKING
 from . import _abi, circuits, diagnostics, plots
 from ._decoder import Decoder
 from ._errors import ModelError
+from ._learning import LearnedModel, learn_model
 from ._results import Analysis, BatchAnalysis
+from ._soft import SoftDecoder
 from ._stream import Stream
 
 # The names that need sinter are left out, so that `import *` works without it.
-__all__ = ["Analysis", "BatchAnalysis", "Decoder", "ModelError", "Stream", "circuits", "diagnostics", "plots"]
+__all__ = [
+    "Analysis", "BatchAnalysis", "Decoder", "LearnedModel", "ModelError", "SoftDecoder", "Stream", "circuits",
+    "diagnostics", "learn_model", "plots",
+]
 
 if TYPE_CHECKING:
     from . import cluster as cluster

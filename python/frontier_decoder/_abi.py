@@ -75,6 +75,8 @@ class Batch(ctypes.Structure):
         ("settled", c_void_p),
         ("unsettled_count", POINTER(c_size_t)),
         ("expected_mistakes", POINTER(c_double)),
+        ("dense_priors", c_void_p),
+        ("error_marginals", c_void_p),
     ]
 
 
@@ -86,6 +88,23 @@ class StreamState(ctypes.Structure):
         *((name, c_int64) for name in "num_detectors num_observables lag num_pushed num_committed num_lost".split()),
         ("status", c_int32),
         ("in_time_order", c_int32),
+    ]
+
+
+class Learning(ctypes.Structure):
+    """frontier_learning."""
+
+    _fields_ = [
+        ("size", c_size_t),
+        ("num_shots", c_size_t),
+        ("shots", c_void_p),
+        ("shots_length", c_size_t),
+        ("shot_stride", c_size_t),
+        ("observables", c_void_p),
+        ("observables_length", c_size_t),
+        ("observable_stride", c_size_t),
+        ("seed", c_uint64),
+        ("new_errors", c_int32),
     ]
 
 
@@ -135,6 +154,12 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "frontier_stream_finish": (c_int32, [c_void_p, *_BUFFER]),
     "frontier_stream_reset": (c_int32, [c_void_p]),
     "frontier_stream_decode_batch": (c_int32, _BATCH),
+    "frontier_dem_sizes": (c_int32, [*_BUFFER, POINTER(Options), _SIZE_OUT, _SIZE_OUT]),
+    "frontier_learn": (c_int32, [*_BUFFER, POINTER(Options), POINTER(Learning), c_void_p, POINTER(c_void_p)]),
+    "frontier_learned_text": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
+    "frontier_learned_probabilities": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
+    "frontier_learned_left_out": (c_int32, [c_void_p, POINTER(c_int64), POINTER(c_int64)]),
+    "frontier_learned_free": (None, [c_void_p]),
     "frontier_estimate_rate": (c_int32, [c_void_p, c_int64, c_uint64, c_void_p, POINTER(Rate)]),
 }
 

@@ -3,17 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any, Optional
+from typing import Any, NamedTuple, Union
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from . import _abi
 from ._options import INT64_MAX, as_integer, as_real
 
 Bytes = NDArray[np.uint8]
 Indices = NDArray[np.int64]
-Priors = Optional[Mapping[int, float]]
+Priors = Union[None, Mapping[int, float], ArrayLike]
+
+
+class PriorLists(NamedTuple):
+    """The priors of a batch, end to end: where each shot's begin, their error indices and their probabilities."""
+
+    starts: Indices
+    indices: Indices
+    probabilities: NDArray[np.float64]
+
+
+BatchPriors = Union[None, Sequence[Priors], ArrayLike, PriorLists]
 
 _BOOL, _UINT8 = np.dtype(np.bool_), np.dtype(np.uint8)
 _CHUNK_ENTRIES = 1 << 22  # Bounds the temporaries, so that a memory-mapped batch is never copied unpacked.
@@ -64,7 +75,7 @@ def pack_syndrome(syndrome: object, num_detectors: int) -> bytes:
     return np.packbits(array, bitorder="little").tobytes()
 
 
-def pack_shots(shots: object, num_detectors: int, bit_packed: bool) -> Bytes:
+def pack_shots(shots: object, num_detectors: int, bit_packed: bool, flag: str = "bit_packed_shots") -> Bytes:
     """A batch as contiguous packed rows."""
     array = as_numbers("shots", shots)
     packed_width = row_bytes(num_detectors)
@@ -73,7 +84,7 @@ def pack_shots(shots: object, num_detectors: int, bit_packed: bool) -> Bytes:
     if array.ndim != 2:
         hint = "; one shot goes to decode or analyze" if array.ndim == 1 else ""
         raise ValueError(f"shots must have two dimensions, with a row for each shot, not shape {array.shape}{hint}")
-    _check_width(array.shape[1], num_detectors, bit_packed)
+    _check_width(array.shape[1], num_detectors, bit_packed, flag)
     if bit_packed:
         if array.dtype != _UINT8 and array.size:
             if array.dtype.kind not in "iu":
@@ -89,12 +100,12 @@ def pack_shots(shots: object, num_detectors: int, bit_packed: bool) -> Bytes:
     return packed
 
 
-def _check_width(width: int, num_detectors: int, bit_packed: bool) -> None:
+def _check_width(width: int, num_detectors: int, bit_packed: bool, flag: str) -> None:
     packed_width = row_bytes(num_detectors)
     expected, other = (packed_width, num_detectors) if bit_packed else (num_detectors, packed_width)
     if width != expected:
         what = "bytes" if bit_packed else "entries"
-        hint = f"; that width fits bit_packed_shots={not bit_packed}" if width == other else ""
+        hint = f"; that width fits {flag}={not bit_packed}" if width == other else ""
         raise ValueError(f"rows of shots must have {expected} {what} for {num_detectors} detectors, not {width}{hint}")
 
 
@@ -116,10 +127,24 @@ def native_lists(starts: Indices, indices: Indices) -> _abi.Lists:
 _INDEX_TYPES, _REAL_TYPES = (int, np.int64), (float, np.float64)
 
 
-def flatten_priors(priors: Sequence[Priors], num_shots: int) -> tuple[Indices, Indices, NDArray[np.float64]]:
-    """The starts, error indices and probabilities of a batch's priors."""
+def dense_priors(priors: object, shape: tuple[int, int]) -> NDArray[np.float64] | None:
+    """A batch's priors as a contiguous array, or None where they are not rows of numbers."""
+    first = priors[0] if isinstance(priors, Sequence) and not isinstance(priors, PriorLists) and priors else None
+    if getattr(priors, "dtype", np.dtype(object)) == np.dtype(object) and not isinstance(first, (np.ndarray, list)):
+        return None
+    array = as_numbers("priors", priors)
+    if array.dtype.kind == "b":
+        raise TypeError("priors must be probabilities, not bools. For erasures, pass np.where(erased, 0.5, usual)")
+    if array.shape != shape:
+        raise ValueError(f"priors must have a probability for each of {shape[1]} errors in {shape[0]} shots, "
+                         f"not shape {array.shape}")
+    return np.ascontiguousarray(array, np.float64)
+
+
+def flatten_priors(priors: object, num_shots: int) -> PriorLists:
+    """Takes a dict or None for each shot."""
     if not isinstance(priors, (Sequence, np.ndarray)):
-        raise TypeError(f"priors must be a sequence with one dict for each shot, not {type(priors).__name__}")
+        raise TypeError(f"priors must be an array, or a dict for each shot, not {type(priors).__name__}")
     if len(priors) != num_shots:
         raise ValueError(f"priors has {len(priors)} entries for {num_shots} shots")
     starts, indices, probabilities = [0], [], []
@@ -138,4 +163,4 @@ def flatten_priors(priors: Sequence[Priors], num_shots: int) -> tuple[Indices, I
                 indices.append(index)
                 probabilities.append(probability)
         starts.append(len(indices))
-    return np.array(starts, np.int64), np.array(indices, np.int64), np.array(probabilities, np.float64)
+    return PriorLists(np.array(starts, np.int64), np.array(indices, np.int64), np.array(probabilities, np.float64))

@@ -6,13 +6,13 @@ import contextlib
 import ctypes
 import sys
 import time
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Iterator, Mapping
 from typing import Any, Callable, Union
 
 from numpy.typing import NDArray
 
 from . import _abi
-from ._arrays import Priors, flatten_priors, native_lists
+from ._arrays import BatchPriors, PriorLists, dense_priors, flatten_priors, native_lists
 from ._options import INT32_MAX, as_integer
 from ._tally import Tally
 
@@ -71,9 +71,12 @@ class Call:
         )
         self.address = ctypes.addressof(self._batch)
 
-    def set_priors(self, priors: Sequence[Priors] | None, num_shots: int) -> None:
-        if priors is not None:
-            starts, indices, probabilities = flatten_priors(priors, num_shots)
+    def set_priors(self, priors: BatchPriors, num_shots: int, num_errors: int) -> None:
+        if (dense := dense_priors(priors, (num_shots, num_errors))) is not None:
+            self.set_arrays({"dense_priors": dense})
+        elif priors is not None:
+            lists = priors if isinstance(priors, PriorLists) else flatten_priors(priors, num_shots)
+            starts, indices, probabilities = lists
             self._arrays += [starts, indices]
             self._batch.priors = ctypes.pointer(native_lists(starts, indices))
             self.set_arrays({"prior_probabilities": probabilities})

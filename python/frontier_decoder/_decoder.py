@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi, _models, _options, _results
-from ._arrays import Priors, as_flag, pack_shots, pack_syndrome, unpack_rows
+from ._arrays import BatchPriors, Priors, as_flag, pack_shots, pack_syndrome, unpack_rows
 from ._call import Call, Progress, reporting
 from ._handles import AnalysisHandle, DecoderHandle
 from ._results import Analysis, BatchAnalysis
@@ -140,7 +140,8 @@ class Decoder:
 
         Args:
             syndrome: 0s and 1s of shape (num_detectors,), of any bool, integer or float dtype.
-            priors: {error index: probability}, replacing the model's for this shot alone. An erasure is 0.5.
+            priors: {error index: probability}, replacing the model's for this shot alone, or every error's
+                probability, of shape (num_errors,). An erasure is 0.5.
 
         Returns:
             uint8 of shape (num_observables,).
@@ -152,7 +153,7 @@ class Decoder:
             if tally is not None:
                 self._warn(tally)
             return prediction
-        call = _single_call(priors)
+        call = _single_call(priors, self.num_errors)
         packed = handle.decode_batch(np.frombuffer(shot, np.uint8)[np.newaxis], call)
         self._warn(call.tally())
         return unpack_rows(packed, handle.num_observables).reshape(-1)
@@ -165,7 +166,7 @@ class Decoder:
         bit_packed_predictions: bool = False,
         threads: int | None = None,
         progress: Progress = None,
-        priors: Sequence[Priors] | None = None,
+        priors: BatchPriors = None,
     ) -> NDArray[np.uint8]:
         """Predicts which observables flipped in each shot. Ctrl-C interrupts it.
 
@@ -181,7 +182,7 @@ class Decoder:
             progress: By default, a tqdm bar appears after two seconds in a notebook or on a terminal. True always
                 shows it, and False never. A function of (shots done, shots in all) is called on this thread about
                 every 50 ms and at the end. An exception from it cancels the batch.
-            priors: For each shot, {error index: probability} or None.
+            priors: For each shot, {error index: probability} or None. Or an array of shape (shots, num_errors).
 
         Returns:
             uint8 of shape (shots, num_observables), or (shots, ceil(num_observables / 8)) if packed.
@@ -198,14 +199,30 @@ class Decoder:
         Returns:
             Ascending error indices, as int64. There are none for a shot without an answer.
         """
-        handle, call = self._open(), _single_call(priors)
+        handle, call = self._open(), _single_call(priors, self.num_errors)
         errors = AnalysisHandle(handle, pack_syndrome(syndrome, handle.num_detectors), call).errors()
         self._warn(call.tally())
         return errors
 
+    def error_marginals(self, syndrome: ArrayLike, *, priors: Priors = None) -> NDArray[np.float64]:
+        """Finds each error's posterior probability, also where equal errors were merged. The arguments are `decode`'s.
+
+        A RuntimeWarning tells of a shot without an answer, whose probabilities are NaN, and of one that no sweep could
+        weigh, which counts as not settled: its probabilities are those of a few corrections.
+
+        Returns:
+            float64 of shape (num_errors,).
+        """
+        handle, call = self._open(), _single_call(priors, self.num_errors)
+        shot, marginals = pack_syndrome(syndrome, handle.num_detectors), np.zeros(handle.num_errors)
+        call.set_arrays({"error_marginals": marginals})
+        handle.decode_batch(np.frombuffer(shot, np.uint8)[np.newaxis], call)
+        self._warn(call.tally())
+        return marginals
+
     def analyze(self, syndrome: ArrayLike, *, priors: Priors = None) -> Analysis:
         """Decodes one shot like `decode`, and tells how sure the answer is. `status` takes the warning's place."""
-        handle, call = self._open(), _single_call(priors)
+        handle, call = self._open(), _single_call(priors, self.num_errors)
         arrays = _results.allocate(1, handle.num_observables)
         call.set_arrays(arrays)
         analysis = AnalysisHandle(handle, pack_syndrome(syndrome, handle.num_detectors), call)
@@ -226,7 +243,7 @@ class Decoder:
         bit_packed_predictions: bool = False,
         threads: int | None = None,
         progress: Progress = None,
-        priors: Sequence[Priors] | None = None,
+        priors: BatchPriors = None,
     ) -> BatchAnalysis:
         """Decodes like `decode_batch`, and tells how sure each answer is. `status` takes the warning's place."""
         predictions, _, arrays = self._run_batch(
@@ -242,7 +259,7 @@ class Decoder:
         bit_packed_predictions: bool,
         threads: int | None,
         progress: Progress,
-        priors: Sequence[Priors] | None,
+        priors: BatchPriors,
         *,
         analyze: bool,
     ) -> tuple[NDArray[np.uint8], Call, dict[str, NDArray[Any]]]:
@@ -252,7 +269,7 @@ class Decoder:
         arrays = _results.allocate(len(rows), handle.num_observables) if analyze else {}
         with reporting(progress, len(rows)) as report:
             call = Call(threads, report)
-            call.set_priors(priors, len(rows))
+            call.set_priors(priors, len(rows), handle.num_errors)
             call.set_arrays(arrays)
             packed = handle.decode_batch(rows, call)
         return packed if keep_packed else unpack_rows(packed, handle.num_observables), call, arrays
@@ -295,7 +312,7 @@ class Decoder:
         return f"<frontier_decoder.Decoder: {sizes}, {_options.to_text(self._options)}{closed}>"
 
 
-def _single_call(priors: Priors) -> Call:
+def _single_call(priors: Priors, num_errors: int) -> Call:
     call = Call()
-    call.set_priors(None if priors is None else [priors], 1)
+    call.set_priors(None if priors is None else [priors], 1, num_errors)
     return call

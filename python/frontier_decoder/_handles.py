@@ -37,6 +37,14 @@ class Handle:
         if hasattr(self, "pointer"):  # Ctrl-C can cut a constructor short.
             self._free(self.pointer)
 
+    def read(self, read: Any, dtype: type) -> NDArray[Any]:
+        """Calls a reader that first gives the count of its entries."""
+        count = c_size_t()
+        _abi.check(read(self.pointer, None, 0, count))
+        values: NDArray[Any] = np.zeros(count.value, dtype)
+        _abi.check(read(self.pointer, values.ctypes.data, count.value, count))
+        return values
+
 
 class DecoderHandle(Handle):
     """A frontier_decoder, and the model that it was compiled from."""
@@ -106,14 +114,7 @@ class AnalysisHandle(Handle):
         return {int.from_bytes(row.tobytes(), "little"): p for row, p in zip(classes, probabilities.tolist())}
 
     def errors(self) -> NDArray[np.int64]:
-        return self._read(_abi.library().frontier_analysis_errors, np.int64)
+        return self.read(_abi.library().frontier_analysis_errors, np.int64)
 
     def list_sizes(self) -> NDArray[np.int32]:
-        return self._read(_abi.library().frontier_analysis_list_sizes, np.int32)
-
-    def _read(self, read: Any, dtype: type) -> NDArray[Any]:
-        count = c_size_t()
-        _abi.check(read(self.pointer, None, 0, count))
-        values: NDArray[Any] = np.zeros(count.value, dtype)
-        _abi.check(read(self.pointer, values.ctypes.data, count.value, count))
-        return values
+        return self.read(_abi.library().frontier_analysis_list_sizes, np.int32)

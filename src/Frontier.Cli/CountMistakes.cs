@@ -10,8 +10,8 @@ namespace Frontier.Cli;
 internal static class CountMistakes
 {
     private static readonly FormatFlag InFormat = new("--in_format", "the shots", ShotFormat.ZeroOne);
-    private static readonly Option<string?> ObsIn = Flags.File("--obs_in", "The true observables. They outrank appended ones.");
-    private static readonly FormatFlag ObsInFormat = new("--obs_in_format", "the true observables", ShotFormat.ZeroOne);
+    public static readonly Option<string?> ObsIn = Flags.File("--obs_in", "The true observables. They outrank appended ones.");
+    public static readonly FormatFlag ObsInFormat = new("--obs_in_format", "the true observables", ShotFormat.ZeroOne);
     private static readonly Option<bool> Time = Flags.Switch("--time", "Print the time of reading and decoding on standard error.");
 
     public static Command Command()
@@ -56,7 +56,7 @@ internal static class CountMistakes
         {
             if (file is not null && file.Read(truths, batch.Count) < batch.Count)
             {
-                RequireEqualCounts(run.Shots, file);
+                ShotInput.RequireEqualCounts(run.Shots, file);
             }
             run.Decode();
             for (int i = 0; i < batch.Count; i++)
@@ -73,19 +73,8 @@ internal static class CountMistakes
         }
         if (file is not null)
         {
-            RequireEqualCounts(run.Shots, file);
+            ShotInput.RequireEqualCounts(run.Shots, file);
         }
         return mistakes;
-    }
-
-    /// <summary>For when either file has ended. It reads the other to its end, so that the message has both counts.</summary>
-    private static void RequireEqualCounts(ShotInput shots, ShotInput observables)
-    {
-        long count = observables.CountAll();
-        if (observables.IsCountable && count != shots.CountAll())
-        {
-            throw new CommandException(
-                $"the numbers of shots differ: {shots.Name} has {Plural.Of(shots.Count, "shot")}, but {observables.Name} has the observables of {count}.");
-        }
     }
 }

@@ -39,6 +39,8 @@ internal static class DecoderFlags
     private static readonly Option<long?> MaxModelSize = Flags.Whole("--max_model_size", "The limit on instructions plus targets, with loops unrolled.");
     private static readonly Option<long?> MaxNesting = Flags.Whole("--max_nesting", "The limit on the depth of repeat blocks.");
 
+    public static Option[] Limits => [MaxDetectors, MaxObservables, MaxModelSize, MaxNesting];
+
     /// <summary>A subcommand with the model, its own flags, and then the options.</summary>
     public static Command Command(string name, string description, Action<ParseResult> run, params Option[] own)
     {
@@ -46,7 +48,7 @@ internal static class DecoderFlags
         Option[] options =
         [
             Dem, .. own, Threads, Preset, Delta, MinDelta, GapDepth, Cap, Alpha, Directions, Committee, Order,
-            MemoryLimit, MaxDetectors, MaxObservables, MaxModelSize, MaxNesting,
+            MemoryLimit, .. Limits,
         ];
         Array.ForEach(options, command.Options.Add);
         command.SetAction(run);
@@ -60,16 +62,13 @@ internal static class DecoderFlags
         Place? order = arguments.GetValue(Order) is { } path ? Place.OfInput(Order.Name, path) : null;
         Place.RequireApart([model, order, .. inputs], outputs);
 
-        using var text = new ModelBytes();
-        using (Stream stream = model.Open(FileAccess.Read))
-        {
-            text.ReadAll(stream, model.Name);
-        }
+        using var text = new NativeBytes();
+        ModelFile.Read(model, text);
         Library.Load();
         return new NativeDecoder(text.Span, model.Name, Options(arguments), order is null ? null : ReadOrder(order), lag);
     }
 
-    private static NativeOptions Options(ParseResult arguments)
+    public static NativeOptions Options(ParseResult arguments)
     {
         Library.Check(Library.InitOptions(out NativeOptions options, (nuint)Unsafe.SizeOf<NativeOptions>()));
         options.Preset = arguments.GetValue(Preset) ?? options.Preset;

@@ -40,7 +40,7 @@ internal static class Program
     {
         var root = new RootCommand("A near-maximum-likelihood decoder for Stim's detector error models. Flags take underscores or hyphens.")
         {
-            Predict.Command(), CountMistakes.Command(), Inspect.Command(),
+            Predict.Command(), CountMistakes.Command(), Learn.Command(), Inspect.Command(),
         };
 
         // A path may start with @, so there are no response files.

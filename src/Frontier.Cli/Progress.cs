@@ -20,7 +20,7 @@ internal sealed class Progress : IDisposable
         if (seconds >= due)
         {
             due = seconds + Interval;
-            string line = $"{shots} shots decoded, {shots / seconds:F0} a second".PadRight(shown);
+            string line = $"{shots} shots done, {shots / seconds:F0} a second".PadRight(shown);
             Messages.Write($"\r{line}");
             shown = line.Length;
         }

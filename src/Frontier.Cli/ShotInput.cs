@@ -44,5 +44,16 @@ internal sealed class ShotInput(Place place, ShotFormat format, ShotLayout layou
         return Count;
     }
 
+    /// <summary>For when either file has ended. It reads the other to its end, so that the message has both counts.</summary>
+    public static void RequireEqualCounts(ShotInput shots, ShotInput observables)
+    {
+        long count = observables.CountAll();
+        if (observables.IsCountable && count != shots.CountAll())
+        {
+            throw new CommandException(
+                $"the numbers of shots differ: {shots.Name} has {Plural.Of(shots.Count, "shot")}, but {observables.Name} has the observables of {count}.");
+        }
+    }
+
     public void Dispose() => stream.Dispose();
 }

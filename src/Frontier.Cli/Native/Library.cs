@@ -76,6 +76,29 @@ internal static unsafe partial class Library
         nint model, nuint count, byte[] shots, nuint shotsLength, nuint shotStride,
         [Out] byte[] predictions, nuint predictionsLength, nuint predictionStride, in NativeBatch batch);
 
+    [LibraryImport(Name, EntryPoint = "frontier_dem_sizes")]
+    public static partial int DemSizes(ReadOnlySpan<byte> text, nuint length, in NativeOptions options, out nuint detectors, out nuint observables);
+
+    [LibraryImport(Name, EntryPoint = "frontier_learn")]
+    public static partial int Learn(ReadOnlySpan<byte> text, nuint length, in NativeOptions options, NativeLearning* learning, in NativeBatch batch, out nint learned);
+
+    [LibraryImport(Name, EntryPoint = "frontier_learned_text")]
+    public static partial int LearnedText(nint learned, Span<byte> text, nuint capacity, out nuint count);
+
+    [LibraryImport(Name, EntryPoint = "frontier_learned_left_out")]
+    public static partial int LearnedLeftOut(nint learned, out long impossible, out long lost);
+
+    [LibraryImport(Name, EntryPoint = "frontier_learned_free")]
+    public static partial void FreeLearned(nint learned);
+
+    /// <summary>A <c>keep_going</c> whose context is the handle of an action, which must not throw.</summary>
+    [UnmanagedCallersOnly]
+    public static int KeepGoing(void* context)
+    {
+        GCHandle<Action>.FromIntPtr((nint)context).Target();
+        return 1;
+    }
+
     [LibraryImport(Name, EntryPoint = "frontier_last_error")]
     private static partial nint LastErrorText();
 }

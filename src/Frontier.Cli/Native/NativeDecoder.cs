@@ -65,7 +65,7 @@ internal sealed unsafe class NativeDecoder : IDisposable
             {
                 Size = (nuint)sizeof(NativeBatch),
                 Threads = threads,
-                KeepGoing = report is null ? null : &KeepGoing,
+                KeepGoing = report is null ? null : &Library.KeepGoing,
                 Context = (void*)GCHandle<Action>.ToIntPtr(callback),
                 ShotsDone = done,
                 StatusCounts = counts,
@@ -107,12 +107,5 @@ internal sealed unsafe class NativeDecoder : IDisposable
         return state.NumDetectors <= MostStreamed
             ? ((int)state.NumDetectors, (int)state.NumObservables)
             : throw new CommandException($"{name}: the command holds a whole shot, so it takes at most {MostStreamed} detectors. The libraries take any number.");
-    }
-
-    [UnmanagedCallersOnly]
-    private static int KeepGoing(void* context)
-    {
-        GCHandle<Action>.FromIntPtr((nint)context).Target();
-        return 1;
     }
 }

@@ -25,11 +25,19 @@ internal unsafe struct Batch
     public long* PriorStarts, PriorErrors;
     public double* PriorProbabilities;
 
+    /// <summary>Or else every error's probability, for each shot.</summary>
+    public double* DensePriors;
+
+    /// <summary>Within a longer task, the shots done are this many and that share of the call's own.</summary>
+    public (double Before, double Share)? Progress;
+
     public nuint* StatusCounts, UnsettledCount;
     public byte* Status, GapIsBound, Settled;
-    public double* LogEvidence, Gap, FlipProbabilities, MeanListSize, ExpectedMistakes;
+    public double* LogEvidence, Gap, FlipProbabilities, MeanListSize, ExpectedMistakes, ErrorMarginals;
     public int* Rung, PeakListSize;
     public long* Transitions;
+
+    public readonly bool HasPriors => PriorStarts != null || DensePriors != null;
 
     public readonly bool WantsEffort => Rung != null || MeanListSize != null || PeakListSize != null || Transitions != null;
 

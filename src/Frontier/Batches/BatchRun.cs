@@ -141,7 +141,7 @@ internal sealed unsafe class BatchRun
         {
             if (batch.ShotsDone != null)
             {
-                *batch.ShotsDone = (nuint)Volatile.Read(ref done);
+                *batch.ShotsDone = (nuint)(batch.Progress is var (before, share) ? before + (share * Volatile.Read(ref done)) : Volatile.Read(ref done));
             }
             batch.ThrowIfCancelled();
             lastReport = Stopwatch.GetTimestamp();

@@ -5,6 +5,7 @@ using Frontier.Basics;
 using Frontier.Confidence;
 using Frontier.Escalation;
 using Frontier.Models;
+using Frontier.Sweeps;
 
 namespace Frontier.Batches;
 
@@ -49,6 +50,45 @@ internal sealed class ShotSolver
         Shot.Status = Split(Shot.Gauge is null ? shot : Shot.Gauge.Reduce(shot)) ? SolveParts() : ShotStatus.Impossible;
         Shot.Predict(prediction);
         return Shot.Status;
+    }
+
+    /// <summary>Finds each column's posterior probability.</summary>
+    /// <param name="shot">A row of just the model's bytes.</param>
+    /// <param name="observables">Those that truly flipped, or none where that is unknown. No two parts may then share one.</param>
+    /// <param name="weighing">Scratch.</param>
+    /// <param name="shares">Gets parts that sum to the probabilities, in the numbering of all parts.</param>
+    /// <returns>The log probability of the shot and its observables, which is minus infinity unless the status is Ok.</returns>
+    public double Weigh(ReadOnlySpan<byte> shot, ReadOnlySpan<byte> observables, Weighing weighing, List<ColumnPrior> shares)
+    {
+        Shot.Meter.Tick(ticksPerShot);
+        (Shot.Meter.WantsCorrections, Shot.IsSettled) = (true, true);
+        shares.Clear();
+        Shot.Status = Split(Shot.Gauge is null ? shot : Shot.Gauge.Reduce(shot)) ? ShotStatus.Ok : ShotStatus.Impossible;
+        double logMass = 0;
+        for (int index = 0, nextPrior = 0; index < parts.Length && Shot.Status != ShotStatus.Impossible; index++)
+        {
+            Part part = parts[index].Part;
+            weighing.Truth = observables.IsEmpty ? null : (part, TrueLabel(index, observables));
+            PartResult result = parts[index].Weigh(Shot.Priors.IsEmpty ? default : PriorsOf(part, ref nextPrior), weighing);
+            Shot.Status = result.Status != ShotStatus.Ok ? result.Status : double.IsNegativeInfinity(weighing.LogMass) ? ShotStatus.NoPath : Shot.Status;
+            (Shot.IsSettled, logMass) = (Shot.IsSettled && result.IsSettled && weighing.IsWhole, logMass + weighing.LogMass);
+            foreach ((int column, double probability) in weighing.Shares)
+            {
+                shares.Add(new ColumnPrior(part.FirstColumn + column, probability));
+            }
+        }
+        return Shot.Status == ShotStatus.Ok ? logMass : double.NegativeInfinity;
+    }
+
+    private ulong TrueLabel(int part, ReadOnlySpan<byte> observables)
+    {
+        ulong label = 0;
+        foreach (int observable in Model.Split.ObservablesOfParts[part])
+        {
+            bool flipped = Bits.Has(observables, observable) != (Shot.Gauge is { } gauge && Bits.Has(gauge.Flips, observable));
+            label ^= flipped ? SplitModel.LabelOf(observable) : 0;
+        }
+        return label;
     }
 
     /// <summary>Hands each fired detector to its part. Returns false where one is flipped by no error.</summary>

@@ -1,16 +1,26 @@
+using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 using Frontier.Confidence;
+using Frontier.Models;
+using Frontier.Sweeps;
 
 namespace Frontier.Batches;
 
 /// <summary>The worker of a compiled model.</summary>
 internal sealed unsafe class Workspace : Worker
 {
+    /// <summary>What is pruned at this Δ moves a marginal by well under 0.01.</summary>
+    private static readonly Pruning MarginalsPruning = new(14, 2048);
+
     private readonly ShotSolver usual;
 
-    /// <summary>That of the last shot, and that for shots whose priors the reduced model cannot take.</summary>
+    /// <summary>That of the last shot.</summary>
     private ShotSolver solver;
-    private ShotSolver? unreduced;
+    private ShotSolver? weigher;
+
+    /// <summary>The priors of the shot at hand.</summary>
+    private readonly List<long> changed = [];
+    private readonly List<double> probabilities = [];
 
     public Workspace(CompiledModel model) => solver = usual = new ShotSolver(model, Meter);
 
@@ -18,12 +28,16 @@ internal sealed unsafe class Workspace : Worker
 
     public ShotConfidence Confidence => solver.Confidence;
 
+    /// <summary>For shots whose priors the reduced model cannot take, and for marginals.</summary>
+    private ShotSolver Unreduced => field ??= usual.Model.Gauge is null ? usual : new ShotSolver(usual.Model.Unreduced, Meter);
+
     public override void Check(in Batch batch)
     {
-        for (long shot = 0; batch.PriorStarts != null && shot < batch.Count; shot++)
+        for (long shot = 0; batch.HasPriors && shot < batch.Count; shot++)
         {
-            Shot.Priors.Check(shot, batch.PriorErrorsOf(shot), batch.PriorProbabilitiesOf(shot));
-            Meter.Tick(1 + batch.PriorErrorsOf(shot).Length);
+            ListPriors(batch, shot);
+            Shot.Priors.Check(shot, changed.AsSpan(), probabilities.AsSpan());
+            Meter.Tick(1 + changed.Count);
         }
     }
 
@@ -39,18 +53,17 @@ internal sealed unsafe class Workspace : Worker
         }
         for (long shot = first; shot < end; shot++)
         {
-            if (batch.PriorStarts != null)
+            if (batch.HasPriors)
             {
-                bool fits = usual.Model.Gauge?.Allows(batch.PriorErrorsOf(shot), batch.PriorProbabilitiesOf(shot)) ?? true;
-                solver = fits ? usual : unreduced ??= new ShotSolver(usual.Model.Unreduced, Meter);
-                Shot.Priors.Load(shot, batch.PriorErrorsOf(shot), batch.PriorProbabilitiesOf(shot));
+                ListPriors(batch, shot);
+                solver = usual.Model.Gauge?.Allows(changed.AsSpan(), probabilities.AsSpan()) ?? true ? usual : Unreduced;
+                Shot.Priors.Load(shot, changed.AsSpan(), probabilities.AsSpan());
             }
             ShotStatus status = solver.Solve(
                 new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), shotBytes),
                 new Span<byte>(batch.Predictions + (shot * batch.PredictionStride), predictionBytes));
-            tally.Add(status, Shot.IsSettled, solver.Doubt);
+            bool isSettled = Shot.IsSettled;
             Put(batch.Status, shot, (byte)status);
-            Put(batch.Settled, shot, (byte)(Shot.IsSettled ? 1 : 0));
             if (wantsConfidence)
             {
                 WriteConfidence(batch, shot);
@@ -59,7 +72,52 @@ internal sealed unsafe class Workspace : Worker
             {
                 WriteEffort(batch, shot);
             }
+            if (batch.ErrorMarginals != null)
+            {
+                isSettled &= WriteMarginals(batch, shot);
+            }
+            tally.Add(status, isSettled, solver.Doubt);
+            Put(batch.Settled, shot, (byte)(isSettled ? 1 : 0));
         }
+    }
+
+    /// <summary>Of dense priors, only those that differ from the model's are listed.</summary>
+    private void ListPriors(in Batch batch, long shot)
+    {
+        changed.Clear();
+        probabilities.Clear();
+        if (batch.DensePriors == null)
+        {
+            changed.AddRange(batch.PriorErrorsOf(shot));
+            probabilities.AddRange(batch.PriorProbabilitiesOf(shot));
+            return;
+        }
+        double[] own = usual.Model.Split.Source.Errors.Probabilities;
+        for (int error = 0; error < own.Length; error++)
+        {
+            if (batch.DensePriors[(shot * own.Length) + error] is var probability && probability != (usual.Model.Gauge?.Removes(error) is true ? 0.5 : own[error]))
+            {
+                changed.Add(error);
+                probabilities.Add(probability);
+            }
+        }
+        Meter.Tick(own.Length / 8);
+    }
+
+    /// <summary>Solves the shot once more, apart from the solver that the other outputs are read from. Returns whether that is settled.</summary>
+    private bool WriteMarginals(in Batch batch, long shot)
+    {
+        ShotSolver own = weigher ??= new ShotSolver(usual.Model.Gauge is null ? usual.Model : usual.Model.Unreduced, Meter);
+        own.Shot.Priors.Load(shot, batch.HasPriors ? changed.AsSpan() : [], batch.HasPriors ? probabilities.AsSpan() : []);
+        List<ColumnPrior> shares = [];
+        own.Weigh(new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), own.Model.ShotBytes), [], new Weighing(MarginalsPruning), shares);
+        var marginals = new Span<double>(batch.ErrorMarginals + (shot * own.Model.Split.Source.NumErrors), own.Model.Split.Source.NumErrors);
+        marginals.Fill(double.NaN);
+        if (own.Shot.Status == ShotStatus.Ok)
+        {
+            Marginals.OfErrors(own.Model.Split, own.Shot.Priors, shares, marginals);
+        }
+        return own.Shot.IsSettled && own.Shot.Status != ShotStatus.NoPath;
     }
 
     private void WriteConfidence(in Batch batch, long shot)

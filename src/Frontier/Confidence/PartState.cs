@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Frontier.Basics;
 using Frontier.Escalation;
 using Frontier.Models;
+using Frontier.Sweeps;
 
 namespace Frontier.Confidence;
 
@@ -50,6 +51,14 @@ internal sealed class PartState(Part part, IPartSolver solver, bool isTwin, Mete
     {
         isQuiet = numFired == 0 && priors.IsEmpty && !meter.Traces;
         return isQuiet ? quietResult ??= Run([], new PartResult(), out quietEffort) : Run(priors, busyResult, out busyEffort);
+    }
+
+    /// <summary>Solves the part afresh, and weighs its columns. The result's labels are those of its twin.</summary>
+    public PartResult Weigh(ReadOnlySpan<ColumnPrior> priors, Weighing weighing)
+    {
+        isQuiet = false;
+        solver.Weigh(fired.AsSpan(0, numFired), priors, busyResult, weighing);
+        return busyResult;
     }
 
     private PartResult Run(ReadOnlySpan<ColumnPrior> priors, PartResult result, out Effort effort)

@@ -110,6 +110,24 @@ public sealed unsafe class Decoder
     public int[] DecodeToErrors(ReadOnlySpan<byte> shot, IReadOnlyDictionary<int, double>? priors = null) =>
         [.. Analyze(shot, priors).Errors];
 
+    /// <summary>Writes each error's posterior probability, also where equal errors were merged. They are NaN for a shot without an answer.</summary>
+    /// <returns>False where there is no answer, or no sweep could weigh the shot, so that they are those of a few corrections.</returns>
+    public bool ErrorMarginals(ReadOnlySpan<byte> shot, Span<double> marginals, IReadOnlyDictionary<int, double>? priors = null)
+    {
+        if (marginals.Length != NumErrors)
+        {
+            throw new ArgumentException($"marginals has {marginals.Length} entries, but the model has {NumErrors} errors.");
+        }
+        ShotStatus status = default;
+        byte settled;
+        fixed (double* output = marginals)
+        {
+            var batch = new Batch { Count = 1, Settled = &settled, ErrorMarginals = output };
+            Run(shot, new byte[PredictionBytes], new Span<ShotStatus>(ref status), priors is null ? null : [priors], batch, analyze: false);
+        }
+        return status == ShotStatus.Ok && settled != 0;
+    }
+
     /// <summary>What every way of decoding comes down to. To be analyzed, a batch must have one shot.</summary>
     internal Analysis? Run(in Batch batch, bool analyze)
     {

@@ -77,6 +77,10 @@ internal ref struct DemParser
             throw NearMiss.Explain(name, rest) is { } cause ? scanner.Fail(cause) : scanner.Expected("an instruction");
         }
         scanner.SkipTag();
+        if (rest.Length - scanner.Rest.Length > name.Length && block.Runs && (isError || isDetector))
+        {
+            program.Tags[program.Instructions.Count] = Encoding.UTF8.GetString(rest[name.Length..(rest.Length - scanner.Rest.Length)]);
+        }
         block.Size++;
         if (isRepeat)
         {
@@ -144,6 +148,7 @@ internal ref struct DemParser
                     throw scanner.Fail("a '^' needs a target before it.");
                 }
                 afterSeparator = true;
+                program.Targets.Add(DemProgram.Separator);
                 continue;
             }
             program.Targets.Add(ReadDetector() ?? ~ReadObservable() ?? throw scanner.Expected("a target such as D0, L0 or ^"));

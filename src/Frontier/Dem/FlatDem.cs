@@ -13,63 +13,50 @@ internal sealed record FlatDem(double[] Probabilities, IndexLists Detectors, Ind
     /// <summary>Space and time. Later coordinates are annotations by convention, and say nothing about order.</summary>
     private const int MostAxes = 4;
 
+    /// <summary>These errors and then some more.</summary>
+    public FlatDem With(IReadOnlyList<(double Probability, int[] Detectors, int[] Observables)> more)
+    {
+        IndexLists.Builder detectors = new(), observables = new();
+        for (int error = 0, own = Probabilities.Length; error < own + more.Count; error++)
+        {
+            detectors.Add(error < own ? Detectors[error] : more[error - own].Detectors);
+            observables.Add(error < own ? Observables[error] : more[error - own].Observables);
+        }
+        return new FlatDem([.. Probabilities, .. more.Select(error => error.Probability)], detectors.Build(), observables.Build(), Coordinates);
+    }
+
     public static FlatDem Unroll(DemProgram program)
     {
         List<double> probabilities = [];
         IndexLists.Builder detectors = new(), observables = new();
         List<int> flippedDetectors = [], flippedObservables = [];
         List<float[]> coordinates = [];
-        double[] origin = new double[MostAxes];
-        Stack<(int Begin, long Left)> loops = new();
-        long shift = 0; // It may wrap, but only after the last detector.
-
-        for (int at = 0; at < program.Instructions.Count; at++)
+        for (var cursor = new DemCursor(program); cursor.MoveNext();)
         {
-            DemInstruction instruction = program.Instructions[at];
-            ReadOnlySpan<double> arguments = program.Arguments.AsSpan()[instruction.Arguments];
-            int axes = Math.Min(arguments.Length, MostAxes);
-            switch (instruction.Operation)
+            if (cursor.Instruction.Operation == DemOperation.Detector)
             {
-                case DemOperation.Error:
-                    flippedDetectors.Clear();
-                    flippedObservables.Clear();
-                    foreach (int target in program.Targets.AsSpan()[instruction.Targets])
+                for (int axis = 0; axis < Math.Min(cursor.Arguments.Length, MostAxes); axis++)
+                {
+                    if (axis == coordinates.Count)
                     {
-                        (target >= 0 ? flippedDetectors : flippedObservables).Add(target >= 0 ? (int)(target + shift) : ~target);
+                        coordinates.Add(new float[program.NumDetectors]);
                     }
-                    probabilities.Add(arguments[0]);
-                    detectors.AddByParity(flippedDetectors.AsSpan());
-                    observables.AddByParity(flippedObservables.AsSpan());
-                    break;
-                case DemOperation.Detector:
-                    for (int axis = 0; axis < axes; axis++)
-                    {
-                        if (axis == coordinates.Count)
-                        {
-                            coordinates.Add(new float[program.NumDetectors]);
-                        }
-                        coordinates[axis][shift + instruction.Number] = (float)(origin[axis] + arguments[axis]);
-                    }
-                    break;
-                case DemOperation.Shift:
-                    shift += instruction.Number;
-                    for (int axis = 0; axis < axes; axis++)
-                    {
-                        origin[axis] += arguments[axis];
-                    }
-                    break;
-                case DemOperation.BeginRepeat:
-                    loops.Push((at, instruction.Number));
-                    break;
-                case DemOperation.EndRepeat:
-                    (int begin, long left) = loops.Pop();
-                    if (left > 1)
-                    {
-                        loops.Push((begin, left - 1));
-                        at = begin;
-                    }
-                    break;
+                    coordinates[axis][cursor.Shift + cursor.Instruction.Number] = (float)cursor.Coordinate(axis);
+                }
+                continue;
             }
+            flippedDetectors.Clear();
+            flippedObservables.Clear();
+            foreach (int target in cursor.Targets)
+            {
+                if (target != DemProgram.Separator)
+                {
+                    (target >= 0 ? flippedDetectors : flippedObservables).Add(target >= 0 ? (int)(target + cursor.Shift) : ~target);
+                }
+            }
+            probabilities.Add(cursor.Arguments[0]);
+            detectors.AddByParity(flippedDetectors.AsSpan());
+            observables.AddByParity(flippedObservables.AsSpan());
         }
         return new FlatDem([.. probabilities], detectors.Build(), observables.Build(), [.. coordinates]);
     }

@@ -32,7 +32,7 @@ internal sealed class Timeline
                 block.Errors.Add((block.Shift + own.FirstOrDefault(), probabilities.Count));
                 probabilities.Add(program.Arguments.AsSpan()[instruction.Arguments][0]);
                 flipped.Add([.. own.Select(detector => detector - own[0])]);
-                observed.AddByParity([.. targets.Where(target => target < 0).Select(target => ~target)]);
+                observed.AddByParity([.. targets.Where(target => target is < 0 and not DemProgram.Separator).Select(target => ~target)]);
             }
             else if (instruction.Operation == DemOperation.Shift)
             {

@@ -62,6 +62,7 @@ internal sealed class ColumnClimbingPlan : IPartPlan
         private ClassList.Entry? previous;
 
         private GuidedClimber? guided;
+        private Weigher? weigher;
         private long spentBefore;
 
         public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
@@ -84,6 +85,15 @@ internal sealed class ColumnClimbingPlan : IPartPlan
             if (result.Classes.Count == 0)
             {
                 Rescue(fired, priors, result);
+            }
+        }
+
+        public void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, Weighing weighing)
+        {
+            Solve(fired, priors, result);
+            if (result.Classes.Count == 0 || !(weigher ??= new Weigher()).Run(this, fired, 0, result, weighing))
+            {
+                Weigher.WeighCorrections(result.Classes, weighing);
             }
         }
 

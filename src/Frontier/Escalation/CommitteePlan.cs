@@ -60,7 +60,7 @@ internal sealed class CommitteePlan : IPartPlan
             if (plan.rules.Escalates && !one.AgreesWith(other))
             {
                 result.Rung = 1;
-                RunCommittee(fired, priors, new Pruning(plan.rules.Pruning.Delta + 4, (int)Math.Min(4L * plan.rules.Pruning.Cap, int.MaxValue)));
+                RunCommittee(fired, priors, PruningOf(1));
             }
 
             (SweepResult winner, SweepResult loser) = other.LogMass > one.LogMass ? (other, one) : (one, other);
@@ -78,6 +78,17 @@ internal sealed class CommitteePlan : IPartPlan
                 || !plan.parity.TrySolve(fired, priors, correction, meter);
             result.Status = impossible ? ShotStatus.Impossible : ShotStatus.NoPath;
         }
+
+        public void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, Weighing weighing)
+        {
+            Solve(fired, priors, result);
+            // The sweep that gave the answer runs again.
+            ColumnPlan winner = other.LogMass > one.LogMass ? plan.second! : plan.first;
+            sweep.Run(winner, winner.WeightsWith(priors), fired, PruningOf(result.Rung), new SweepResult { Weighing = weighing });
+        }
+
+        private Pruning PruningOf(int rung) =>
+            rung == 0 ? plan.rules.Pruning : new Pruning(plan.rules.Pruning.Delta + 4, (int)Math.Min(4L * plan.rules.Pruning.Cap, int.MaxValue));
 
         private void RunCommittee(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, Pruning pruning)
         {

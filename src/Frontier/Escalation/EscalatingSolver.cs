@@ -16,7 +16,9 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
     private readonly ClassList unfolded = new();
     private PatchedPlan? forward, backward;
     private float[]? weights;
-    private IPartSolver? columns;
+    private Weigher? weigher;
+
+    private IPartSolver Columns => field ??= plan.Columns.CreateSolver(meter);
 
     public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
     {
@@ -25,23 +27,10 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
             result.Classes[0].LogMass += plan.LogNothing;
             return;
         }
-        folded.Clear();
-        folded.AddRange(plan.Folded.AsSpan());
-        double logNothing = plan.LogNothing;
-        (climber.Forward, climber.Backward, climber.Weights) = (plan.Forward, plan.Backward, plan.Weights);
-        int numErased = plan.NumErased;
-        if (!priors.IsEmpty && !TryFold(priors, ref logNothing, ref numErased))
+        if (!TryPrepare(fired, priors, out ReadOnlySpan<int> rest, out double logNothing, out int numErased))
         {
-            (columns ??= plan.Columns.CreateSolver(meter)).Solve(fired, priors, result);
+            Columns.Solve(fired, priors, result);
             return;
-        }
-        ReadOnlySpan<int> rest = fired;
-        if (folded.Count > 0)
-        {
-            syndrome.Clear();
-            syndrome.AddRange(fired);
-            part.Apply(folded.AsSpan(), syndrome);
-            rest = syndrome.AsSpan();
         }
         bool startsGuided = plan.Rungs.StartsGuided(rest.Length, numErased);
         if (!priors.IsEmpty && !startsGuided)
@@ -61,6 +50,60 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
         {
             Unfold(result.Classes);
         }
+    }
+
+    public void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, Weighing weighing)
+    {
+        Solve(fired, priors, result);
+        if (!TryPrepare(fired, priors, out ReadOnlySpan<int> rest, out double logNothing, out _))
+        {
+            Columns.Weigh(fired, priors, result, weighing);
+            return;
+        }
+        if (!priors.IsEmpty)
+        {
+            Patch(priors);
+        }
+        // The sweeps see a correction, and so its class, without the folded columns.
+        (Part Part, ulong Label)? truth = weighing.Truth;
+        weighing.Truth = truth is var (own, label) ? (own, label ^ own.LabelOf(folded.AsSpan())) : null;
+        bool isSwept = result.Classes.Count > 0 && (weigher ??= new Weigher()).Run(climber, rest, logNothing, result, weighing);
+        weighing.Truth = truth;
+        if (!isSwept)
+        {
+            Weigher.WeighCorrections(result.Classes, weighing);
+            return;
+        }
+        for (int i = 0; folded.Count > 0 && i < weighing.Shares.Count; i++)
+        {
+            weighing.Shares.AsSpan()[i] = weighing.Shares[i] is var share && folded.BinarySearch(share.Column) >= 0 ? share with { Probability = -share.Probability } : share;
+        }
+        foreach (int column in folded)
+        {
+            weighing.Shares.Add(new ColumnPrior(column, 1));
+        }
+    }
+
+    /// <summary>Folds the likely columns into the syndrome. Returns false where the shot is one for the column sweep.</summary>
+    private bool TryPrepare(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, out ReadOnlySpan<int> rest, out double logNothing, out int numErased)
+    {
+        folded.Clear();
+        folded.AddRange(plan.Folded.AsSpan());
+        (logNothing, numErased) = (plan.LogNothing, plan.NumErased);
+        (climber.Forward, climber.Backward, climber.Weights) = (plan.Forward, plan.Backward, plan.Weights);
+        rest = fired;
+        if (!priors.IsEmpty && !TryFold(priors, ref logNothing, ref numErased))
+        {
+            return false;
+        }
+        if (folded.Count > 0)
+        {
+            syndrome.Clear();
+            syndrome.AddRange(fired);
+            part.Apply(folded.AsSpan(), syndrome);
+            rest = syndrome.AsSpan();
+        }
+        return true;
     }
 
     /// <summary>Returns false where the detector sweep cannot hold one of the priors.</summary>

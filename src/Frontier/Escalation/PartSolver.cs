@@ -24,6 +24,9 @@ internal interface IPartSolver
     /// <param name="priors">The columns whose probabilities differ for this shot, each once.</param>
     /// <param name="result">Overwritten.</param>
     void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result);
+
+    /// <summary>Decodes one shot, and where it has an answer, weighs its columns.</summary>
+    void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, Weighing weighing);
 }
 
 /// <summary>What became of one shot in one part.</summary>

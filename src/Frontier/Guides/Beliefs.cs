@@ -47,7 +47,7 @@ internal sealed unsafe class Beliefs(Meter meter)
         StartPosteriors(graph, priors, seed);
         for (int iteration = 0; iteration < iterations && graph.NumChecks > 0; iteration++)
         {
-            int stride = CoprimeStride(graph.NumChecks, Mix.Of(seed + (ulong)iteration));
+            int stride = (int)Mix.CoprimeFrom(Mix.Of(seed + (ulong)iteration), (ulong)graph.NumChecks);
             for (int i = 0, check = 0; i < graph.NumChecks; i++)
             {
                 check += check + stride < graph.NumChecks ? stride : stride - graph.NumChecks;
@@ -85,22 +85,6 @@ internal sealed unsafe class Beliefs(Meter meter)
             parity ^= ~extrinsic;
         }
         return Lanes.Greatest(LogOdds.ScaledLog(sum, Scales) ^ (parity >> 31));
-    }
-
-    private static int CoprimeStride(int count, ulong random)
-    {
-        for (int stride = (int)(random % (ulong)count) + 1; ; stride = (stride % count) + 1)
-        {
-            (int a, int b) = (count, stride);
-            while (b != 0)
-            {
-                (a, b) = (b, a % b);
-            }
-            if (a == 1)
-            {
-                return stride;
-            }
-        }
     }
 
     private void StartPosteriors(ShotGraph graph, int[] priors, ulong seed)

@@ -73,6 +73,8 @@ internal sealed class Gauge
         return pivots.Count == 0 ? null : new Gauge(model.With(new FlatDem(probabilities, flipped.Build(), observed.Build(), errors.Coordinates)), [.. pivots], isPivot);
     }
 
+    public bool Removes(int error) => isPivot[error];
+
     /// <summary>Whether a shot's priors leave the removed errors at ½.</summary>
     public bool Allows(ReadOnlySpan<long> errors, ReadOnlySpan<double> probabilities)
     {

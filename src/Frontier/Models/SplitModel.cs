@@ -67,6 +67,13 @@ internal sealed class SplitModel
     /// <summary>The errors that each column stands for.</summary>
     public IndexLists Members { get; }
 
+    /// <summary>The observables that each part may flip.</summary>
+    public int[][] ObservablesOfParts => field ??= Array.ConvertAll(
+        Parts, part => Enumerable.Range(part.FirstColumn, part.NumColumns).SelectMany(column => ObservablesOf(column).ToArray()).Distinct().ToArray());
+
+    /// <inheritdoc cref="Part.Labels"/>
+    public static ulong LabelOf(int observable) => observable < 64 ? 1UL << observable : Mix.Of((ulong)observable);
+
     public ReadOnlySpan<int> ObservablesOf(int column) => Source.Errors.Observables[Members[column][0]];
 
     private int[] FindParts(MergedModel merged, bool split, out int count)
@@ -120,7 +127,7 @@ internal sealed class SplitModel
                 ulong label = 0;
                 foreach (int observable in Source.Errors.Observables[error])
                 {
-                    label ^= observable < 64 ? 1UL << observable : Mix.Of((ulong)observable);
+                    label ^= LabelOf(observable);
                 }
                 labels.Add(label);
             }

@@ -7,10 +7,10 @@ namespace Frontier.Streaming;
 internal sealed class Rhythm
 {
     /// <summary>
-    /// A lag of its own is this many times the code's distance in rounds, and any lag keeps one part in this many as a view
+    /// A lag of its own is this many times the code's distance in rounds, and any lag keeps one part in that many as a view
     /// ahead. A shorter view makes mistakes at the cuts, and a longer one is decoded twice.
     /// </summary>
-    private const int Distances = 3;
+    private const int Distances = 3, Parts = 4;
 
     /// <summary>A model of fewer detectors is too small to be called out of order.</summary>
     private const int LeastToJudge = 32;
@@ -32,7 +32,7 @@ internal sealed class Rhythm
         int round = period ?? usual;
         Lag = Math.Min(lag ?? (long)Distances * Distance(errors, round) * round, total);
         limits.RequireDetectors(Lag + Span);
-        int stride = Math.Max(1, Length - ((Length + Distances - 1) / Distances));
+        int stride = Math.Max(1, Length - ((Length + Parts - 1) / Parts));
         // Windows that begin at the same place of a round are equal, and share a plan.
         Stride = stride >= round ? stride - (stride % round) : Enumerable.Range(1, stride).Last(divisor => (period ?? stride) % divisor == 0);
     }

@@ -10,7 +10,7 @@ internal sealed unsafe class StreamWorker(StreamModel model) : Worker
 
     public override void Check(in Batch batch)
     {
-        if (batch.PriorStarts != null || batch.WantsConfidence || batch.WantsEffort)
+        if (batch.HasPriors || batch.ErrorMarginals != null || batch.WantsConfidence || batch.WantsEffort)
         {
             throw new ArgumentException("a stream takes no priors, and gives only the status of a shot and whether it is settled.");
         }

@@ -73,18 +73,7 @@ internal sealed class Window
     /// This window with one more error for each detector, after its own, that flips just that one. No shot is impossible
     /// there, and what a lost window leaves behind ends there. Threads that race here compile equal copies.
     /// </summary>
-    public Window Forgiving => field ??= Forgive();
-
-    private Window Forgive()
-    {
-        FlatDem errors = Whole.Errors;
-        IndexLists.Builder detectors = new(), observables = new();
-        for (int error = 0; error < Whole.NumErrors + Length; error++)
-        {
-            detectors.Add(error < Whole.NumErrors ? errors.Detectors[error] : [error - Whole.NumErrors]);
-            observables.Add(error < Whole.NumErrors ? errors.Observables[error] : []);
-        }
-        double[] probabilities = [.. errors.Probabilities, .. Enumerable.Range(0, Length).Select(detector => detector < span ? EarlyExcuse : LateExcuse)];
-        return new Window(Whole.With(new FlatDem(probabilities, detectors.Build(), observables.Build(), errors.Coordinates)), Length, Decisive, span, options);
-    }
+    public Window Forgiving => field ??= new Window(
+        Whole.With(Whole.Errors.With([.. Enumerable.Range(0, Length).Select(detector => (detector < span ? EarlyExcuse : LateExcuse, new[] { detector }, Array.Empty<int>()))])),
+        Length, Decisive, span, options);
 }

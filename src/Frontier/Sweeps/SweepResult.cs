@@ -26,6 +26,9 @@ internal sealed class SweepResult
     /// <summary>Whether it weighed the best classes of the earlier sweeps beside its own, so that its ranking replaces theirs.</summary>
     public bool Supersedes { get; set; }
 
+    /// <summary>What a blind sweep also fills in, if anything.</summary>
+    public Weighing? Weighing { get; set; }
+
     /// <summary>The list size after each step, where the meter traces.</summary>
     public List<int> ListSizes { get; } = [];
 
@@ -37,6 +40,7 @@ internal sealed class SweepResult
     public void Clear()
     {
         Classes.Clear();
+        Weighing?.Clear();
         ListSizes.Clear();
         Lost = Supersedes = false;
         Reach = double.PositiveInfinity;

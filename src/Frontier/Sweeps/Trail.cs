@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Frontier.Basics;
+using Frontier.Models;
 
 namespace Frontier.Sweeps;
 
@@ -14,6 +15,7 @@ internal sealed unsafe class Trail
 
     private Buffer<Node> nodes = new(256);
     private int[] renumbered = [];
+    private double[] flows = [];
     private int count = 1;
     private int nextCollection = FirstCollection;
 
@@ -22,7 +24,35 @@ internal sealed unsafe class Trail
     /// <summary>Whether it is time for <see cref="Collect"/>.</summary>
     public bool IsCrowded => count >= nextCollection;
 
-    public void Clear() => (count, nextCollection) = (1, FirstCollection);
+    /// <summary>Whether merges are recorded too. The tree is then a lattice of all kept paths, and is never collected.</summary>
+    public bool Blends { get; private set; }
+
+    public void Clear(bool blends = false) => (count, Blends, nextCollection) = (1, blends, blends ? int.MaxValue : FirstCollection);
+
+    /// <summary>The prefixes of two nodes together, of whose mass the lighter has a share. It reads as the heavier.</summary>
+    public int Blend(int heavier, int lighter, double share) => Extend(heavier, ~lighter, BitConverter.DoubleToUInt64Bits(share));
+
+    /// <summary>The backward pass. From the probabilities of some last nodes, it appends parts that sum to each column's.</summary>
+    public void Weigh(List<(int Node, double Probability)> ends, int[] columns, List<ColumnPrior> shares)
+    {
+        flows = flows.Length < count ? new double[nodes.Length] : flows;
+        Array.Clear(flows, 0, count);
+        foreach ((int node, double probability) in ends)
+        {
+            flows[node] += probability;
+        }
+        for (int node = count - 1; node > Root; node--)
+        {
+            ((int parent, int first, ulong mask), double flow) = (nodes[node], flows[node]);
+            double aside = first < 0 ? flow * BitConverter.UInt64BitsToDouble(mask) : 0;
+            flows[parent] += flow - aside;
+            flows[first < 0 ? ~first : Root] += aside;
+            for (; first >= 0 && flow > 0 && mask != 0; mask &= mask - 1)
+            {
+                shares.Add(new ColumnPrior(columns[first + BitOperations.TrailingZeroCount(mask)], flow));
+            }
+        }
+    }
 
     /// <summary>Extends a prefix by the columns at positions <paramref name="first"/> + b, for the bits b of the mask.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -41,7 +71,7 @@ internal sealed unsafe class Trail
     {
         for (; node != Root; node = nodes[node].Parent)
         {
-            for (ulong mask = nodes[node].Mask; mask != 0; mask &= mask - 1)
+            for (ulong mask = nodes[node].First < 0 ? 0 : nodes[node].Mask; mask != 0; mask &= mask - 1)
             {
                 classes.Append(columns[nodes[node].First + BitOperations.TrailingZeroCount(mask)]);
             }

@@ -29,7 +29,7 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
             syndrome[detector] = true;
         }
         result.Clear();
-        trail.Clear();
+        trail.Clear(blends: result.Weighing is not null);
         frontier.Reset(words, 1);
         frontier.Add(child.AsSpan(0, words), 0);
         long listSizeSum = 0;
@@ -77,8 +77,10 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
         for (int i = 0; i < frontier.Count; i++)
         {
             trail.Read(frontier.States[i].Trail, plan.Columns, result.Classes);
+            result.Weighing?.Offer(frontier.States[i].Trail, frontier.States[i].LogMass, result.Classes.Pending);
             result.Classes.Add(frontier.Key(i)[^1], frontier.States[i].LogMass);
         }
+        result.Weighing?.Finish(trail, plan.Columns);
         result.Classes.Sort();
     }
 
@@ -119,10 +121,24 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
                 violated |= child[w] & closing[w];
             }
             StateTable.State state = frontier.States[i];
-            if (violated == 0 && candidates.Add(child.AsSpan(0, parent.Length), state.LogMass + logProbability) is >= 0 and int index)
+            if (violated == 0)
             {
-                candidates.States[index].Trail = column < 0 ? state.Trail : trail.Extend(state.Trail, column, 1);
+                Merge(child.AsSpan(0, parent.Length), state.LogMass + logProbability, state.Trail, column);
             }
+        }
+    }
+
+    /// <summary>The heaviest prefix of a state stands for all of them.</summary>
+    private void Merge(ReadOnlySpan<ulong> key, double logMass, int prefix, int column)
+    {
+        (int index, double before) = candidates.Add(key, logMass);
+        ref StateTable.State state = ref candidates.States[index];
+        bool blends = trail.Blends && !double.IsNegativeInfinity(before);
+        if (logMass > before || blends)
+        {
+            int own = column < 0 ? prefix : trail.Extend(prefix, column, 1);
+            (int heavier, int lighter) = logMass > before ? (own, state.Trail) : (state.Trail, own);
+            state.Trail = blends ? trail.Blend(heavier, lighter, Math.Exp(Math.Min(logMass, before) - state.LogMass)) : own;
         }
     }
 

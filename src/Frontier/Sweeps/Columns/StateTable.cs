@@ -35,8 +35,8 @@ internal sealed class StateTable
         Array.Clear(buckets, 0, bucketMask + 1);
     }
 
-    /// <summary>Adds mass to a state. Where that is its heaviest prefix yet, returns its index, and otherwise -1.</summary>
-    public int Add(ReadOnlySpan<ulong> key, double logMass)
+    /// <summary>Adds mass to a state. Returns its index, and its log mass until now.</summary>
+    public (int Index, double Before) Add(ReadOnlySpan<ulong> key, double logMass)
     {
         ulong hash = 0;
         foreach (ulong word in key)
@@ -51,13 +51,13 @@ internal sealed class StateTable
                 key.CopyTo(Key(Count));
                 states[Count] = new State { LogMass = logMass };
                 buckets[bucket] = ++Count;
-                return Count - 1;
+                return (Count - 1, double.NegativeInfinity);
             }
             if (key.SequenceEqual(Key(index)))
             {
-                bool heavier = logMass > states[index].LogMass;
-                states[index].LogMass = ClassList.LogAdd(states[index].LogMass, logMass);
-                return heavier ? index : -1;
+                double before = states[index].LogMass;
+                states[index].LogMass = ClassList.LogAdd(before, logMass);
+                return (index, before);
             }
         }
     }

@@ -124,9 +124,9 @@ internal sealed unsafe class Candidates<TWidth>
     }
 
     /// <summary>Leaves one survivor, the empty prefix.</summary>
-    public void Start(Pruning pruning)
+    public void Start(Pruning pruning, bool blends)
     {
-        Trail.Clear();
+        Trail.Clear(blends);
         *At(0) = new Survivor { Mass = 1, Trail = Trail.Root };
         Score[0] = 0;
         for (int w = 0; w < Words; w++)

@@ -57,7 +57,7 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     {
         Candidates<TWidth> list = this.list;
         result.Clear();
-        list.Start(pruning);
+        list.Start(pruning, blends: result.Weighing is not null);
         long[] openings = sorter.Of(plan, fired);
         openings[fired.Length] = (long)stretch.End << 32;
         long listSizeSum = 0;
@@ -113,7 +113,7 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         }
         if (list.Total > list.Count)
         {
-            selection.Merge();
+            selection.Merge(step);
         }
         selection.Prune(step);
     }
@@ -178,8 +178,11 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         for (nint i = 0; i < list.Count; i++)
         {
             list.Trail.Read(list.At(i)->Trail, plan.Columns, result.Classes);
-            result.Classes.Add(plan.Part.LabelOf(result.Classes.Pending), list.LogScale + Math.Log(Math.Max(list.At(i)->Mass, double.Epsilon)));
+            double logMass = list.LogScale + Math.Log(Math.Max(list.At(i)->Mass, double.Epsilon));
+            result.Weighing?.Offer(list.At(i)->Trail, logMass, result.Classes.Pending);
+            result.Classes.Add(plan.Part.LabelOf(result.Classes.Pending), logMass);
         }
+        result.Weighing?.Finish(list.Trail, plan.Columns);
         result.Classes.Sort();
         result.Reach = (double)list.LeastWindow / Scores.PerNat;
     }

@@ -20,7 +20,7 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
     private Buffer<int> table = new(16);
 
     /// <summary>Merges the children with each other, and then with the survivors.</summary>
-    public void Merge()
+    public void Merge(Step* step)
     {
         Candidates<TWidth> list = candidates;
         nint size = (nint)BitOperations.RoundUpToPowerOf2((uint)Math.Max(16, 8 * (list.Total - list.Count)));
@@ -40,6 +40,10 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
             for (ulong kept = Lanes.AtLeast(list.Score + first, Math.Min(Batch, list.Total - first), floor); kept != 0; kept &= kept - 1)
             {
                 int child = first + BitOperations.TrailingZeroCount(kept);
+                if (list.Trail.Blends)
+                {
+                    list.At(child)->Trail = list.Trail.Extend(list.At(list.At(child)->Parent)->Trail, step->First, list.Subsets[child].Columns);
+                }
                 int* entry = Find(entries, mask, list.At(child)->Hash);
                 *entry = *entry == 0 ? child : Join(*entry, child);
             }
@@ -74,6 +78,10 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
         int* score = list.Score;
         int kept = list.At(one)->Mass >= list.At(other)->Mass ? one : other, gone = one + other - kept;
         list.At(kept)->Mass += list.At(gone)->Mass;
+        if (list.Trail.Blends)
+        {
+            list.At(kept)->Trail = list.Trail.Blend(list.At(kept)->Trail, list.At(gone)->Trail, list.At(gone)->Mass / Math.Max(list.At(kept)->Mass, double.Epsilon));
+        }
         list.Best = Math.Max(list.Best, score[kept] = Scores.Add(score[kept], score[gone]));
         score[gone] = Scores.Dead;
         return kept;
@@ -143,7 +151,7 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
         child->Mass = list.At(index)->Mass;
         child->Hash = list.At(index)->Hash;
         list.Score[place] = list.Score[index];
-        child->Trail = list.Trail.Extend(parent->Trail, step->First, list.Subsets[index].Columns);
+        child->Trail = list.Trail.Blends ? list.At(index)->Trail : list.Trail.Extend(parent->Trail, step->First, list.Subsets[index].Columns);
         list.Flip(child, parent, step, list.Subsets[index].Lit ^ list.Subsets[root].Lit);
     }
 

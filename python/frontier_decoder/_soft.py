@@ -1,0 +1,122 @@
+"""Analog readout, turned into shots and priors for the decoder."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _models, _options
+from ._arrays import PriorLists, as_numbers
+from ._call import Progress
+from ._decoder import Decoder
+from ._results import BatchAnalysis
+
+if TYPE_CHECKING:
+    import stim
+
+_PICKLE_FORMAT = 1
+
+# What a misread weighs while the model is compiled. Every shot replaces it, so it only steers the search.
+_USUAL_DOUBT = 0.005
+_CHUNK_ENTRIES = 1 << 24
+
+
+class SoftDecoder:
+    """Decodes from each measurement's probability of being 1. Make one with `from_stim_circuit`. It needs stim.
+
+    The circuit's own noise stays. Each measurement gets one more error, a misread, whose probability in a shot is the
+    doubt of that shot's readout. It pickles as its circuit and options.
+    """
+
+    __module__ = "frontier_decoder"
+
+    def __init__(self, *args: object, **kwargs: object) -> None:
+        raise TypeError("make a SoftDecoder with SoftDecoder.from_stim_circuit(circuit)")
+
+    @classmethod
+    def from_stim_circuit(
+        cls, circuit: stim.Circuit, *, allow_gauge_detectors: bool = False, **options: Any
+    ) -> SoftDecoder:
+        """Compiles a circuit, with the options of `Decoder`."""
+        decoder = cls.__new__(cls)
+        decoder._compile(circuit, allow_gauge_detectors, options)
+        return decoder
+
+    def _compile(self, circuit: stim.Circuit, gauges: bool, options: dict[str, Any]) -> None:
+        # The misreads come first, so that error i is that of measurement i.
+        model = _models.from_circuit(circuit, gauges)
+        self._decoder = Decoder.from_detector_error_model(_misreads(circuit).encode() + model, **options)
+        self._circuit, self._gauges, self._converter = circuit.copy(), gauges, circuit.compile_m2d_converter()
+
+    @property
+    def num_measurements(self) -> int:
+        """The probabilities in a shot."""
+        return int(self._circuit.num_measurements)
+
+    @property
+    def num_observables(self) -> int:
+        """The bits in a prediction."""
+        return self._decoder.num_observables
+
+    def decode(self, ones: ArrayLike) -> NDArray[np.uint8]:
+        """Decodes one shot, of shape (num_measurements,), as `decode_batch` does."""
+        return self.decode_batch(as_numbers("ones", ones)[np.newaxis], threads=1, progress=False).reshape(-1)
+
+    def decode_batch(
+        self, ones: ArrayLike, *, threads: int | None = None, progress: Progress = None
+    ) -> NDArray[np.uint8]:
+        """Predicts the flips of the observables as computed from the outcomes `ones > 0.5`.
+
+        Args:
+            ones: Shape (shots, num_measurements), the probability that each outcome, as Stim records it, is 1. That of
+                a lost qubit is 0.5.
+            threads, progress: As for `Decoder.decode_batch`.
+
+        Returns:
+            uint8 of shape (shots, num_observables).
+        """
+        return self._decoder.decode_batch(**self._prepare(ones), threads=threads, progress=progress)
+
+    def analyze_batch(self, ones: ArrayLike, *, threads: int | None = None, progress: Progress = None) -> BatchAnalysis:
+        """Decodes like `decode_batch`, and tells how sure each answer is."""
+        return self._decoder.analyze_batch(**self._prepare(ones), threads=threads, progress=progress)
+
+    def _prepare(self, ones: ArrayLike) -> dict[str, Any]:
+        array, width = np.ascontiguousarray(as_numbers("ones", ones), np.float64), self.num_measurements
+        if array.ndim != 2 or array.shape[1] != width:
+            raise ValueError(f"ones must have shape (shots, {width}), a probability a measurement, not {array.shape}")
+        doubts = np.minimum(array, 1 - array)
+        if not (doubts >= 0).all():
+            where = np.argwhere(~(doubts >= 0))[0]
+            raise ValueError(f"ones must be between 0 and 1, but ones{where.tolist()} is {array[tuple(where)]}")
+        shots = self._converter.convert(measurements=array > 0.5, append_observables=False)
+        starts = width * np.arange(len(array) + 1, dtype=np.int64)
+        errors = np.tile(np.arange(width, dtype=np.int64), len(array))
+        return {"shots": shots, "priors": PriorLists(starts, errors, doubts.reshape(-1))}
+
+    def __getstate__(self) -> dict[str, Any]:
+        options = self._decoder._options
+        return {"format": _PICKLE_FORMAT, "circuit": self._circuit, "gauges": self._gauges, "options": options}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        _options.require_format("soft decoder", state, _PICKLE_FORMAT)
+        self._compile(state["circuit"], state["gauges"], state["options"])
+
+    def __repr__(self) -> str:
+        sizes = f"{self.num_measurements} measurements, {self.num_observables} observables"
+        return f"<frontier_decoder.SoftDecoder: {sizes}, {_options.to_text(self._decoder._options)}>"
+
+
+def _misreads(circuit: stim.Circuit) -> str:
+    """An error line for each measurement, with all that its misreading flips, also through feedback."""
+    converter = circuit.with_inlined_feedback().compile_m2d_converter(skip_reference_sample=True)
+    count, detectors, lines = circuit.num_measurements, circuit.num_detectors, []
+    step = max(1, _CHUNK_ENTRIES // max(count, detectors, 1))
+    for first in range(0, count, step):
+        records = np.eye(min(step, count - first), count, first, np.bool_)
+        for flipped in converter.convert(measurements=records, append_observables=True):
+            targets = (f"D{i}" if i < detectors else f"L{i - detectors}" for i in np.flatnonzero(flipped))
+            lines.append(f"error({_USUAL_DOUBT}) {' '.join(targets)}\n")
+    return "".join(lines)

@@ -1,0 +1,55 @@
+using Frontier.Models;
+using Frontier.Sweeps;
+
+namespace Frontier.Escalation;
+
+/// <summary>Finds a blind sweep that keeps the paths of a shot's answer, and so can weigh its columns.</summary>
+internal sealed class Weigher
+{
+    /// <summary>A sweep that has lost more of the answer's log mass than this is tried again: the other way round, wider by that, and with four times the list.</summary>
+    private const double MostLoss = 3, Widening = 4;
+
+    private const int Tries = 3;
+
+    private readonly Problem whole = new(0);
+    private readonly SweepResult latest = new();
+
+    /// <summary>Returns false where no sweep would do.</summary>
+    /// <param name="sweeps">Blind ones.</param>
+    /// <param name="fired">The syndrome as they take it.</param>
+    /// <param name="logUnit">What their masses are relative to.</param>
+    /// <param name="answer">The solved shot, with some class.</param>
+    /// <param name="weighing">Overwritten.</param>
+    public bool Run(IClimber sweeps, ReadOnlySpan<int> fired, double logUnit, PartResult answer, Weighing weighing)
+    {
+        latest.Weighing = weighing;
+        double delta = Math.Max(weighing.Least.Delta, answer.Rung > 0 ? Math.Min(answer.Reach + 1, Scores.MostDelta) : 0);
+        for (int attempt = 0; attempt < Tries; attempt++)
+        {
+            var pruning = new Pruning(delta + (attempt * Widening), weighing.Least.Cap << (2 * attempt));
+            sweeps.Sweep(fired, whole, new Rung(attempt % 2 == 1, pruning, 0, 0, 0), latest);
+            if (latest.LogMass + logUnit >= answer.Classes[0].LogMass - MostLoss && !double.IsNegativeInfinity(weighing.LogMass))
+            {
+                weighing.LogMass += logUnit;
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /// <summary>What is left to do then: the answer's corrections stand for their classes.</summary>
+    public static void WeighCorrections(ClassList classes, Weighing weighing)
+    {
+        weighing.Clear();
+        weighing.IsWhole = false;
+        int[] counted = [.. Enumerable.Range(0, classes.Count).Where(i => weighing.Counts(classes.Correction(i)))];
+        weighing.LogMass = counted.Aggregate(double.NegativeInfinity, (sum, i) => ClassList.LogAdd(sum, classes[i].LogMass));
+        foreach (int i in counted)
+        {
+            foreach (int column in classes.Correction(i))
+            {
+                weighing.Shares.Add(new ColumnPrior(column, Math.Exp(classes[i].LogMass - weighing.LogMass)));
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+using Frontier.Basics;
+using Frontier.Batches;
+using Frontier.Escalation;
+using Frontier.Models;
+using Frontier.Sweeps;
+
+namespace Frontier.Learning;
+
+/// <summary>The expectation step: how often each column occurred in some shots, by one model's posteriors.</summary>
+internal sealed class Expectation
+{
+    /// <summary>Sums are whole numbers of this unit, so that they do not depend on how threads share the shots.</summary>
+    private const double Unit = 1 << 24;
+
+    /// <summary>The narrowest sweep that weighs a shot. A wider one counts rarer explanations too, at 1.5 times the cost for each nat.</summary>
+    private static readonly Pruning Least = new(7, 256);
+
+    private readonly Sample sample;
+    private readonly Pool<Worker> workers;
+    private readonly List<Counter> counters = [];
+    private long first;
+    private double[]? logMasses;
+
+    public Expectation(ErrorModel model, Sample sample)
+    {
+        this.sample = sample;
+        Gauge? gauge = Gauge.Of(model);
+        var split = new SplitModel(gauge?.Reduced ?? model, null, split: true);
+        if (sample.ObservableBytes > 0 && split.SharedGroups.Length > 0)
+        {
+            // A measured observable must belong to one part.
+            split = new SplitModel(split.Source, null, split: false);
+        }
+        Model = new CompiledModel(split, part => EscalatingPlan.Compile(part, new Schedule()), exactMemory: null);
+        Model = gauge is null ? Model : Model.Reducing(gauge, () => throw new InvalidOperationException("learning takes no priors."));
+        workers = new Pool<Worker>(() =>
+        {
+            var counter = new Counter(this);
+            lock (counters)
+            {
+                counters.Add(counter);
+            }
+            return counter;
+        });
+    }
+
+    public CompiledModel Model { get; }
+
+    /// <summary>The shots that were weighed, and those that were impossible, or whose true class no sweep found.</summary>
+    public (long Weighed, long Impossible, long Lost) Shots =>
+        (counters.Sum(counter => counter.Statuses[0]), counters.Sum(counter => counter.Statuses[1]), counters.Sum(counter => counter.Statuses[2]));
+
+    public double CountOf(int column) => counters.Sum(counter => counter.Counts[column]) / Unit;
+
+    public void Forget() => counters.ForEach(counter =>
+    {
+        Array.Clear(counter.Counts);
+        Array.Clear(counter.Statuses);
+    });
+
+    /// <summary>Adds the shots at some places of the sample, and where asked gives each one's log probability.</summary>
+    public void Add(long from, long count, in Batch settings, double[]? logProbabilities = null)
+    {
+        (first, logMasses) = (from, logProbabilities);
+        Worker worker = workers.Rent();
+        (worker.Run ??= new BatchRun(workers)).Run(settings with { Count = count }, worker);
+        workers.Return(worker);
+    }
+
+    private sealed class Counter : Worker
+    {
+        private readonly Expectation step;
+        private readonly ShotSolver solver;
+        private readonly Weighing weighing = new(Least);
+        private readonly List<ColumnPrior> shares = [];
+
+        public Counter(Expectation step) => (this.step, solver, Counts) = (step, new ShotSolver(step.Model, Meter), new long[step.Model.Split.Members.Count]);
+
+        public long[] Counts { get; }
+
+        public long[] Statuses { get; } = new long[3];
+
+        public override void Check(in Batch batch)
+        {
+        }
+
+        public override void Decode(in Batch batch, long first, long end, ref Tally tally)
+        {
+            for (long shot = first; shot < end; shot++)
+            {
+                double logMass = solver.Weigh(step.sample.Shot(step.first + shot), step.sample.Observables(step.first + shot), weighing, shares);
+                step.logMasses?[shot] = logMass;
+                Statuses[(int)solver.Shot.Status]++;
+                for (int i = 0; solver.Shot.Status == ShotStatus.Ok && i < shares.Count; i++)
+                {
+                    Counts[shares[i].Column] += (long)Math.Round(shares[i].Probability * Unit);
+                }
+            }
+        }
+    }
+}
