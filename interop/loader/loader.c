@@ -130,8 +130,16 @@ static void load(void) {
          set_names[highest], cause);
 }
 
+/* .NET's runtime starts at the first call into it. It then ignores SIGPIPE, and takes over SIGSEGV and SIGFPE. */
+static void start(void) {
+    load();
+    if (failure == FRONTIER_OK) (void)target.last_error_line();
+}
+
+static void start_unnoticed(void) { platform_keeping_signals(start); }
+
 static int loaded(void) {
-    platform_once(load);
+    platform_once(start_unnoticed);
     return failure == FRONTIER_OK;
 }
 

@@ -15,6 +15,9 @@ void *platform_open(const char *set, char *cause, size_t capacity);
 
 void *platform_symbol(void *library, const char *name);
 
+/* Runs `action`, and then puts back how each signal was handled. */
+void platform_keeping_signals(void (*action)(void));
+
 /* Runs `action` on the first call. Calls on other threads wait until it has returned. */
 void platform_once(void (*action)(void));
 

@@ -33,6 +33,8 @@ static BOOL CALLBACK run(PINIT_ONCE state, void *action, void **context) {
     return TRUE;
 }
 
+void platform_keeping_signals(void (*action)(void)) { action(); }
+
 void platform_once(void (*action)(void)) { InitOnceExecuteOnce(&once, run, (void *)action, NULL); }
 
 #else
@@ -40,6 +42,7 @@ void platform_once(void (*action)(void)) { InitOnceExecuteOnce(&once, run, (void
 #include <dlfcn.h>
 #include <limits.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -70,6 +73,27 @@ void *platform_open(const char *set, char *cause, size_t capacity) {
 }
 
 void *platform_symbol(void *library, const char *name) { return dlsym(library, name); }
+
+/* The collector stops the threads that are in a call with this signal, so its handler must stay. That handler passes
+ * every other such signal on to the host's. */
+#ifdef SIGRTMIN
+#define IS_THE_COLLECTORS(number) ((number) == SIGRTMIN)
+#else
+#define IS_THE_COLLECTORS(number) ((number) == SIGUSR1)
+#endif
+
+void platform_keeping_signals(void (*action)(void)) {
+    struct sigaction before[NSIG], after;
+    int known[NSIG];
+    for (int number = 1; number < NSIG; number++) known[number] = sigaction(number, NULL, &before[number]) == 0;
+    action();
+    for (int number = 1; number < NSIG; number++) {
+        if (known[number] && !IS_THE_COLLECTORS(number) && sigaction(number, NULL, &after) == 0 &&
+            after.sa_handler != before[number].sa_handler) {
+            sigaction(number, &before[number], NULL);
+        }
+    }
+}
 
 void platform_once(void (*action)(void)) { pthread_once(&once, action); }
 

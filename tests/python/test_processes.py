@@ -109,3 +109,20 @@ def churn(count):
 before = churn(2000)
 assert churn(10000) - before < 50 << 20
 """)
+
+
+@pytest.mark.parametrize("pipe", ["signal.SIG_DFL", "lambda *_: None"])
+def test_signals_are_left_as_they_were(pipe):
+    run(f"""
+import ctypes, signal
+signal.signal(signal.SIGPIPE, {pipe})
+
+def handlers():
+    actions = {{number: (ctypes.c_size_t * 32)() for number in signal.valid_signals() - {{signal.SIGRTMIN}}}}
+    assert not any(ctypes.CDLL(None).sigaction(number, None, action) for number, action in actions.items())
+    return {{number: action[0] for number, action in actions.items()}}
+
+before = handlers()
+check(fd.Decoder.from_detector_error_model(copier(20)), 2)
+assert handlers() == before
+""")
