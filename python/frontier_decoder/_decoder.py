@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _abi, _models, _options, _results
+from . import _abi, _files, _matrices, _models, _options, _results
 from ._arrays import BatchPriors, Priors, as_flag, pack_shots, pack_syndrome, unpack_rows
 from ._call import Call, Progress, reporting
 from ._handles import AnalysisHandle, DecoderHandle
@@ -24,7 +23,7 @@ _PICKLE_FORMAT = 1
 
 
 class Decoder:
-    """A model compiled for decoding. Make one with a `from_*` method.
+    """A model compiled for decoding. Make one with a `from_*` method, or as PyMatching does: `Decoder(H, ...)`.
 
     One decoder may be used from many threads. It pickles and copies as its model and options, and compiles anew.
 
@@ -40,6 +39,7 @@ class Decoder:
         order: Every error index once, in the order of the forward sweep.
         memory_limit: Bytes that one frontier of "paper" or "exact" may take.
         max_detectors, max_observables, max_model_size, max_nesting: Limits on the size of the model.
+        enable_correlations: PyMatching's keyword. It changes nothing, since correlations are always used.
     """
 
     __module__ = "frontier_decoder"
@@ -48,8 +48,12 @@ class Decoder:
     _options: dict[str, Any]
     _sizes: tuple[int, int, int]
 
-    def __init__(self, *args: object, **kwargs: object) -> None:
-        raise TypeError("make a Decoder with a from_* method, such as Decoder.from_detector_error_model(model)")
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        if not args or isinstance(args[0], (str, bytes)) or _models.is_stim(args[0], "Circuit"):
+            raise TypeError("make a Decoder with a from_* method, such as Decoder.from_detector_error_model(model)")
+        is_dem = _models.is_stim(args[0], "DetectorErrorModel")
+        made = self.from_detector_error_model(*args, **kwargs) if is_dem else self.from_check_matrix(*args, **kwargs)
+        vars(self).update(vars(made))
 
     @classmethod
     def from_detector_error_model(cls, model: stim.DetectorErrorModel | str | bytes, **options: Any) -> Decoder:
@@ -61,12 +65,24 @@ class Decoder:
         return cls._create(_models.from_dem(model), options)
 
     @classmethod
-    def from_detector_error_model_file(cls, path: str | os.PathLike[str], **options: Any) -> Decoder:
-        """Compiles the model in a file: UTF-8, or UTF-16 or UTF-32 with a byte-order mark."""
-        return cls._create(_models.from_file(path), options)
+    def from_detector_error_model_file(
+        cls, path: _files.Path | None = None, *, dem_path: _files.Path | None = None, **options: Any
+    ) -> Decoder:
+        """Compiles the model in a file: UTF-8, or UTF-16 or UTF-32 with a byte-order mark; plain, gzip, xz or bzip2."""
+        return cls._create(_files.read(_files.either(path, "dem_path", dem_path)), options)
 
     @classmethod
-    def from_stim_circuit(cls, circuit: stim.Circuit, *, allow_gauge_detectors: bool = False, **options: Any) -> Decoder:
+    def from_stim_circuit_file(
+        cls, path: _files.Path | None = None, *, stim_circuit_path: _files.Path | None = None, **options: Any
+    ) -> Decoder:
+        """Does what `from_stim_circuit` does, with the circuit in a file, which may be compressed. It needs Stim."""
+        circuit = _models.read_circuit(_files.either(path, "stim_circuit_path", stim_circuit_path))
+        return cls.from_stim_circuit(circuit, **options)
+
+    @classmethod
+    def from_stim_circuit(
+        cls, circuit: stim.Circuit, *, allow_gauge_detectors: bool = False, **options: Any
+    ) -> Decoder:
         """Compiles `circuit.detector_error_model(approximate_disjoint_errors=True)`.
 
         Args:
@@ -76,17 +92,32 @@ class Decoder:
 
     @classmethod
     def from_check_matrix(
-        cls, check_matrix: Any, *, error_probabilities: ArrayLike, faults_matrix: Any = None, **options: Any
+        cls,
+        check_matrix: Any,
+        weights: ArrayLike | None = None,
+        error_probabilities: ArrayLike | None = None,
+        repetitions: int | None = None,
+        timelike_weights: ArrayLike | None = None,
+        measurement_error_probabilities: ArrayLike | None = None,
+        *,
+        faults_matrix: Any = None,
+        **options: Any,
     ) -> Decoder:
         """Compiles independent errors, one for each column.
 
         Args:
             check_matrix: 0s and 1s of shape (num_detectors, num_errors), dense or from scipy.sparse.
+            weights: Each ln((1 - p) / p). They take the place of `error_probabilities`. With neither, they are 1.
             error_probabilities: Shape (num_errors,), or one number for all.
+            repetitions: Measure the checks so many times, the last without fault. Detector `t * checks + c` is the
+                change of check c at time t. The errors are the columns at each time, and then the faulty measurements.
+            timelike_weights, measurement_error_probabilities: The same for each check's faulty measurements.
             faults_matrix: 0s and 1s of shape (num_observables, num_errors). The default is the identity, as in
                 PyMatching, so that the prediction is the likeliest set of errors.
         """
-        return cls._create(_models.from_check_matrix(check_matrix, error_probabilities, faults_matrix), options)
+        in_time = repetitions, timelike_weights, measurement_error_probabilities
+        model = _matrices.from_check_matrix(check_matrix, faults_matrix, weights, error_probabilities, *in_time)
+        return cls._create(model, options)
 
     @classmethod
     def from_factors(
@@ -108,6 +139,7 @@ class Decoder:
 
     @classmethod
     def _create(cls, model: _models.Model, options: dict[str, Any]) -> Decoder:
+        as_flag("enable_correlations", options.pop("enable_correlations", True))
         decoder = cls.__new__(cls)
         decoder._compile(model, options)
         return decoder
@@ -132,22 +164,46 @@ class Decoder:
         """The errors as given, before any were merged. `priors`, `order` and `decode_to_errors` index them."""
         return self._sizes[2]
 
-    def decode(self, syndrome: ArrayLike, *, priors: Priors = None) -> NDArray[np.uint8]:
+    @overload
+    def decode(
+        self, syndrome: ArrayLike, *, priors: Priors = ..., return_weight: Literal[False] = ...,
+        enable_correlations: bool = ...,
+    ) -> NDArray[np.uint8]: ...
+
+    @overload
+    def decode(
+        self, syndrome: ArrayLike, *, priors: Priors = ..., return_weight: Literal[True],
+        enable_correlations: bool = ...,
+    ) -> tuple[NDArray[np.uint8], float]: ...
+
+    def decode(
+        self, syndrome: ArrayLike, *, priors: Priors = None, return_weight: bool = False,
+        enable_correlations: bool = True,
+    ) -> NDArray[np.uint8] | tuple[NDArray[np.uint8], float]:
         """Predicts which observables flipped in one shot.
 
         A RuntimeWarning tells of a shot that is not settled, or has no answer. An impossible shot predicts zeros. One
         whose every path was pruned predicts from a valid but unlikely correction, or zeros with the "paper" preset.
 
         Args:
-            syndrome: 0s and 1s of shape (num_detectors,), of any bool, integer or float dtype.
+            syndrome: 0s and 1s of shape (num_detectors,), of any bool, integer or float dtype. With `repetitions`,
+                the shape may be (checks, repetitions).
             priors: {error index: probability}, replacing the model's for this shot alone, or every error's
                 probability, of shape (num_errors,). An erasure is 0.5.
+            return_weight: Also give the weight of `decode_to_errors`. For a check matrix, without `priors`.
 
         Returns:
             uint8 of shape (num_observables,).
         """
         handle = self._open()
-        shot = pack_syndrome(syndrome, handle.num_detectors)
+        shot = _packed(handle, syndrome)
+        if return_weight:
+            if priors is not None:
+                raise ValueError("return_weight gives the model's weights, so it takes no priors")
+            weights, call = _matrices.weights_of(handle.model), Call()
+            analysis = AnalysisHandle(handle, shot, call)
+            self._warn(call.tally())
+            return analysis.prediction, float(weights[analysis.errors()].sum())
         if priors is None:
             prediction, tally = handle.decode(shot)
             if tally is not None:
@@ -167,6 +223,7 @@ class Decoder:
         threads: int | None = None,
         progress: Progress = None,
         priors: BatchPriors = None,
+        enable_correlations: bool = True,
     ) -> NDArray[np.uint8]:
         """Predicts which observables flipped in each shot. Ctrl-C interrupts it.
 
@@ -200,7 +257,7 @@ class Decoder:
             Ascending error indices, as int64. There are none for a shot without an answer.
         """
         handle, call = self._open(), _single_call(priors, self.num_errors)
-        errors = AnalysisHandle(handle, pack_syndrome(syndrome, handle.num_detectors), call).errors()
+        errors = AnalysisHandle(handle, _packed(handle, syndrome), call).errors()
         self._warn(call.tally())
         return errors
 
@@ -214,7 +271,7 @@ class Decoder:
             float64 of shape (num_errors,).
         """
         handle, call = self._open(), _single_call(priors, self.num_errors)
-        shot, marginals = pack_syndrome(syndrome, handle.num_detectors), np.zeros(handle.num_errors)
+        shot, marginals = _packed(handle, syndrome), np.zeros(handle.num_errors)
         call.set_arrays({"error_marginals": marginals})
         handle.decode_batch(np.frombuffer(shot, np.uint8)[np.newaxis], call)
         self._warn(call.tally())
@@ -225,7 +282,7 @@ class Decoder:
         handle, call = self._open(), _single_call(priors, self.num_errors)
         arrays = _results.allocate(1, handle.num_observables)
         call.set_arrays(arrays)
-        analysis = AnalysisHandle(handle, pack_syndrome(syndrome, handle.num_detectors), call)
+        analysis = AnalysisHandle(handle, _packed(handle, syndrome), call)
         return Analysis(
             prediction=analysis.prediction,
             status=_abi.SHOT_STATUSES[arrays.pop("status").item()],
@@ -310,6 +367,10 @@ class Decoder:
         sizes = f"{self.num_detectors} detectors, {self.num_observables} observables, {self.num_errors} errors"
         closed = ", closed" if self._handle is None else ""
         return f"<frontier_decoder.Decoder: {sizes}, {_options.to_text(self._options)}{closed}>"
+
+
+def _packed(handle: DecoderHandle, syndrome: object) -> bytes:
+    return pack_syndrome(_matrices.flattened(handle.model, syndrome), handle.num_detectors)
 
 
 def _single_call(priors: Priors, num_errors: int) -> Call:

@@ -10,8 +10,8 @@ from typing import Any, Union
 
 import numpy as np
 
-from . import _abi
-from ._arrays import Indices, as_bits, as_flag, as_numbers, native_lists
+from . import _abi, _files
+from ._arrays import Indices, as_flag, native_lists
 from ._errors import ModelError
 from ._options import as_integer, as_real
 
@@ -22,7 +22,7 @@ Model = Union[bytes, dict[str, Any]]
 
 
 def from_dem(model: object) -> bytes:
-    if _is_stim(model, "DetectorErrorModel"):
+    if is_stim(model, "DetectorErrorModel"):
         model = str(model)
     if isinstance(model, str):
         return model.encode("utf-8", "replace")
@@ -31,19 +31,25 @@ def from_dem(model: object) -> bytes:
     hint = ""
     if isinstance(model, os.PathLike):
         hint = "; a path goes to from_detector_error_model_file"
-    elif _is_stim(model, "Circuit"):
+    elif is_stim(model, "Circuit"):
         hint = "; a circuit goes to from_stim_circuit"
     raise TypeError(f"model must be a stim.DetectorErrorModel or its text, not {type(model).__name__}{hint}")
 
 
-def from_file(path: str | os.PathLike[str]) -> bytes:
-    with open(os.fspath(path), "rb") as file:
-        return file.read()
+def read_circuit(path: _files.Path) -> Any:
+    import stim
+
+    data = _files.read(path)
+    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace")
+    try:
+        return stim.Circuit("\n".join(text.splitlines()))
+    except (ValueError, IndexError) as error:
+        raise ModelError(f"{os.fsdecode(path)!r} is not a Stim circuit: {error}") from None
 
 
 def from_circuit(circuit: Any, allow_gauge_detectors: bool = False) -> bytes:
-    if not _is_stim(circuit, "Circuit"):
-        hint = "; a model goes to from_detector_error_model" if _is_stim(circuit, "DetectorErrorModel") else ""
+    if not is_stim(circuit, "Circuit"):
+        hint = "; a model goes to from_detector_error_model" if is_stim(circuit, "DetectorErrorModel") else ""
         raise TypeError(f"circuit must be a stim.Circuit, not {type(circuit).__name__}{hint}")
     gauges = as_flag("allow_gauge_detectors", allow_gauge_detectors)
     try:
@@ -57,56 +63,9 @@ def from_circuit(circuit: Any, allow_gauge_detectors: bool = False) -> bytes:
         ) from None
 
 
-def _is_stim(value: object, class_name: str) -> bool:
+def is_stim(value: object, class_name: str) -> bool:
     # Whoever holds one of Stim's objects has imported it already.
     return isinstance(value, getattr(sys.modules.get("stim"), class_name, ()))
-
-
-def from_check_matrix(check_matrix: object, error_probabilities: object, faults_matrix: object) -> Model:
-    num_detectors, detectors = _columns("check_matrix", check_matrix)
-    num_errors = len(detectors[0]) - 1
-    if faults_matrix is None:
-        num_observables = num_errors
-        observables = np.arange(num_errors + 1, dtype=np.int64), np.arange(num_errors, dtype=np.int64)
-    else:
-        num_observables, observables = _columns("faults_matrix", faults_matrix)
-        if len(observables[0]) - 1 != num_errors:
-            raise ModelError(f"faults_matrix has {len(observables[0]) - 1} columns, but check_matrix has {num_errors}")
-    probabilities = as_numbers("error_probabilities", error_probabilities)
-    if probabilities.shape not in ((), (num_errors,)):
-        raise ModelError(
-            f"error_probabilities has shape {probabilities.shape}, but check_matrix has {num_errors} columns"
-        )
-    return {
-        "num_detectors": num_detectors,
-        "num_observables": num_observables,
-        "probabilities": np.full(num_errors, probabilities, np.float64),
-        "detectors": detectors,
-        "observables": observables,
-    }
-
-
-def _columns(name: str, matrix: Any) -> tuple[int, tuple[Indices, Indices]]:
-    """The number of rows of a dense or sparse binary matrix, and its columns as starts and indices."""
-    is_sparse = hasattr(matrix, "tocsc")
-    if not is_sparse:
-        matrix = as_numbers(name, matrix)
-    if len(matrix.shape) != 2:
-        raise ModelError(f"{name} must have two dimensions, not shape {matrix.shape}")
-    if is_sparse:
-        matrix = matrix.tocsc(copy=True)
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
-        if (matrix.data != 1).any():
-            raise ModelError(f"{name} must hold only 0 and 1, but holds {matrix.data[matrix.data != 1][0]}")
-        starts, rows = matrix.indptr, matrix.indices
-    else:
-        try:
-            columns, rows = np.nonzero(as_bits(name, matrix).T)
-        except ValueError as error:
-            raise ModelError(str(error)) from None
-        starts = np.searchsorted(columns, np.arange(matrix.shape[1] + 1))
-    return int(matrix.shape[0]), (np.array(starts, np.int64), np.array(rows, np.int64))
 
 
 def from_factors(

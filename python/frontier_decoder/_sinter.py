@@ -10,11 +10,13 @@ import numpy as np
 import sinter
 import stim
 
-from . import _models, _options
+from . import _files, _models, _options, _sinter_setup
 from ._arrays import Bytes, as_flag, row_bytes
 from ._decoder import Decoder
 from ._stream import Stream
 from ._tally import Tally
+
+_sinter_setup.require(sinter.__version__)
 
 IN_WORKER: dict[str, Any] = {"bit_packed_shots": True, "bit_packed_predictions": True, "threads": 1, "progress": False}
 
@@ -90,7 +92,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
         tmp_dir: pathlib.Path,
     ) -> None:
         """Decodes `num_shots` rows from one b8 file into another. Both are streamed, so they may be named pipes."""
-        decoder = self._compile(_models.from_file(dem_path))
+        decoder = self._compile(_files.read(dem_path))
         if (num_dets, num_obs) != (decoder.num_detectors, decoder.num_observables):
             raise ValueError(
                 f"the shots have {num_dets} detectors and {num_obs} observables, but {dem_path} has "
@@ -158,3 +160,6 @@ def sinter_decoders() -> dict[str, SinterDecoder]:
     """Returns "frontier", and the same with "-fast", "-accurate", "-paper" and "-stream", for `custom_decoders`."""
     named = {f"frontier-{preset}": SinterDecoder(preset=preset) for preset in ("fast", "accurate", "paper")}
     return {"frontier": SinterDecoder(), **named, "frontier-stream": SinterDecoder(stream=True)}
+
+
+_sinter_setup.register_again()

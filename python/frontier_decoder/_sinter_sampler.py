@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sinter
 
-from . import _gap_counts, _options
+from . import _gap_counts, _options, _sinter_setup
 from ._decoder import Decoder
 from ._sinter import IN_WORKER
 
@@ -66,3 +66,6 @@ class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
 def sinter_samplers() -> dict[str, SinterSampler]:
     """Returns {"frontier-gaps": SinterSampler()}, for sinter's `custom_decoders`."""
     return {"frontier-gaps": SinterSampler()}
+
+
+_sinter_setup.register_again()

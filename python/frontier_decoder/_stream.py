@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import ctypes
-import os
 import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _abi, _models, _options
+from . import _abi, _files, _models, _options
 from ._arrays import Bytes, as_bits, as_flag, as_numbers, pack_shots, row_bytes, unpack_rows
 from ._call import Call, Progress, reporting
 from ._handles import Handle, decode_rows
@@ -45,10 +44,11 @@ class Stream:
 
     @classmethod
     def from_detector_error_model_file(
-        cls, path: str | os.PathLike[str], lag: int | None = None, **options: Any
+        cls, path: _files.Path | None = None, lag: int | None = None, *, dem_path: _files.Path | None = None,
+        **options: Any,
     ) -> Stream:
         """Compiles the model in a file."""
-        return cls.__new__(cls)._compile(_models.from_file(path), lag, options)
+        return cls.__new__(cls)._compile(_files.read(_files.either(path, "dem_path", dem_path)), lag, options)
 
     @classmethod
     def from_stim_circuit(

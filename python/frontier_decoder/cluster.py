@@ -5,13 +5,12 @@ from __future__ import annotations
 import hashlib
 import pickle
 import threading
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Bytes, Priors, as_flag, pack_shots, row_bytes, unpack_rows
+from ._arrays import BatchPriors, Bytes, as_flag, pack_shots, row_bytes, unpack_rows
 from ._decoder import Decoder
 from ._options import as_integer
 from ._tally import Tally
@@ -30,7 +29,7 @@ def decode_batch(
     *,
     bit_packed_shots: bool = False,
     bit_packed_predictions: bool = False,
-    priors: Sequence[Priors] | None = None,
+    priors: BatchPriors = None,
     chunk_size: int = 10_000,
 ) -> Bytes:
     """Gives what `decoder.decode_batch` gives, with the same warning, but decodes on a cluster.
@@ -64,7 +63,7 @@ def decode_batch(
     return packed if keep_packed else unpack_rows(packed, decoder.num_observables)
 
 
-def _decode(key: str, pickled: bytes, rows: Bytes, priors: Sequence[Priors] | None) -> tuple[Bytes, Tally]:
+def _decode(key: str, pickled: bytes, rows: Bytes, priors: BatchPriors) -> tuple[Bytes, Tally]:
     with _lock:
         decoder = _decoders[key] = _decoders.pop(key) if key in _decoders else pickle.loads(pickled)
         if len(_decoders) > _MOST_DECODERS:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-def _register(sinter: "ModuleType") -> None:
+def register(sinter: "ModuleType") -> None:
     try:
         tables = [getattr(sinter, name) for name in ("BUILT_IN_DECODERS", "BUILT_IN_SAMPLERS") if hasattr(sinter, name)]
 
@@ -41,7 +41,7 @@ class _Loader:
     def exec_module(self, module: "Any") -> None:
         module.__loader__ = module.__spec__.loader = self._loader
         self._loader.exec_module(module)
-        _register(module)
+        register(module)
 
 
 class _Finder:

@@ -25,7 +25,7 @@ internal sealed class ShotInput(Place place, ShotFormat format, ShotLayout layou
     {
         try
         {
-            reader ??= ShotReader.Open(stream, format, layout);
+            reader ??= Open();
             return reader.Read(rows, most);
         }
         catch (ShotFormatException error)
@@ -56,4 +56,15 @@ internal sealed class ShotInput(Place place, ShotFormat format, ShotLayout layou
     }
 
     public void Dispose() => stream.Dispose();
+
+    private ShotReader Open()
+    {
+        bool anyBytes = format is ShotFormat.B8 or ShotFormat.R8 or ShotFormat.Ptb64;
+        var opened = ShotReader.Open(Unpacking.Open(stream, Name, anyBytes, out _), format, layout);
+        if (opened.Doubt is { } doubt)
+        {
+            Messages.Say($"warning: {Name} is read with {place.Flag}_format {format.Name()}, but looks like {doubt}.");
+        }
+        return opened;
+    }
 }

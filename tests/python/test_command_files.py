@@ -152,7 +152,7 @@ def test_a_terminal_shows_progress() -> None:
     screen, terminal = pty.openpty()
     with started("--in", "/dev/zero", "--out", os.devnull, stderr=terminal), open(screen, "rb", buffering=0) as shown:
         os.close(terminal)
-        assert b"shots decoded" in shown.read(1000)
+        assert b"shots done" in shown.read(1000)
 
 
 def test_two_gigabytes_of_address_space_are_enough() -> None:

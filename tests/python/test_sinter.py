@@ -52,10 +52,24 @@ def test_neither_the_hook_nor_the_package_imports_more_than_it_needs(tmp_path: p
     assert not {"scipy", "sinter", "stim", "tqdm"} & set(loaded)
 
 
-@pytest.mark.parametrize("first", ["import sinter", "from frontier_decoder import SinterDecoder"])
+@pytest.mark.parametrize("first", [
+    "import sinter", "from frontier_decoder import SinterDecoder", "import frontier_decoder._sinter",
+    "import frontier_decoder._sinter_sampler",
+])
 def test_the_hook_registers_in_either_order_of_imports(sinter: Any, tmp_path: pathlib.Path, first: str) -> None:
     code = f"{first}; import sinter; print(*sinter.BUILT_IN_DECODERS.keys() & sinter.BUILT_IN_SAMPLERS.keys())"
-    assert {*NAMES, "pymatching"} <= set(run_python(code, hook_site=tmp_path).split())
+    code += "; print('frontier-gaps' in sinter.BUILT_IN_SAMPLERS)"
+    assert {*NAMES, "pymatching", "True"} <= set(run_python(code, hook_site=tmp_path).split())
+
+
+def test_an_old_sinter_is_named():
+    from frontier_decoder._sinter_setup import require
+
+    for version in ("1.14.0", "1.17.dev0", "2.0"):
+        require(version)
+    for version in ("1.13.0", "1.9.0"):
+        with pytest.raises(ImportError, match=f"1.14 or later, but {version}"):
+            require(version)
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -1,4 +1,5 @@
 using System.Text;
+using Frontier.Basics;
 
 namespace Frontier.Dem;
 
@@ -20,9 +21,9 @@ internal static class NearMiss
     {
         string word = Encoding.ASCII.GetString(name[..Math.Min(name.Length, 40)]);
         ReadOnlySpan<byte> line = rest.TrimEnd("\r\n"u8);
-        if (rest is [0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', 3, 4, ..])
+        if (Compression.Of(rest) is { } compression)
         {
-            return "this is a compressed file. Unpack it first.";
+            return $"this is {compression.Description}.";
         }
         if (Gates.Contains(word, StringComparer.OrdinalIgnoreCase) && rest[name.Length..] is [] or [(byte)' ' or (byte)'(' or (byte)'[' or 10 or 13, ..])
         {

@@ -1,4 +1,5 @@
 using System.Buffers;
+using Frontier.Basics;
 
 namespace Frontier.Shots;
 
@@ -24,9 +25,9 @@ internal sealed record Resemblance(string Description, ShotFormat[] Formats, boo
     {
         ReadOnlySpan<byte> ahead = source.Ahead(SampleLength);
         ReadOnlySpan<byte> sample = ahead[..Math.Min(ahead.Length, SampleLength)];
-        if (IsCompressed(sample))
+        if (Compression.Of(sample) is { } compression)
         {
-            return new("a compressed file, which must be unpacked first", [], IsSure: true);
+            return new(compression.Description, [], IsSure: true);
         }
         if (sample is [0x93, .. var rest] && rest.StartsWith("NUMPY"u8))
         {
@@ -39,11 +40,6 @@ internal sealed record Resemblance(string Description, ShotFormat[] Formats, boo
     }
 
     public bool Contradicts(ShotFormat format) => !Formats.Contains(format) && (IsSure || !Binary.Contains(format));
-
-    /// <summary>The marks of gzip, zip, zstd, xz and bzip2.</summary>
-    private static bool IsCompressed(ReadOnlySpan<byte> sample) =>
-        sample is [0x1F, 0x8B, 8, < 32, ..] or [0x50, 0x4B, 3, 4, ..] or [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, 0x37, 0x7A, 0x58, 0x5A, ..]
-        || (sample.StartsWith("BZh"u8) && sample.IndexOf("1AY&SY"u8) == 4);
 
     private static Resemblance OfCharacters(ReadOnlySpan<byte> text, ShotLayout layout)
     {

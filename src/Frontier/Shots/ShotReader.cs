@@ -9,12 +9,6 @@ internal abstract class ShotReader
     {
         (Format, Layout) = (format, layout);
         resemblance = Resemblance.Of(source, layout);
-
-        // Any bytes at all are shots in these two formats, so a file of another kind must be caught before it is read.
-        if (format is (ShotFormat.B8 or ShotFormat.Ptb64) && resemblance.IsSure)
-        {
-            throw new ShotFormatException($"{format.Name()} data, byte 0: expected packed shots of {layout}.{Hint}");
-        }
     }
 
     public ShotFormat Format { get; }
@@ -23,6 +17,9 @@ internal abstract class ShotReader
 
     /// <summary>The shots read so far.</summary>
     public long Count { get; private set; }
+
+    /// <summary>What else the data probably is. Any bytes may be packed shots, so this calls for a warning and no more.</summary>
+    public string? Doubt => Format is (ShotFormat.B8 or ShotFormat.Ptb64) && resemblance.IsSure ? resemblance.Description : null;
 
     private string Hint => resemblance.Contradicts(Format) ? $" The data looks like {resemblance.Description}." : "";
 

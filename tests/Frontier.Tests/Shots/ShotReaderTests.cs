@@ -90,10 +90,12 @@ public class ShotReaderTests
     [InlineData("shot\n", "the dets format")]
     [InlineData("\u001F\u008B\u0008\0\0\0", "a compressed file")]
     [InlineData("\u0093NUMPY\u0001\0", "a numpy array")]
-    public void OtherFilesDoNotPassForPackedShots(string text, string kind)
+    public void OtherFilesAreDoubtedAsPackedShots(string text, string kind)
     {
-        Assert.Contains($"looks like {kind}", Refusal("b8", new(8, 0), Encoding.Latin1.GetBytes(text)));
-        Assert.Contains($"looks like {kind}", Refusal("ptb64", new(8, 0), Encoding.Latin1.GetBytes(text)));
+        byte[] data = Encoding.Latin1.GetBytes(text);
+        Assert.StartsWith(kind, ShotReader.Open(new MemoryStream(data), ShotFormat.B8, new(8, 0)).Doubt);
+        Assert.StartsWith(kind, ShotReader.Open(new MemoryStream(data), ShotFormat.Ptb64, new(8, 0)).Doubt);
+        Assert.Equal(data.Length, ShotFiles.Read("b8", new(8, 0), data).Length);
     }
 
     [Theory]
