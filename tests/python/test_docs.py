@@ -40,11 +40,12 @@ def test_the_commands_examples(stim: Any, tmp_path: pathlib.Path) -> None:
     assert re.match(r"\d\d? / 10000\ndetectors: 108\n", output)
 
 
-def test_the_notebook(sinter: Any) -> None:
-    convert = "-m", "nbconvert", "--execute", "--to", "notebook", "--stdout", ROOT / "examples" / "tour.ipynb"
+@pytest.mark.parametrize(("name", "num_plots"), [("tour.ipynb", 3), ("learning.ipynb", 1)])
+def test_the_notebooks(name: str, num_plots: int, sinter: Any) -> None:
+    convert = "-m", "nbconvert", "--execute", "--to", "notebook", "--stdout", ROOT / "examples" / name
     environment = {**python_environment(), "PATH": f"{os.path.dirname(sys.executable)}{os.pathsep}{os.environ['PATH']}"}
     executed = subprocess.check_output([sys.executable, *convert], env=environment, text=True)
-    assert executed.count('"image/png"') == 3
+    assert executed.count('"image/png"') == num_plots
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
