@@ -18,6 +18,8 @@ Usage: ./build.sh [COMMAND]
   lint         Run the .NET analyzers, dotnet format, ruff, mypy, shellcheck and actionlint.
 
 FRONTIER_BUILD_SETS names the instruction sets to build, of baseline and avx2.
+FRONTIER_SYSROOT names a folder with an older glibc to link against.
+FRONTIER_STRICT=1 makes warnings errors, as they always are for test and lint.
 PYTHON names the interpreter to try first.
 TEXT
 }
@@ -57,6 +59,7 @@ lint() {
 
 task=${1:-build}
 shift || true
+if [[ $task == test || $task == lint ]]; then export FRONTIER_STRICT=1; fi
 case $task in
     build) build ;;
     demo | python)

@@ -7,7 +7,9 @@ set -euo pipefail
 
 case ${1:-} in
     --collect)
+        # Sinter pins its workers to the node's first cores unless it is given the job's. It evaluates the expression.
         exec sinter collect --circuits "${@:3}" --decoders frontier --max_shots "${SHOTS:-1000000}" --quiet \
+            --allowed_cpu_affinity_ids "__import__('os').sched_getaffinity(0)" \
             --processes "$SLURM_CPUS_PER_TASK" --save_resume_filepath "$2/part-$SLURM_ARRAY_TASK_ID.csv"
         ;;
     --combine)

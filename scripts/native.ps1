@@ -1,8 +1,9 @@
 # Builds the native outputs: one library for each instruction set, the loader that picks one, and the command.
 
-$Architecture = [Runtime.InteropServices.RuntimeInformation]::OSArchitecture.ToString().ToLowerInvariant()
-$Levels = $Architecture -eq 'x64' ? [ordered]@{ baseline = 'x86-64-v2'; avx2 = 'x86-64-v3' } : @{ baseline = '' }
-$Prefix, $Suffix, $Exe = if ($IsWindows) { '', 'dll', '.exe' } elseif ($IsMacOS) { 'lib', 'dylib', '' } else { 'lib', 'so', '' }
+$Processor = if (-not $OnWindows) { uname -m } elseif ($env:PROCESSOR_ARCHITEW6432) { $env:PROCESSOR_ARCHITEW6432 } else { $env:PROCESSOR_ARCHITECTURE }
+$Architecture = if ($Processor -in 'x86_64', 'amd64') { 'x64' } elseif ($Processor -in 'aarch64', 'arm64') { 'arm64' } else { throw "The processor $Processor is not supported." }
+$Levels = if ($Architecture -eq 'x64') { [ordered]@{ baseline = 'x86-64-v2'; avx2 = 'x86-64-v3' } } else { @{ baseline = '' } }
+$Prefix, $Suffix, $Exe = if ($OnWindows) { '', 'dll', '.exe' } elseif ($OnMacOS) { 'lib', 'dylib', '' } else { 'lib', 'so', '' }
 $DotnetFlags = '-c', 'Release', '--verbosity', 'quiet', '--disable-build-servers'
 
 # The hashes of the sources under the given paths.
@@ -32,21 +33,28 @@ function Publish-Project([string] $Project, [string] $Name, [string[]] $Flags = 
     $properties = "ArtifactsPath=$PWD/artifacts/native/managed", 'PublishAot=true', 'OptimizationPreference=Speed',
         "NativeIntermediateOutputPath=$folder/obj/", "NativeOutputPath=$folder/bin/" | ForEach-Object { "-p:$_" }
     dotnet publish $Project @DotnetFlags --use-current-runtime --output "$folder/publish" @properties @Flags | Out-Host
+    Assert-Success 'dotnet publish'
     "$folder/publish"
 }
 
 function Build-Loader {
     $sources = @(Get-ChildItem interop/loader/*.c | ForEach-Object FullName) + '-Iinterop/include'
-    $version = "-DFRONTIER_VERSION=`"$((Get-Content VERSION).Trim())`""
+    # A header, because the versions of PowerShell pass quotes within an argument differently.
+    $version = "$PWD/artifacts/native/version.h"
+    Set-Content -LiteralPath $version -Encoding Ascii "#define FRONTIER_VERSION `"$((Get-Content VERSION).Trim())`""
     $output = "artifacts/native/${Prefix}frontier.$Suffix"
-    if ($IsWindows) {
+    if ($OnWindows) {
         Enter-VisualStudio
-        cl -nologo -std:c11 -O2 -LD -D_CRT_SECURE_NO_WARNINGS $version @sources '-Foartifacts/native/' "-Fe$output" | Out-Host
+        cl -nologo '-std:c11' -O2 -LD -D_CRT_SECURE_NO_WARNINGS "-FI$version" @sources '-Foartifacts/native/' "-Fe$output" | Out-Host
+        Assert-Success cl
         Copy-Item artifacts/native/frontier.lib artifacts/lib
         return $output
     }
-    $flags = $IsMacOS ? @('-install_name', '@rpath/libfrontier.dylib') : @('-Wl,-soname,libfrontier.so', '-ldl')
-    & ($env:CC ?? 'cc') -std=c11 -O2 -Wall -Wextra -Werror -shared -fPIC -fvisibility=hidden -pthread $version @sources -o $output @flags | Out-Host
+    $flags = if ($OnMacOS) { '-install_name', '@rpath/libfrontier.dylib' } else { '-Wl,-soname,libfrontier.so', '-ldl', '-lpthread' }
+    if ($env:FRONTIER_STRICT -eq '1') { $flags += '-Werror' }
+    $compiler = if ($env:CC) { $env:CC } else { 'cc' }
+    & $compiler -std=c11 -O2 -Wall -Wextra -shared -fPIC -fvisibility=hidden -pthread -include $version @sources -o $output @flags | Out-Host
+    Assert-Success $compiler
     $output
 }
 
@@ -55,9 +63,10 @@ function Build-Native {
     foreach ($set in $sets) {
         if ($set -notin $Levels.Keys) { throw "FRONTIER_BUILD_SETS has '$set', but the sets here are: $($Levels.Keys)" }
     }
+    if ($env:FRONTIER_SYSROOT) { throw 'FRONTIER_SYSROOT needs build.sh.' }
     Install-Dotnet
     New-Item -ItemType Directory -Force artifacts/lib, artifacts/bin, artifacts/native | Out-Null
-    Update-Output "artifacts/lib/${Prefix}frontier.$Suffix" (Get-Digest interop/loader, interop/include) { Build-Loader }
+    Update-Output "artifacts/lib/${Prefix}frontier.$Suffix" "$(Get-Digest interop/loader, interop/include) strict=$env:FRONTIER_STRICT" { Build-Loader }
     $sources = Get-Digest src/Frontier, interop
     foreach ($set in $Levels.Keys) {
         $library = "artifacts/lib/${Prefix}frontier_$set.$Suffix"

@@ -13,11 +13,14 @@ esac
 dotnet_flags=(-c Release --verbosity quiet --disable-build-servers)
 common_sources=(Directory.Build.props global.json VERSION scripts/native.sh)
 
-# A digest of the names and contents of the sources under the given paths.
+# A digest of the sysroot's path, and of the names and contents of the sources under the given paths.
 digest() {
     local hash=(sha256sum)
     have sha256sum || hash=(shasum -a 256)
-    find "${common_sources[@]}" "$@" -type f -exec "${hash[@]}" {} + | LC_ALL=C sort | "${hash[@]}"
+    {
+        echo "${FRONTIER_SYSROOT:-}"
+        find "${common_sources[@]}" "$@" -type f -exec "${hash[@]}" {} + | LC_ALL=C sort
+    } | "${hash[@]}"
 }
 
 stamp_of() { echo "artifacts/native/$(basename "$1").digest"; }
@@ -65,12 +68,16 @@ build_libraries() {
 }
 
 build_loader() {
-    local sources output=artifacts/lib/libfrontier.$suffix flags=("-Wl,-soname,libfrontier.so" -ldl)
-    sources=$(digest interop/loader interop/include)
+    local sources output=artifacts/lib/libfrontier.$suffix flags=("-Wl,-soname,libfrontier.so" -ldl -lpthread)
+    sources="$(digest interop/loader interop/include) strict=${FRONTIER_STRICT:-}"
     if is_current "$output" "$sources"; then return; fi
     if [[ $suffix == dylib ]]; then flags=(-install_name @rpath/libfrontier.dylib); fi
+    if [[ ${FRONTIER_STRICT:-} == 1 ]]; then flags+=(-Werror); fi
+    if [[ -n ${FRONTIER_SYSROOT:-} ]]; then
+        flags+=("--sysroot=$FRONTIER_SYSROOT" "-B$FRONTIER_SYSROOT/usr/lib64" "-L$FRONTIER_SYSROOT/usr/lib64")
+    fi
     say "Building $output"
-    "${CC:-cc}" -std=c11 -O2 -Wall -Wextra -Werror -shared -fPIC -fvisibility=hidden -pthread -Iinterop/include \
+    "${CC:-cc}" -std=c11 -O2 -Wall -Wextra -shared -fPIC -fvisibility=hidden -pthread -Iinterop/include \
         -DFRONTIER_VERSION="\"$(cat VERSION)\"" interop/loader/*.c -o artifacts/native/loader "${flags[@]}"
     deliver artifacts/native/loader "$output" "$sources"
 }
@@ -98,6 +105,9 @@ build() {
     for set in $sets; do
         [[ " $all_sets " == *" $set "* ]] || fail "FRONTIER_BUILD_SETS has '$set', but the sets here are: $all_sets"
     done
+    if [[ -n ${FRONTIER_SYSROOT:-} && ($FRONTIER_SYSROOT != /* || ! -e $FRONTIER_SYSROOT/usr/lib64/libc.so) ]]; then
+        fail "FRONTIER_SYSROOT must be the absolute path of a folder that holds usr/lib64/libc.so"
+    fi
     need_dotnet
     need_linker
     locked build_outputs

@@ -74,6 +74,22 @@ def test_a_killed_worker_loses_no_shot_and_doubles_none(client: Any) -> None:
     assert np.array_equal(predictions, expected)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
+def test_the_slurm_workers_keep_to_the_cores_of_the_job(tmp_path: pathlib.Path) -> None:
+    # This stands in for sinter, and reads the flag as sinter does.
+    (tmp_path / "sinter").write_text(
+        f"#!{sys.executable}\nimport sys\n"
+        "print(*eval(sys.argv[sys.argv.index('--allowed_cpu_affinity_ids') + 1], {}, {}))"
+    )
+    (tmp_path / "sinter").chmod(0o755)
+    environment = {**os.environ, "SLURM_CPUS_PER_TASK": "1", "SLURM_ARRAY_TASK_ID": "1"}
+    environment["PATH"] = f"{tmp_path}{os.pathsep}{environment['PATH']}"
+    core = str(max(os.sched_getaffinity(0)))
+    job = ["taskset", "--cpu-list", core, str(ROOT / "examples" / "slurm.sh"), "--collect", "results", "code.stim"]
+    assert subprocess.check_output(job, env=environment, text=True).split() == [core]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 def test_the_slurm_jobs_add_up(stim: Any, sinter: Any, tmp_path: pathlib.Path) -> None:
     fd.circuits.surface_code_capacity(3, noise=0.1).to_file(tmp_path / "code.stim")
     (tmp_path / "sitecustomize.py").write_text(f"import site\nsite.addsitedir({str(ROOT / 'python' / 'hook')!r})")

@@ -34,8 +34,11 @@ def build(target: str, folder: pathlib.Path) -> pathlib.Path:
 def test_the_wheel_works_away_from_the_checkout_and_from_dotnet(tmp_path: pathlib.Path) -> None:
     wheel, site = build("wheel", tmp_path), tmp_path / "site"
     assert not wheel.name.endswith("-any.whl")
+    assert sys.platform != "linux" or "-manylinux_2_" in wheel.name
     with zipfile.ZipFile(wheel) as archive:
         names = {pathlib.PurePath(name).name for name in archive.namelist()}
+        metadata = archive.read(f"frontier_decoder-{VERSION}.dist-info/METADATA").decode()
+        assert "Requires-Dist: sinter>=1.14" in metadata and "Requires-Dist: stim>=1.14" in metadata
         for member in archive.infolist():
             os.chmod(archive.extract(member, site), member.external_attr >> 16)
     assert {"py.typed", "frontier.h", "frontier_sinter_hook.pth", "LICENSE", *os.listdir(LIBRARIES)} <= names

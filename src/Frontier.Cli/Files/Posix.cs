@@ -16,6 +16,9 @@ internal static unsafe partial class Posix
 
     public static string ErrorText => Marshal.GetLastPInvokeErrorMessage();
 
+    /// <summary>The number by which <c>__xstat</c> knows the layout that <c>stat</c> fills in.</summary>
+    private static int StatLayout => RuntimeInformation.ProcessArchitecture == Architecture.X64 ? 1 : 0;
+
     /// <summary>The path without links or dots, or null where it leads nowhere.</summary>
     public static string? RealPath(string path)
     {
@@ -29,6 +32,35 @@ internal static unsafe partial class Posix
         const int PollIn = 1, PollOut = 4;
         int* request = stackalloc int[] { descriptor, writing ? PollOut : PollIn };
         _ = Poll(request, 1, -1);
+    }
+
+    /// <summary>
+    /// Fills in a <c>struct stat</c>. Before 2.33, glibc exports only <c>__xstat</c> and <c>__fxstat</c>, which unlike
+    /// <c>statx</c> work under every kernel and container.
+    /// </summary>
+    public static int Stat(string path, Span<byte> status)
+    {
+        try
+        {
+            return PlainStat(path, status);
+        }
+        catch (EntryPointNotFoundException)
+        {
+            return VersionedStat(StatLayout, path, status);
+        }
+    }
+
+    /// <inheritdoc cref="Stat(string, Span{byte})"/>
+    public static int Stat(int descriptor, Span<byte> status)
+    {
+        try
+        {
+            return PlainStat(descriptor, status);
+        }
+        catch (EntryPointNotFoundException)
+        {
+            return VersionedStat(StatLayout, descriptor, status);
+        }
     }
 
     [LibraryImport(Library, EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
@@ -47,10 +79,16 @@ internal static unsafe partial class Posix
     public static partial int Access(string path, int mode);
 
     [LibraryImport(Library, EntryPoint = "stat", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial int Stat(string path, Span<byte> status);
+    private static partial int PlainStat(string path, Span<byte> status);
 
     [LibraryImport(Library, EntryPoint = "fstat", SetLastError = true)]
-    public static partial int Stat(int descriptor, Span<byte> status);
+    private static partial int PlainStat(int descriptor, Span<byte> status);
+
+    [LibraryImport(Library, EntryPoint = "__xstat", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int VersionedStat(int layout, string path, Span<byte> status);
+
+    [LibraryImport(Library, EntryPoint = "__fxstat", SetLastError = true)]
+    private static partial int VersionedStat(int layout, int descriptor, Span<byte> status);
 
     [LibraryImport(Library, EntryPoint = "realpath", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     private static partial byte* RealPath(string path, byte* resolved);
