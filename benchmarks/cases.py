@@ -11,11 +11,12 @@ import stim
 from numpy.typing import NDArray
 
 import frontier_decoder as fd
+import lifted_product
 
 Rows = NDArray[np.uint8]
 
 HELP = (
-    "a name such as surface_d5_p002, bb72_p002, gross_p001 or gross_p002_120_rounds; a .stim file; "
+    "a name such as surface_d5_p002, bb72_p002, gross_p001, gross_p002_120_rounds or lp1054_p05; a .stim file; "
     "or a folder with model.dem, dets.b8 and obs.b8"
 )
 
@@ -40,6 +41,9 @@ def load(source: str, num_shots: int, seed: int = 0) -> Case:
             for name, bits in (("dets.b8", model.num_detectors), ("obs.b8", model.num_observables))
         )
         return Case(path.name, model, shots, flips)
+    if match := re.fullmatch(r"lp1054_p(\d+)", source):
+        model = lifted_product.model(float(f"0.{match[1]}"))
+        return Case(source, model, *model.compile_sampler(seed=seed).sample(num_shots, bit_packed=True)[:2])
     circuit = stim.Circuit.from_file(path) if path.suffix == ".stim" else generate(source)
     try:
         model = circuit.detector_error_model(decompose_errors=True, approximate_disjoint_errors=True)

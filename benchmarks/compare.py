@@ -18,6 +18,7 @@ import peers
 from frontier_decoder.diagnostics import wilson_interval
 
 DECODERS = ["fast", "default", "accurate", "pymatching", "bposd", "tesseract", "authors-12"]
+CASES = ["surface_d15_p005", "gross_p004", "lp1054_p05"]
 TURNS = 10
 
 
@@ -59,7 +60,7 @@ def compare(case: cases.Case, names: list[str], seconds: float) -> dict[str, Tal
 
 
 def draw(results: dict[str, dict[str, Tally]], names: list[str], path: pathlib.Path) -> None:
-    figure = Figure(figsize=(5 * len(results), 3.6), layout="constrained")
+    figure = Figure(figsize=(4 * len(results), 3.8), layout="constrained")
     for axes, (title, tallies) in zip(figure.subplots(1, len(results), squeeze=False)[0], results.items()):
         for name, tally in tallies.items():
             rate, (low, high) = tally.mistakes / tally.shots, wilson_interval(tally.mistakes, tally.shots)
@@ -69,14 +70,17 @@ def draw(results: dict[str, dict[str, Tally]], names: list[str], path: pathlib.P
             else:
                 axes.plot(tally.microseconds, high, marker="v", **style)
         axes.set(title=title, xscale="log", yscale="log", xlabel="µs a shot", ylabel="mistakes per shot")
-        axes.legend(fontsize="small", loc="upper center")
+    marks = {name: mark for axes in figure.axes for mark, name in zip(*axes.get_legend_handles_labels())}
+    shown = [name for name in names if name in marks]
+    labels = [f"Frontier, {name}" if name in ("fast", "default", "accurate") else name for name in shown]
+    figure.legend([marks[name] for name in shown], labels, loc="outside upper center", ncols=len(shown))
     figure.supxlabel("Bars are 95% intervals. A triangle is the upper limit where no mistake was seen.", size="small")
     figure.savefig(path, dpi=80)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cases", nargs="*", default=["surface_d5_p003", "bb72_p003"], help=cases.HELP)
+    parser.add_argument("cases", nargs="*", default=CASES, help=cases.HELP)
     parser.add_argument("--decoders", nargs="+", default=DECODERS, help="default: %(default)s")
     parser.add_argument("--shots", type=int, default=300_000, help="the most for each case (default: %(default)s)")
     parser.add_argument("--seconds", type=float, default=10, help="for each decoder and case (default: %(default)s)")

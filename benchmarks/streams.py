@@ -50,7 +50,7 @@ def costs() -> None:
                 start = time.perf_counter()
                 decoder.decode_batch(short.shots, bit_packed_shots=True, threads=1)
                 batches.append(1e6 * (time.perf_counter() - start) * width / short.shots.size)
-            opening, finish, mean, *percentiles, peak = map(min, zip(*runs))
+            opening, finish, mean, *percentiles, peak = (float(min(column)) for column in zip(*runs))
             times = (f"{figure:,.2f}" for figure in (mean, *percentiles))
             sizes = f"{opening / 1000:.0f}", f"{peak / 1024:.0f}", f"{finish:.0f}"
             row(f"`{name}`", *sizes, *times, f"{mean / min(batches):.1f}")

@@ -10,7 +10,7 @@ import numpy as np
 import sinter
 import stim
 
-from . import _files, _models, _options, _sinter_setup
+from . import _files, _options, _sinter_setup
 from ._arrays import Bytes, as_flag, row_bytes
 from ._decoder import Decoder
 from ._stream import Stream
@@ -56,7 +56,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
         self._look_deep_enough()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
+        self.__dict__.update(state)
         # Pickles from before gap_depth hold a min_delta that min_gap chose.
         if self._min_gap and "gap_depth" not in self._options:
             if self._options.get("min_delta") == min(self._min_gap + 3, self._options.get("delta", _MOST_DELTA)):

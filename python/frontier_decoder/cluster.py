@@ -5,12 +5,13 @@ from __future__ import annotations
 import hashlib
 import pickle
 import threading
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import BatchPriors, Bytes, as_flag, pack_shots, row_bytes, unpack_rows
+from ._arrays import BatchPriors, Bytes, Priors, as_flag, pack_shots, row_bytes, unpack_rows
 from ._decoder import Decoder
 from ._options import as_integer
 from ._tally import Tally
@@ -29,7 +30,7 @@ def decode_batch(
     *,
     bit_packed_shots: bool = False,
     bit_packed_predictions: bool = False,
-    priors: BatchPriors = None,
+    priors: Sequence[Priors] | NDArray[Any] | None = None,
     chunk_size: int = 10_000,
 ) -> Bytes:
     """Gives what `decoder.decode_batch` gives, with the same warning, but decodes on a cluster.

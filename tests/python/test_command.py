@@ -165,7 +165,7 @@ def test_inspect_shows_what_python_describes(folder: pathlib.Path) -> None:
 def test_version_and_help() -> None:
     assert succeed("--version").decode() == (ROOT / "VERSION").read_text()
     manual = (ROOT / "docs" / "command.md").read_text("utf-8")
-    for subcommand in ("predict", "count_mistakes", "inspect"):
+    for subcommand in ("predict", "count_mistakes", "learn", "inspect"):
         for flag in re.findall(r"--\w+", succeed(subcommand, "--help").decode()):
             assert f"`{flag}" in manual
 

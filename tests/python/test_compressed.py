@@ -14,6 +14,7 @@ from oracle import copier, python_environment
 import frontier_decoder as fd
 
 MODEL = copier(8).encode()
+READER = "import sys, frontier_decoder as fd; fd.Decoder.from_detector_error_model_file(sys.argv[1])"
 PACKERS = {"gz": gzip.compress, "xz": lzma.compress, "bz2": bz2.compress}
 
 
@@ -52,7 +53,9 @@ def test_the_command_names_the_pipe(tmp_path, predict, suffix, pipe):
     assert pipe in refuse(*predict, "--in", path)
 
 
-@pytest.mark.parametrize("shots", [b"\n" * 500, b"01000000\n" * 9, b"\x1f\x8b\x08\0" + b"\xff" * 99, b"\x28\xb5\x2f\xfd"])
+@pytest.mark.parametrize("shots", [
+    b"\n" * 500, b"01000000\n" * 9, b"\x1f\x8b\x08\0" + b"\xff" * 99, b"\x28\xb5\x2f\xfd",
+])
 def test_a_guess_blocks_no_valid_file(predict, shots):
     result = run(*predict, stdin=shots)
     assert (result.returncode, result.stdout) == (0, shots)
@@ -62,7 +65,7 @@ def test_a_guess_blocks_no_valid_file(predict, shots):
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak of memory in Linux's units")
 @pytest.mark.parametrize("program", [
     [COMMAND, "predict", "--dem"],
-    [sys.executable, "-c", "import sys, frontier_decoder as fd; fd.Decoder.from_detector_error_model_file(sys.argv[1])"],
+    [sys.executable, "-c", READER],
 ], ids=["command", "python"])
 def test_ten_gigabytes_of_blank_lines(tmp_path, program):
     path = save(tmp_path / "model.gz", gzip.compress(b"\n" * 10**7) * 1000)

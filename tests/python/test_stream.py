@@ -12,7 +12,8 @@ import frontier_decoder as fd
 from command import refuse, run, save, succeed
 from oracle import ROOT
 
-ROUND = "error(0.01) D0 L0\nerror(0.01) D0 D1\nerror(0.01) D1\nerror(0.01) D0 D2\nerror(0.01) D1 D3\nshift_detectors 2\n"
+ROUND = "error(0.01) D0 L0\nerror(0.01) D0 D1\nerror(0.01) D1\nerror(0.01) D0 D2\nerror(0.01) D1 D3\n"
+ROUND += "shift_detectors 2\n"
 LOOP = f"repeat 10 {{\nrepeat 5 {{\n{ROUND}}}\n}}"
 
 
