@@ -18,8 +18,9 @@ import peers
 from frontier_decoder.diagnostics import wilson_interval
 
 DECODERS = ["fast", "default", "accurate", "pymatching", "bposd", "tesseract", "authors-12"]
-CASES = ["surface_d15_p005", "gross_p004", "lp1054_p05"]
+CASES = ["surface_d9_p003", "gross_p006", "lp1054_p05"]
 TURNS = 10
+LEAST_DRAWN = 20  # Fewer shots say nothing of a rate.
 
 
 @dataclass
@@ -63,6 +64,8 @@ def draw(results: dict[str, dict[str, Tally]], names: list[str], path: pathlib.P
     figure = Figure(figsize=(4 * len(results), 3.8), layout="constrained")
     for axes, (title, tallies) in zip(figure.subplots(1, len(results), squeeze=False)[0], results.items()):
         for name, tally in tallies.items():
+            if tally.shots < LEAST_DRAWN:
+                continue
             rate, (low, high) = tally.mistakes / tally.shots, wilson_interval(tally.mistakes, tally.shots)
             style = {"color": f"C{names.index(name)}", "label": name, "linestyle": ""}
             if tally.mistakes:
@@ -82,7 +85,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=CASES, help=cases.HELP)
     parser.add_argument("--decoders", nargs="+", default=DECODERS, help="default: %(default)s")
-    parser.add_argument("--shots", type=int, default=300_000, help="the most for each case (default: %(default)s)")
+    parser.add_argument("--shots", type=int, default=400_000, help="the most for each case (default: %(default)s)")
     parser.add_argument("--seconds", type=float, default=10, help="for each decoder and case (default: %(default)s)")
     parser.add_argument("--out", type=pathlib.Path, default="artifacts/compare.png", help="default: %(default)s")
     arguments = parser.parse_args()

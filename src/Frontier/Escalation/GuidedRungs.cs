@@ -52,7 +52,7 @@ internal sealed class GuidedRungs
     public GuidedRungs(Part part, Schedule schedule, Rung[] blind, int width)
     {
         (First, keepsOrder, open) = (blind.Length, schedule.KeepsOrder, (double)width / Math.Max(part.NumDetectors, 1));
-        density = Math.Sqrt(Math.Max(part.Detectors.Total / (Sparse * Math.Max(part.NumDetectors, 1)), 1));
+        density = Math.Sqrt(Math.Sqrt(Math.Max(part.Detectors.Total / (Sparse * Math.Max(part.NumDetectors, 1)), 1)));
         var table = schedule.Pace switch { Pace.Fast => Fast, Pace.Accurate => Accurate, _ => Default };
         All = [.. blind, .. table.Select((row, index) => new Rung(
             index % 2 == 1,
