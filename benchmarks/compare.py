@@ -20,7 +20,7 @@ from frontier_decoder.diagnostics import wilson_interval
 DECODERS = ["fast", "default", "accurate", "pymatching", "bposd", "tesseract", "authors-12"]
 CASES = ["surface_d9_p003", "gross_p006", "lp1054_p05"]
 TURNS = 10
-LEAST_DRAWN = 20  # Fewer shots say nothing of a rate.
+LEAST_DRAWN = 100  # Fewer shots without a mistake say nothing of a rate.
 
 
 @dataclass
@@ -64,19 +64,20 @@ def draw(results: dict[str, dict[str, Tally]], names: list[str], path: pathlib.P
     figure = Figure(figsize=(4 * len(results), 3.8), layout="constrained")
     for axes, (title, tallies) in zip(figure.subplots(1, len(results), squeeze=False)[0], results.items()):
         for name, tally in tallies.items():
-            if tally.shots < LEAST_DRAWN:
+            if not tally.mistakes and tally.shots < LEAST_DRAWN:
                 continue
             rate, (low, high) = tally.mistakes / tally.shots, wilson_interval(tally.mistakes, tally.shots)
-            style = {"color": f"C{names.index(name)}", "label": name, "linestyle": ""}
+            style = {"color": f"C{names.index(name)}", "linestyle": ""}
             if tally.mistakes:
                 axes.errorbar(tally.microseconds, rate, [[rate - low], [high - rate]], marker="o", **style)
             else:
                 axes.plot(tally.microseconds, high, marker="v", **style)
+            label = f"Frontier, {name}" if name in ("fast", "default", "accurate") else name
+            place = tally.microseconds, rate or high
+            axes.annotate(label, place, xytext=(7, -3), textcoords="offset points", color=style["color"])
         axes.set(title=title, xscale="log", yscale="log", xlabel="µs a shot", ylabel="mistakes per shot")
-    marks = {name: mark for axes in figure.axes for mark, name in zip(*axes.get_legend_handles_labels())}
-    shown = [name for name in names if name in marks]
-    labels = [f"Frontier, {name}" if name in ("fast", "default", "accurate") else name for name in shown]
-    figure.legend([marks[name] for name in shown], labels, loc="outside upper center", ncols=len(shown))
+        left, right = axes.get_xlim()
+        axes.set_xlim(left / 2, right * 5)  # Room for the names.
     figure.supxlabel("Bars are 95% intervals. A triangle is the upper limit where no mistake was seen.", size="small")
     figure.savefig(path, dpi=80)
 
