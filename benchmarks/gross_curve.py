@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Samples the gross code with X and Z detectors together and with Z alone, and draws both. Needs stim and matplotlib."""
+"""Draws the gross code's curve with X and Z detectors together, and with Z alone. Needs stim and matplotlib."""
 
 import argparse
 import pathlib
