@@ -67,7 +67,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
         if min_gap := self._min_gap:
             ceiling = self._options.get("delta", _PAPER_DELTA if self._options["preset"] == "paper" else _MOST_DELTA)
             if min_gap > ceiling and self._options["preset"] != "exact":
-                raise ValueError(f"min_gap {min_gap:g} is beyond delta {ceiling:g}, so even sure shots would be discarded")
+                raise ValueError(f"min_gap {min_gap:g} is beyond delta {ceiling:g}: even sure shots would be discarded")
             if self._options["preset"] not in ("paper", "exact"):
                 self._options["gap_depth"] = max(min_gap, self._options.get("gap_depth", 0))
 

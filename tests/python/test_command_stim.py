@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import frontier_decoder as fd
-from command import FORMATS, refuse, save, succeed
+from command import FORMATS, run, save, succeed
 from oracle import copier
 
 
@@ -81,9 +81,13 @@ def test_the_dets_of_stim_detect_have_observables_unasked(stim: Any, circuit: An
     # Any bytes are b8 or ptb64 where a shot fills its last byte, so only text is sure to be caught there.
     if written != read and not (written in ("b8", "r8", "ptb64") and read in ("b8", "ptb64"))
 ])
-def test_the_wrong_format_is_refused(circuit: Any, written: str, read: str) -> None:
+def test_the_wrong_format_is_noticed(circuit: Any, written: str, read: str) -> None:
     circuit.compile_detector_sampler(seed=1).sample_write(640, filepath="shots", format=written)
-    assert f"{read} data" in refuse("predict", "--dem=model", "--in=shots", "--in_format", read)
+    result = run("predict", "--dem=model", "--in=shots", "--in_format", read)
+    if result.returncode == 0:  # Only text that happens to be valid packed shots gets so far.
+        assert read in ("b8", "ptb64") and f"looks like the {written} format".encode() in result.stderr
+    else:
+        assert result.returncode == 1 and f"{read} data".encode() in result.stderr
 
 
 def test_a_script_for_pymatching_runs(stim: Any, folder: pathlib.Path, pymatching: Any) -> None:
