@@ -6,6 +6,8 @@ namespace Frontier.Escalation;
 /// <summary>Groups columns that are linked by shared detectors, and sums what the stopping rule asks of each group.</summary>
 internal sealed class Clusters(Part part, int[] positions)
 {
+    private const int ManyColumns = 64;
+
     private readonly IndexLists detectors = part.Detectors;
 
     /// <summary>For each detector, the first member that flips it. Numbers below <see cref="first"/> are stale.</summary>
@@ -20,6 +22,17 @@ internal sealed class Clusters(Part part, int[] positions)
     public ref Cluster this[int member] => ref members[member];
 
     public void Clear() => (first, Count) = (first + Count, 0);
+
+    /// <summary>Asks for the memory of columns that are about to be added. In a long model, each would otherwise be waited for in turn.</summary>
+    public void Expect(ReadOnlySpan<int> columns, float[] weights)
+    {
+        foreach (int column in columns.Length < ManyColumns ? [] : columns)
+        {
+            Cache.Fetch(detectors[column]);
+            Cache.Fetch<int>(positions, column);
+            Cache.Fetch<float>(weights, column);
+        }
+    }
 
     /// <summary>Adds a column with a value of the caller's, less the shares of the detectors that it is first to flip.</summary>
     public void Add(int column, float value, Shares? shares = null)

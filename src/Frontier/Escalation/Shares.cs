@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Frontier.Basics;
 using Frontier.Models;
 
@@ -8,8 +9,11 @@ namespace Frontier.Escalation;
 /// equally among the fired detectors that it flips, and let each take the least share that it is offered. A set of
 /// columns then weighs at least the shares of the detectors that it explains. What it weighs beyond them is its slack.
 /// </summary>
-internal sealed class Shares(Part part)
+internal sealed unsafe class Shares(Part part)
 {
+    /// <summary>The fired detectors by which a row is asked for before it is read.</summary>
+    private const int Ahead = 4;
+
     private static readonly float[] Inverses = [.. Enumerable.Range(0, 256).Select(count => 1f / Math.Max(count, 1))];
 
     private readonly IndexLists rows = part.Rows;
@@ -20,7 +24,7 @@ internal sealed class Shares(Part part)
     /// <summary>A detector's share, or 0 where it has not fired.</summary>
     public float this[int detector] => shares[detector];
 
-    public unsafe void Compute(ReadOnlySpan<int> fired, float[] weights)
+    public void Compute(ReadOnlySpan<int> fired, float[] weights)
     {
         foreach (int detector in last)
         {
@@ -31,21 +35,17 @@ internal sealed class Shares(Part part)
         fixed (byte* counts = firedCounts)
         fixed (float* weight = weights, inverse = Inverses)
         {
-            foreach (int detector in fired)
+            for (int i = 0; i < fired.Length; i++)
             {
-                foreach (int column in rows[detector])
-                {
-                    counts[column]++;
-                }
+                ReadOnlySpan<int> soon = rows[fired[Math.Min(i + Ahead, fired.Length - 1)]];
+                Cache.Fetch(soon);
+                Cache.Fetch(soon, 16);
+                Cache.Fetch(soon, 32);
+                Count(rows[fired[i]], counts);
             }
             foreach (int detector in fired)
             {
-                float least = float.MaxValue;
-                foreach (int column in rows[detector])
-                {
-                    least = float.MinNative(least, weight[column] * inverse[counts[column]]);
-                }
-                shares[detector] = least;
+                shares[detector] = Least(rows[detector], counts, weight, inverse);
             }
             if (firedCounts.Length < 1024 * fired.Length)
             {
@@ -60,5 +60,39 @@ internal sealed class Shares(Part part)
                 }
             }
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Count(ReadOnlySpan<int> row, byte* counts)
+    {
+        for (; row.Length >= 4; row = row[4..])
+        {
+            counts[row[0]]++;
+            counts[row[1]]++;
+            counts[row[2]]++;
+            counts[row[3]]++;
+        }
+        foreach (int column in row)
+        {
+            counts[column]++;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static float Least(ReadOnlySpan<int> row, byte* counts, float* weights, float* inverses)
+    {
+        float least = float.MaxValue;
+        for (; row.Length >= 4; row = row[4..])
+        {
+            (nint a, nint b, nint c, nint d) = (row[0], row[1], row[2], row[3]);
+            float one = float.MinNative(weights[a] * inverses[counts[a]], weights[b] * inverses[counts[b]]);
+            float other = float.MinNative(weights[c] * inverses[counts[c]], weights[d] * inverses[counts[d]]);
+            least = float.MinNative(least, float.MinNative(one, other));
+        }
+        foreach (nint column in row)
+        {
+            least = float.MinNative(least, weights[column] * inverses[counts[column]]);
+        }
+        return least;
     }
 }

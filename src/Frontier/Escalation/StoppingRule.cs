@@ -37,6 +37,7 @@ internal sealed class StoppingRule(Part part, int[] positions)
         doubts.Clear();
         ReadOnlySpan<int> best = classes.Correction(0);
         own.Clear();
+        own.Expect(best, weights);
         foreach (int column in best)
         {
             own.Add(column, weights[column], shares);

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 using Frontier.Basics;
 
 namespace Frontier.Sweeps.Detectors;
@@ -58,19 +57,16 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Me
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Prefetch(Step* step, byte* bodies)
     {
-        if (Sse.IsSupported)
-        {
-            byte* start = (byte*)step->Bases(bodies), lanes = (byte*)step->LanesOf(bodies);
-            Sse.Prefetch0(start);
-            Sse.Prefetch0(start + 64);
-            Sse.Prefetch0(start + 128);
-            Sse.Prefetch0(start + 192);
-            Sse.Prefetch0(start + 256);
-            Sse.Prefetch0(lanes - 64);
-            Sse.Prefetch0(lanes);
-            Sse.Prefetch0(lanes + 64);
-            Sse.Prefetch0(lanes + 128);
-        }
+        byte* start = (byte*)step->Bases(bodies), lanes = (byte*)step->LanesOf(bodies);
+        Cache.Fetch(start);
+        Cache.Fetch(start + 64);
+        Cache.Fetch(start + 128);
+        Cache.Fetch(start + 192);
+        Cache.Fetch(start + 256);
+        Cache.Fetch(lanes - 64);
+        Cache.Fetch(lanes);
+        Cache.Fetch(lanes + 64);
+        Cache.Fetch(lanes + 128);
     }
 
     /// <summary>Charges each survivor for its lit neighbours, and drops it where the closing pivot is one of them.</summary>
