@@ -95,7 +95,8 @@ internal sealed class DetectorClimber : IClimber
         DetectorPlan steps = rung.Backward ? Backward : Forward;
         Stretch stretch = problem.Depth == 0 ? new Stretch(0, steps.Count) : StretchIn(steps.Steps, problem.Stretch, fired);
         spentBefore = meter.Transitions;
-        (rung.Backward ? backward : forward).Run(steps, fired, rung.Pruning, stretch, latest);
+        Watch? watch = priors.Count == 0 && latest.Weighing is null ? plan.WatchOver(stretch, rung) : null;
+        (rung.Backward ? backward : forward).Run(steps, fired, rung.Pruning, stretch, latest, watch);
     }
 
     public bool Stops(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest, PartResult result)
@@ -169,36 +170,34 @@ internal sealed class DetectorClimber : IClimber
         Problem piece = problems[problem.Depth + 1] ??= new Problem(problem.Depth + 1);
         ReadOnlySpan<int> best = problem.Classes.Correction(0);
         rule.PlaceClusters(fired, problem.Places);
-        Span<int> places = problem.Places.AsSpan();
+        // The witness's clusters differ, so it is cut where no doubt is near.
+        foreach (int column in problem.Previous)
+        {
+            problem.Places.Add(Forward.StepOfColumn[column]);
+        }
+        problem.Members.Sort(problem.Places.AsSpan(), problem.Doubts.AsSpan());
         problem.Patchwork.Clear();
         problem.Overturned.Clear();
-        foreach (Stretch stretch in problem.Doubts)
+        for (int doubt = 0; doubt < problem.Doubts.Count; doubt++)
         {
+            Stretch stretch = problem.Doubts[doubt];
             (piece.Stretch, piece.Rung, piece.Reach) = (stretch, problem.Rung + 1, 0);
             piece.Classes.Clear();
             piece.Fired.Clear();
             piece.Previous.Clear();
-            for (int i = 0; i < places.Length; i++)
+            foreach (int i in problem.Members[doubt])
             {
-                if (stretch.Holds(places[i]))
+                if (i < best.Length)
                 {
-                    places[i] = -1;
-                    if (i < best.Length)
-                    {
-                        piece.Classes.Append(best[i]);
-                    }
-                    else
-                    {
-                        piece.Fired.Add(fired[i - best.Length]);
-                    }
+                    piece.Classes.Append(best[i]);
                 }
-            }
-            // The witness's clusters differ, so it is cut where no doubt is near.
-            foreach (int column in problem.Previous)
-            {
-                if (stretch.Holds(Forward.StepOfColumn[column]))
+                else if (i < best.Length + fired.Length)
                 {
-                    piece.Previous.Add(column);
+                    piece.Fired.Add(fired[i - best.Length]);
+                }
+                else
+                {
+                    piece.Previous.Add(problem.Previous[i - best.Length - fired.Length]);
                 }
             }
             (ulong label, double weight) = (part.LabelOf(piece.Classes.Pending), WeightOf(piece.Classes.Pending));
@@ -219,9 +218,9 @@ internal sealed class DetectorClimber : IClimber
                 problem.Overturned.Add(stretch);
             }
         }
-        for (int i = 0; i < best.Length; i++)
+        foreach (int i in problem.Members[problem.Doubts.Count])
         {
-            if (places[i] >= 0)
+            if (i < best.Length)
             {
                 problem.Patchwork.AddSettled(best[i], Weights[best[i]]);
             }

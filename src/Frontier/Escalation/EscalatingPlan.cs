@@ -15,8 +15,12 @@ internal sealed class EscalatingPlan : IPartPlan
     /// <summary>The margins of a shot that one reach vouches for. A longer one has more places to hide a rival.</summary>
     private const double MarginsOfAReach = 6;
 
+    /// <summary>A sweep is watched from so many margins on. In a shorter one, the next rung costs no more than going back.</summary>
+    private const double WatchedMargins = 6;
+
     private readonly DetectorOrders orders;
     private readonly double lengthPenalty;
+    private readonly Watch? watch;
 
     private EscalatingPlan(Part part, DetectorOrders orders, Schedule schedule)
     {
@@ -36,6 +40,7 @@ internal sealed class EscalatingPlan : IPartPlan
         Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.GapDepth ?? 0) : null;
         RungAfterGrowth = Graph is { IsSeldomInDoubt: true } && schedule.Pace == Pace.Default && lengthPenalty == 0 ? Math.Min(2, Rungs.First - 1) : 0;
         Horizon = Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max();
+        watch = Rungs.First > 3 && Forward.Count > WatchedMargins * Margin ? new Watch(Lifetime, NatsPerFired(), [Rungs.All[2].Pruning, Rungs.All[3].Pruning]) : null;
         Parity = new ParitySolver(part, orders.Forward);
     }
 
@@ -112,5 +117,29 @@ internal sealed class EscalatingPlan : IPartPlan
         return Math.Max(reach - lengthPenalty, 0);
     }
 
+    /// <summary>Null where a sweep is too short or too wide to be worth watching.</summary>
+    public Watch? WatchOver(Stretch stretch, in Rung rung) =>
+        stretch.Length > WatchedMargins * Margin && rung.Pruning.Delta < watch?.Wider[0].Delta ? watch : null;
+
     public IPartSolver CreateSolver(Meter meter) => new EscalatingSolver(this, meter);
+
+    /// <summary>The expected weight of a shot's errors, over its expected number of fired detectors.</summary>
+    private double NatsPerFired()
+    {
+        double weight = 0, fired = double.Epsilon;
+        for (int column = 0; column < Part.NumColumns; column++)
+        {
+            weight += Weights[column] * Math.Min(Part.Probabilities[column], 1 - Part.Probabilities[column]);
+        }
+        for (int detector = 0; detector < Part.NumDetectors; detector++)
+        {
+            double bias = 1;
+            foreach (int column in Part.Rows[detector])
+            {
+                bias *= Math.Abs(1 - (2 * Part.Probabilities[column]));
+            }
+            fired += (1 - bias) / 2;
+        }
+        return weight / fired;
+    }
 }

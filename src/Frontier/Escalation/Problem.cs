@@ -34,8 +34,11 @@ internal sealed class Problem(int depth)
 
     public List<Stretch> Doubts { get; } = [];
 
-    /// <summary>Once it is split: where the cluster of each best column, and then of each fired detector, begins.</summary>
+    /// <summary>Once it is split: where the cluster of each best column and of each fired detector begins, and where each previous column lies.</summary>
     public List<int> Places { get; } = [];
+
+    /// <summary>Once it is split: those of them that each doubt holds.</summary>
+    public Membership Members { get; } = new();
 
     /// <summary>Once it is split, where it has rivals: the pieces that found another class, or a much lighter correction.</summary>
     public List<Stretch> Overturned { get; } = [];

@@ -24,6 +24,9 @@ internal sealed unsafe class Trail
     /// <summary>Whether it is time for <see cref="Collect"/>.</summary>
     public bool IsCrowded => count >= nextCollection;
 
+    /// <summary>Counts the times that the nodes were renumbered.</summary>
+    public int Collections { get; private set; }
+
     /// <summary>Whether merges are recorded too. The tree is then a lattice of all kept paths, and is never collected.</summary>
     public bool Blends { get; private set; }
 
@@ -110,7 +113,7 @@ internal sealed unsafe class Trail
             int* node = (int*)((byte*)first + (i * stride));
             *node = renumbered[*node];
         }
-        count = kept;
+        (count, Collections) = (kept, Collections + 1);
         nextCollection = Math.Max(FirstCollection, 2 * kept);
     }
 

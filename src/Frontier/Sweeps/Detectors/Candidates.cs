@@ -133,8 +133,25 @@ internal sealed unsafe class Candidates<TWidth>
         {
             Survivor.Key(At(0))[w] = summary[w] = summary[Words + w] = 0;
         }
-        Delta = Window = LeastWindow = Scores.OfDelta(pruning.Delta);
-        (Count, Cap, LogScale) = (1, pruning.Cap, 0);
+        PruneBy(pruning);
+        (Count, LeastWindow, LogScale) = (1, Window, 0);
+    }
+
+    public void PruneBy(Pruning pruning)
+    {
+        Delta = Window = Scores.OfDelta(pruning.Delta);
+        Cap = pruning.Cap;
+    }
+
+    /// <summary>The survivor of the best score.</summary>
+    public int Leader()
+    {
+        int leader = 0;
+        for (int i = 1; i < Count; i++)
+        {
+            leader = Score[i] > Score[leader] ? i : leader;
+        }
+        return leader;
     }
 
     /// <summary>Flips a slot that is the same in all survivors, and counts it as lit. Hashes are only compared, so they may stay.</summary>
@@ -170,15 +187,11 @@ internal sealed unsafe class Candidates<TWidth>
     /// <summary>If the best survivor has nothing lit, drops all that have.</summary>
     public bool KeepDark()
     {
-        int leader = 0, kept = 0;
-        for (int i = 1; i < Count; i++)
-        {
-            leader = Score[i] > Score[leader] ? i : leader;
-        }
-        if (!IsDark(At(leader)))
+        if (!IsDark(At(Leader())))
         {
             return false;
         }
+        int kept = 0;
         for (int i = 0; i < Count; i++)
         {
             if (IsDark(At(i)))

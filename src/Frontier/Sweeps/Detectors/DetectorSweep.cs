@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Frontier.Basics;
 
 namespace Frontier.Sweeps.Detectors;
@@ -24,9 +25,9 @@ internal abstract class DetectorSweep
 
     /// <summary>
     /// Sweeps a stretch of steps, in which every fired detector opens. It goes on past the end until the best survivor
-    /// has nothing lit.
+    /// has nothing lit. With a watch, a <see cref="Lookout{TWidth}"/> takes it back where it strays.
     /// </summary>
-    public abstract void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result);
+    public abstract void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result, Watch? watch = null);
 }
 
 [SkipLocalsInit]
@@ -39,11 +40,15 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     private readonly Candidates<TWidth> list;
     private readonly Expansion<TWidth> expansion;
     private readonly Selection<TWidth> selection;
+    private readonly Lookout<TWidth> lookout;
+    private long listSizeSum;
+    private int peak;
 
     public DetectorSweep(int words, Meter meter)
     {
         (this.meter, list) = (meter, new Candidates<TWidth>(words));
         (expansion, selection) = (new Expansion<TWidth>(list, meter), new Selection<TWidth>(list));
+        lookout = new Lookout<TWidth>(list, selection);
     }
 
     /// <summary>A constant for most widths, which lets the compiler unroll the loops over a key.</summary>
@@ -53,22 +58,63 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         get => TWidth.Words > 0 ? TWidth.Words : list.Words;
     }
 
-    public override void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result)
+    public override void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result, Watch? watch = null)
     {
-        Candidates<TWidth> list = this.list;
         result.Clear();
         list.Start(pruning, blends: result.Weighing is not null);
         long[] openings = sorter.Of(plan, fired);
-        openings[fired.Length] = (long)stretch.End << 32;
-        long listSizeSum = 0;
-        int peak = 1, index = stretch.First, opened = 0;
+        openings[fired.Length] = (long)int.MaxValue << 32;
+        (listSizeSum, peak) = (0, 1);
+        var place = new Place(stretch.First, 0);
+        long repeated = watch is null ? 0 : SweepWatched(plan, openings, ref place, stretch.End, pruning, watch, result);
+        for (int end = Math.Max(stretch.End, fired.IsEmpty ? 0 : (int)(openings[fired.Length - 1] >> 32)); ; end++)
+        {
+            place = SweepUpTo(plan, openings, place, end, result);
+            if (end == plan.Count || list.KeepDark())
+            {
+                break;
+            }
+        }
+        meter.Tick(place.Step - stretch.First + repeated);
+        meter.AddSweep(place.Step - stretch.First + repeated, listSizeSum, peak);
+        Finish(plan, result);
+    }
+
+    /// <summary>Returns the steps that it went back.</summary>
+    private long SweepWatched(DetectorPlan plan, long[] openings, ref Place place, int end, Pruning pruning, Watch watch, SweepResult result)
+    {
+        long repeated = 0;
+        int first = place.Step;
+        lookout.Start(pruning, place);
+        while (place.Step < end && !result.Lost)
+        {
+            Place reached = SweepUpTo(plan, openings, place, Math.Min(place.Step + watch.Interval, end), result);
+            place = result.Lost ? reached : lookout.Look(watch, reached);
+            repeated += reached.Step - place.Step;
+            if (meter.Traces)
+            {
+                CollectionsMarshal.SetCount(result.ListSizes, place.Step - first);
+            }
+        }
+        return repeated;
+    }
+
+    /// <summary>Takes the steps before <paramref name="last"/>, and opens the detectors of that one.</summary>
+    private Place SweepUpTo(DetectorPlan plan, long[] openings, Place place, int last, SweepResult result)
+    {
+        Candidates<TWidth> list = this.list;
+        (int index, int opened) = place;
         while (true)
         {
-            for (; openings[opened] >> 32 == index && opened < fired.Length; opened++)
+            for (; openings[opened] >> 32 == index; opened++)
             {
                 list.Toggle((int)openings[opened]);
             }
-            int end = (int)(openings[opened] >> 32), busy = TakesShortcuts ? NextBusy(plan, index, end) : index;
+            if (index == last)
+            {
+                return new Place(index, opened);
+            }
+            int end = Math.Min((int)(openings[opened] >> 32), last), busy = TakesShortcuts ? NextBusy(plan, index, end) : index;
             listSizeSum += (long)list.Count * (busy - index);
             Trace(result, busy - index);
             index = busy;
@@ -79,18 +125,7 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
                 peak = Math.Max(peak, list.Count);
                 Trace(result, 1);
             }
-            else if (opened == fired.Length)
-            {
-                if (index == plan.Count || list.KeepDark())
-                {
-                    break;
-                }
-                openings[opened] = (long)(index + 1) << 32;
-            }
         }
-        meter.Tick(index - stretch.First);
-        meter.AddSweep(index - stretch.First, listSizeSum, peak);
-        Finish(plan, result);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]

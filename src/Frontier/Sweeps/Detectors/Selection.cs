@@ -130,6 +130,15 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
         }
     }
 
+    /// <summary>Goes over to a narrower pruning between two steps.</summary>
+    public void Narrow(Pruning pruning)
+    {
+        Candidates<TWidth> list = candidates;
+        list.PruneBy(pruning);
+        (list.Total, list.Best) = (list.Count, list.Score[list.Leader()]);
+        Prune(null);
+    }
+
     /// <summary>What follows every step that had children.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Recover()
