@@ -12,7 +12,7 @@ namespace Frontier.Escalation;
 internal sealed class GuidedRungs
 {
     /// <summary>So many fired detectors, or erased columns, open at a cut of the blind order start a shot on the guided rungs.</summary>
-    private const double Crowded = 30, Erased = 6;
+    private const double Crowded = 35, Erased = 6;
 
     /// <summary>The columns of a detector up to which that holds. Fewer fired detectors will do where there are more.</summary>
     private const double Sparse = 32;
@@ -25,7 +25,7 @@ internal sealed class GuidedRungs
 
     private static readonly (double Delta, int Cap, int Iterations, float Gap)[] Default =
     [
-        (7, 32, 8, 4), (7, 32, 0, 4), (8, 64, 0, 3), (8, 64, 0, 3), (9, 128, 12, 2), (9, 128, 0, 2),
+        (7, 32, 6, 4), (7, 32, 0, 4), (8, 64, 0, 3), (8, 64, 0, 3), (9, 128, 12, 2), (9, 128, 0, 2),
         (10, 256, 0, 1), (10, 256, 0, 1), (11, 512, 6, 0), (11, 512, 0, 0), (12, 1024, 20, 0), (12, 1024, 0, 0),
         (13, 2048, 8, 0), (13, 2048, 0, 0), (14, 4096, 16, 0), (14, 4096, 0, 0),
     ];

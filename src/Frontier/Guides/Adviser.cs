@@ -8,10 +8,14 @@ namespace Frontier.Guides;
 internal sealed class Adviser(Part part, byte[] pins, Meter meter)
 {
     /// <summary>
-    /// The columns that a screen takes for each fired detector: by the syndrome, and then by each set of beliefs. More
-    /// cost time in proportion, and with fewer, sweeps miss the errors whose detectors others have cancelled.
+    /// The columns that a screen takes for each fired detector: by the syndrome, by the first few iterations, and twice as
+    /// many by each later set of beliefs. More cost time in proportion, and with fewer, sweeps miss the errors whose
+    /// detectors others have cancelled.
     /// </summary>
-    private const int FirstColumns = 16, MoreColumns = 8;
+    private const int FirstColumns = 8, SecondColumns = 5, MoreColumns = 16;
+
+    /// <summary>Those that are reckoned with for a shot that the blind rungs have found hard.</summary>
+    private const int PricedColumns = 24;
 
     /// <summary>Screens count this many fired detectors more, for the sake of nearly empty shots.</summary>
     private const int Spare = 8;
@@ -38,7 +42,7 @@ internal sealed class Adviser(Part part, byte[] pins, Meter meter)
     /// <summary>What the first beliefs on a share of a part cost, as a number of edges. A screen also looks at every column.</summary>
     public static double EdgesFor(Part part, int numFired, double share)
     {
-        double screened = (FirstColumns + MoreColumns) * (numFired + Spare) * (double)part.Detectors.Total / part.NumColumns;
+        double screened = PricedColumns * (numFired + Spare) * (double)part.Detectors.Total / part.NumColumns;
         return Screen.Pays(part) ? Math.Min(share * part.Detectors.Total, screened) + (part.NumColumns / 4.0) : share * part.Detectors.Total;
     }
 
@@ -60,7 +64,8 @@ internal sealed class Adviser(Part part, byte[] pins, Meter meter)
         }
         if (screen is not null && isCovered)
         {
-            screen.ByBeliefs(graph, beliefs, priors, (int)Math.Min((long)(MoreColumns * size) << formed, part.NumColumns), choice);
+            long more = formed == 0 ? SecondColumns : (long)MoreColumns << (formed - 1);
+            screen.ByBeliefs(graph, beliefs, priors, (int)Math.Min(more * size, part.NumColumns), choice);
         }
         else
         {

@@ -27,6 +27,7 @@ internal sealed unsafe class Beliefs(Meter meter)
     private static Vector256<int> Jitters => Vector256.Create(2, 4, 8, 0, 16, 12, 4, 6);
 
     private Buffer<Vector256<int>> posteriors, messages, scratch;
+    private Buffer<int> order, places;
 
     /// <summary>Each node's log odds of having occurred, by <see cref="LogOdds"/>.</summary>
     public Vector256<int>* Posteriors => posteriors.Pointer;
@@ -41,17 +42,17 @@ internal sealed unsafe class Beliefs(Meter meter)
     /// <param name="seed">Chooses the jitter and the order of the checks.</param>
     public void Run(ShotGraph graph, int[] priors, int iterations, ulong seed)
     {
-        (posteriors, scratch) = (posteriors.AtLeast(graph.NumNodes), scratch.AtLeast(graph.MostDegree));
+        (posteriors, scratch) = (posteriors.AtLeast(graph.NumNodes), scratch.AtLeast(2 * graph.MostDegree));
         messages = messages.AtLeast(graph.NumEdges);
         messages.First(graph.NumEdges).Clear();
         StartPosteriors(graph, priors, seed);
         for (int iteration = 0; iteration < iterations && graph.NumChecks > 0; iteration++)
         {
-            int stride = (int)Mix.CoprimeFrom(Mix.Of(seed + (ulong)iteration), (ulong)graph.NumChecks);
-            for (int i = 0, check = 0; i < graph.NumChecks; i++)
+            Arrange(graph, seed + (ulong)iteration);
+            Vector256<int> factors = iteration == 0 ? Scales : Scales - (Scales >> DampShift);
+            for (int* check = order.Pointer, end = check + graph.NumChecks; check < end; check++)
             {
-                check += check + stride < graph.NumChecks ? stride : stride - graph.NumChecks;
-                Update(graph, check, iteration == 0 ? Scales : Scales - (Scales >> DampShift));
+                Update(graph, *check, graph.RowStarts[check[1]], factors);
             }
             meter.Tick(graph.NumEdges / 8);
         }
@@ -87,6 +88,32 @@ internal sealed unsafe class Beliefs(Meter meter)
         return Lanes.Greatest(LogOdds.ScaledLog(sum, Scales) ^ (parity >> 31));
     }
 
+    /// <summary>
+    /// Puts the checks in a pseudo-random order, and then by falling degree. Rows are short, so most of their time would
+    /// go to mispredicting where they end.
+    /// </summary>
+    private void Arrange(ShotGraph graph, ulong seed)
+    {
+        int count = graph.NumChecks, most = graph.MostDegree, stride = (int)Mix.CoprimeFrom(Mix.Of(seed), (ulong)count);
+        (order, places) = (order.AtLeast(count + 1), places.AtLeast(most + 2));
+        places.First(most + 2).Clear();
+        int* starts = graph.RowStarts, place = places.Pointer;
+        for (int check = 0; check < count; check++)
+        {
+            place[most + 1 - (starts[check + 1] - starts[check])]++;
+        }
+        for (int rank = 0; rank < most; rank++)
+        {
+            place[rank + 1] += place[rank];
+        }
+        for (int i = 0, check = 0; i < count; i++)
+        {
+            check += stride - (count & ((count - 1 - check - stride) >> 31));
+            order[place[most - (starts[check + 1] - starts[check])]++] = check;
+        }
+        order[count] = 0;
+    }
+
     private void StartPosteriors(ShotGraph graph, int[] priors, ulong seed)
     {
         for (int node = 0; node < graph.NumNodes; node++)
@@ -102,26 +129,35 @@ internal sealed unsafe class Beliefs(Meter meter)
     /// Tells each node of a check what the others make of it. Their likeliest values give the sign, and the sum of their
     /// doubts the size. That is sum-product to first order, and a little less sure than it where doubts are large.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Update(ShotGraph graph, int check, Vector256<int> factors)
+    /// <remarks>The messages outgrow the cache and checks come out of order, so it asks for those from edge <paramref name="soon"/> on.</remarks>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Update(ShotGraph graph, int check, nint soon, Vector256<int> factors)
     {
         nint first = graph.RowStarts[check], degree = graph.RowStarts[check + 1] - first;
-        int* nodes = graph.RowNodes + first;
-        Vector256<int>* posterior = Posteriors, message = messages.Pointer + first, kept = scratch.Pointer;
+        int* nodes = graph.RowNodes + first, end = nodes + degree;
+        Vector256<int>* posterior = Posteriors, message = Messages + first, kept = scratch.Pointer;
+        nint ahead = soon - first;
+        Cache.Fetch(nodes + ahead);
+        Cache.Fetch(nodes + ahead + 16);
         // A sign bit means "did not occur", so it counts the other way round.
         Vector256<int> parity = Vector256.Create(-(((int)degree + 1 + (graph.Fired[check] ? 1 : 0)) & 1));
         Vector256<float> sum = Vector256.Create(Floor);
-        for (nint i = 0; i < degree; i++)
+        for (int* node = nodes; node < end; node++, message++, kept += 2)
         {
-            Vector256<int> extrinsic = kept[i] = posterior[nodes[i]] - message[i];
-            sum += LogOdds.Doubt(extrinsic);
+            Vector256<int> extrinsic = kept[0] = posterior[*node] - *message;
+            Vector256<float> doubt = LogOdds.Doubt(extrinsic);
+            kept[1] = doubt.AsInt32();
+            sum += doubt;
             parity ^= extrinsic;
         }
-        for (nint i = 0; i < degree; i++)
+        message -= degree;
+        kept = scratch.Pointer;
+        for (int* node = nodes; node < end; node++, message++, kept += 2)
         {
-            Vector256<int> extrinsic = kept[i], size = LogOdds.ScaledLog(sum - LogOdds.Doubt(extrinsic), factors);
-            Vector256<int> damped = message[i] = (message[i] >> DampShift) + (size ^ ((parity ^ extrinsic) >> 31));
-            posterior[nodes[i]] = extrinsic + damped;
+            Cache.Fetch(message + ahead);
+            Vector256<int> extrinsic = kept[0], size = LogOdds.ScaledLog(sum - kept[1].AsSingle(), factors);
+            Vector256<int> damped = *message = (*message >> DampShift) + (size ^ ((parity ^ extrinsic) >> 31));
+            posterior[*node] = extrinsic + damped;
         }
     }
 }

@@ -100,7 +100,15 @@ internal sealed unsafe class Screen
     {
         fixed (int* score = scores)
         {
-            foreach (int column in part.Rows[detector])
+            ReadOnlySpan<int> row = part.Rows[detector];
+            for (; row.Length >= 4; row = row[4..])
+            {
+                score[row[0]] += message;
+                score[row[1]] += message;
+                score[row[2]] += message;
+                score[row[3]] += message;
+            }
+            foreach (int column in row)
             {
                 score[column] += message;
             }

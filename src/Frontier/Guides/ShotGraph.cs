@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using Frontier.Basics;
 using Frontier.Models;
 
@@ -9,6 +10,9 @@ namespace Frontier.Guides;
 /// </summary>
 internal sealed unsafe class ShotGraph(Part part)
 {
+    /// <summary>The entries that one copy takes.</summary>
+    private const int Run = 16;
+
     /// <summary>Each detector's check plus 1, or 0.</summary>
     private readonly Buffer<int> checkOf = new(part.NumDetectors);
 
@@ -50,45 +54,18 @@ internal sealed unsafe class ShotGraph(Part part)
         {
             checkOf[detectors[check]] = 0;
         }
-        int edges = 0, checks = NumChecks = 0;
-        foreach (int column in chosen)
-        {
-            edges += part.Detectors[column].Length;
-        }
-        (NumNodes, NumEdges, MostDegree) = (chosen.Length, edges, 0);
+        (NumNodes, NumChecks, MostDegree) = (chosen.Length, 0, 0);
         (columns, nodeStarts) = (columns.AtLeast(NumNodes + 1), nodeStarts.AtLeast(NumNodes + 1));
-        (nodeChecks, nodeEdges, rowNodes) = (nodeChecks.AtLeast(edges), nodeEdges.AtLeast(edges), rowNodes.AtLeast(edges));
         chosen.CopyTo(columns.First(NumNodes));
-        // Counts stand two places on, so that filling the rows leaves their starts.
-        int* starts = RowStarts, known = checkOf.Pointer, listed = NodeChecks;
-        starts[0] = starts[1] = 0;
-        for (int node = 0, entry = 0; node < chosen.Length; node++)
-        {
-            nodeStarts[node] = entry;
-            foreach (int detector in part.Detectors[chosen[node]])
-            {
-                if (known[detector] == 0)
-                {
-                    (detectors[checks], fired[checks], starts[checks + 2]) = (detector, false, 0);
-                    known[detector] = ++checks;
-                }
-                starts[(listed[entry++] = known[detector] - 1) + 2]++;
-            }
-        }
-        (nodeStarts[NumNodes], NumChecks) = (edges, checks);
-        for (int check = 0; check < checks; check++)
+        ListEntries(chosen);
+        NumberChecks();
+        int* starts = RowStarts, known = checkOf.Pointer;
+        for (int check = 0; check < NumChecks; check++)
         {
             MostDegree = Math.Max(MostDegree, starts[check + 2]);
             starts[check + 2] += starts[check + 1];
         }
-        int* edgeOf = NodeEdges, nodeOf = RowNodes;
-        for (int node = 0, entry = 0; node < chosen.Length; node++)
-        {
-            for (int end = nodeStarts[node + 1]; entry < end; entry++)
-            {
-                nodeOf[edgeOf[entry] = starts[listed[entry] + 1]++] = node;
-            }
-        }
+        FillRows();
         foreach (int detector in firedDetectors)
         {
             if (known[detector] == 0)
@@ -98,5 +75,66 @@ internal sealed unsafe class ShotGraph(Part part)
             fired[known[detector] - 1] = true;
         }
         return true;
+    }
+
+    /// <summary>
+    /// Puts each entry's detector in the place of its check, and its node in that of its edge. Whole vectors are copied, and
+    /// the later passes take all entries in one loop, since the processor cannot foresee where a column ends.
+    /// </summary>
+    private void ListEntries(ReadOnlySpan<int> chosen)
+    {
+        IndexLists lists = part.Detectors;
+        ReadOnlySpan<int> all = lists.Between(0, lists.Count);
+        int edges = 0;
+        int* start = NodeStarts;
+        foreach (int column in chosen)
+        {
+            *start++ = edges;
+            edges += lists.Start(column + 1) - lists.Start(column);
+        }
+        NumEdges = *start = edges;
+        (nodeChecks, nodeEdges, rowNodes) = (nodeChecks.AtLeast(edges + Run), nodeEdges.AtLeast(edges + Run), rowNodes.AtLeast(edges));
+        for (int node = 0; node < chosen.Length; node++)
+        {
+            int from = lists.Start(chosen[node]), entry = NodeStarts[node], length = NodeStarts[node + 1] - entry;
+            if (length <= Run && from <= all.Length - Run)
+            {
+                Vector512.Create(all[from..]).Store(NodeChecks + entry);
+                Vector512.Create(node).Store(NodeEdges + entry);
+                continue;
+            }
+            all.Slice(from, length).CopyTo(new Span<int>(NodeChecks + entry, length));
+            new Span<int>(NodeEdges + entry, length).Fill(node);
+        }
+    }
+
+    /// <summary>Numbers the detectors as they come, and counts each row two places on, so that filling the rows leaves their starts.</summary>
+    private void NumberChecks()
+    {
+        int* starts = RowStarts, known = checkOf.Pointer;
+        int checks = starts[0] = starts[1] = 0;
+        for (int* entry = NodeChecks, end = entry + NumEdges; entry < end; entry++)
+        {
+            int detector = *entry, next = known[detector];
+            if (next == 0)
+            {
+                (detectors[checks], fired[checks], starts[checks + 2]) = (detector, false, 0);
+                next = known[detector] = ++checks;
+            }
+            *entry = next - 1;
+            starts[next + 1]++;
+        }
+        NumChecks = checks;
+    }
+
+    private void FillRows()
+    {
+        int* starts = RowStarts + 1, listed = NodeChecks, edgeOf = NodeEdges, nodeOf = RowNodes;
+        for (nint entry = 0, end = NumEdges; entry < end; entry++)
+        {
+            int edge = starts[listed[entry]]++;
+            nodeOf[edge] = edgeOf[entry];
+            edgeOf[entry] = edge;
+        }
     }
 }

@@ -92,7 +92,10 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
         (checks, freeSlots) = (checks.AtLeast(graph.NumChecks), freeSlots.AtLeast(graph.NumChecks));
         (moves, placed, block) = (moves.AtLeast(graph.NumNodes), placed.AtLeast(graph.NumNodes), block.AtLeast(graph.MostDegree));
         placed.First(graph.NumNodes).Clear();
-        checks.First(graph.NumChecks).Fill(new CheckState { Slot = -1, Charge = Violated, Last = -1 });
+        for (int check = 0; check < graph.NumChecks; check++)
+        {
+            checks[check] = new CheckState { Slot = -1, Charge = Violated, Last = -1, Hash = Mix.Of((ulong)check) };
+        }
         Free.Clear(graph.NumChecks);
         (NumMoves, numTouches) = (0, 0);
         foreach (int check in order)
@@ -168,10 +171,7 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
             (placed[node], column) = (true, graph.Columns[node]);
             Move* move = Begin(column, odds.Odds[column], part.Labels[column], entries);
             (move->Outcomes, move->IsForced, move->Pins) = (end - first, odds.Forced[column], pins[column]);
-            for (int entry = graph.NodeStarts[node]; entry < graph.NodeStarts[node + 1]; entry++)
-            {
-                Add(move, graph.NodeChecks[entry], guide.Flips[entry], flipped: true);
-            }
+            AddFlipped(move, graph.NodeChecks + graph.NodeStarts[node], guide.Flips + graph.NodeStarts[node], graph.NodeStarts[node + 1] - graph.NodeStarts[node]);
             for (int entry = from; end - first > 1 && entry < from + entries; entry++)
             {
                 if (checks[graph.NodeChecks[entry]].Last != NumMoves - 1)
@@ -211,8 +211,26 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
         touch->Probability = probability;
         touch->IsFlipped = flipped;
         move->NumTouches++;
-        move->Hash ^= flipped ? Mix.Of((ulong)check) : 0;
+        move->Hash ^= flipped ? checks[check].Hash : 0;
         checks[check].Last = NumMoves - 1;
+    }
+
+    /// <summary>Gives a new move the checks that it flips. It is <see cref="Add"/> with the sums in registers.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void AddFlipped(Move* move, int* flipped, float* probabilities, int count)
+    {
+        Touch* touch = Touches + numTouches;
+        CheckState* states = checks.Pointer;
+        (ulong hash, int index) = (0, NumMoves - 1);
+        for (nint i = 0; i < count; i++, touch++)
+        {
+            CheckState* state = states + (touch->Check = flipped[i]);
+            touch->Probability = probabilities[i];
+            touch->IsFlipped = true;
+            state->Last = index;
+            hash ^= state->Hash;
+        }
+        (move->Hash, move->NumTouches, numTouches) = (hash, count, numTouches + count);
     }
 
     private bool Score(ShotGraph graph, float scale)
@@ -285,5 +303,7 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
 
         /// <summary>Its bit of the key, the value of that bit where it is not lit, and its last move.</summary>
         public int Slot, Dark, Last;
+
+        public ulong Hash;
     }
 }
