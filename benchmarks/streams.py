@@ -4,6 +4,7 @@
 import argparse
 import pathlib
 import re
+import statistics
 import subprocess
 import tempfile
 import time
@@ -16,8 +17,8 @@ import cases
 import frontier_decoder as fd
 from costs import ROOT, row, table
 
-COSTS = [*(f"surface_d5_p001_{rounds}_rounds" for rounds in (100, 1000, 1_000_000)), "surface_d5_p004_100000_rounds"]
-COSTS += [f"gross_p001_{rounds}_rounds" for rounds in (100, 1000, 100_000)]
+COSTS = [f"surface_d5_p001_{rounds}_rounds" for rounds in (100, 1000, 100_000, 1_000_000)]
+COSTS += ["surface_d5_p004_100000_rounds", *(f"gross_p001_{rounds}_rounds" for rounds in (100, 1000, 100_000))]
 LAGS = {"surface_d5_p004_100_rounds": 24, "bb72_p002_60_rounds": 36}  # With the detectors of a round.
 
 
@@ -39,21 +40,25 @@ def costs() -> None:
         flags = "-O2", f"-I{ROOT}/interop/include", f"-L{lib}", "-lfrontier", f"-Wl,-rpath,{lib}"
         subprocess.run(["cc", ROOT / "benchmarks" / "stream_latency.c", *flags, "-o", f"{folder}/run"], check=True)
         for name in COSTS:
-            circuit, short = looped(name), cases.load(re.sub(r"_\d+_rounds", "", name), 20_000)
-            width = 3 if name.startswith("surface") else 9
+            width, num_short = (3, 200_000) if name.startswith("surface") else (9, 20_000)
+            circuit, short = looped(name), cases.load(re.sub(r"_\d+_rounds", "", name), num_short)
             circuit.detector_error_model().to_file(f"{folder}/model")
-            circuit.compile_detector_sampler(seed=0).sample_write(1, filepath=f"{folder}/shot", format="b8")
+            rounds = circuit.num_detectors // (8 * width)
+            sampler = circuit.compile_detector_sampler(seed=0)
+            sampler.sample_write(max(5, 500_000 // rounds), filepath=f"{folder}/shots", format="b8")
+            command = [f"{folder}/run", f"{folder}/model", f"{folder}/shots", str(width), str(rounds)]
             decoder, runs, batches = fd.Decoder.from_detector_error_model(short.model), [], []
-            for _ in range(3):
-                output = subprocess.check_output([f"{folder}/run", f"{folder}/model", f"{folder}/shot", str(width)])
+            for _ in range(5):
+                output = subprocess.check_output(command)
                 runs.append([float(figure) for figure in output.split()])
                 start = time.perf_counter()
                 decoder.decode_batch(short.shots, bit_packed_shots=True, threads=1)
                 batches.append(1e6 * (time.perf_counter() - start) * width / short.shots.size)
-            opening, finish, mean, *percentiles, peak = (float(min(column)) for column in zip(*runs))
+            opening, finish, mean, *percentiles, peak = (statistics.median(column) for column in zip(*runs))
+            ratio = statistics.median(run[2] / batch for run, batch in zip(runs, batches))
             times = (f"{figure:,.2f}" for figure in (mean, *percentiles))
             sizes = f"{opening / 1000:.0f}", f"{peak / 1024:.0f}", f"{finish:.0f}"
-            row(f"`{name}`", *sizes, *times, f"{mean / min(batches):.1f}")
+            row(f"`{name}`", *sizes, *times, f"{ratio:.1f}")
 
 
 def lags(shots: int, path: pathlib.Path) -> None:

@@ -18,16 +18,16 @@ internal sealed class GraphPlan
     /// <summary>How much a column of several edges counts for each of them where the other graph shows no sign of it.</summary>
     private const double Unseen = 0.3;
 
-    /// <summary>A second opinion is sought from this many detectors on. Below, a sweep costs as little.</summary>
-    private const int LeastForSecond = 200;
+    /// <summary>A second opinion is sought from this many detectors on. Below, a sweep costs as little. A stream's window is three times as long for the same code.</summary>
+    private const int LeastForSecond = 200, LeastInWindow = 3 * LeastForSecond;
 
-    private GraphPlan(PlanarGraph graph, Lengths marginal, double gap)
+    private GraphPlan(PlanarGraph graph, Lengths marginal, double gap, int leastForSecond)
     {
         (Graph, Marginal) = (graph, marginal);
         FirstDistance = (int)Math.Ceiling(Math.Max(FirstBase + (FirstShare * marginal.Across / Lengths.PerNat), gap / GapShare) * Lengths.PerNat);
         SecondDistance = (int)Math.Ceiling(Math.Max(SecondBase + (SecondShare * marginal.Across / Lengths.PerNat), gap / GapShare) * Lengths.PerNat);
         bool isCorrelated = graph.Pieces.Total > graph.Part.NumColumns;
-        Conditional = isCorrelated && graph.Part.NumDetectors >= LeastForSecond ? new Lengths(graph, Unseen) : null;
+        Conditional = isCorrelated && graph.Part.NumDetectors >= leastForSecond ? new Lengths(graph, Unseen) : null;
     }
 
     public PlanarGraph Graph { get; }
@@ -50,7 +50,8 @@ internal sealed class GraphPlan
     /// <param name="present">See <see cref="PlanarGraph.Of"/>.</param>
     public static GraphPlan? Of(Part part, double gap, int present = int.MaxValue) =>
         gap / GapShare * Lengths.PerNat < TimeQueue.Span / 2 && PlanarGraph.Of(part, present) is { } graph
-        && new GraphPlan(graph, new Lengths(graph, 1), gap) is var plan && plan.FirstDistance < TimeQueue.Span
+        && new GraphPlan(graph, new Lengths(graph, 1), gap, present == int.MaxValue ? LeastForSecond : LeastInWindow) is var plan
+        && plan.FirstDistance < TimeQueue.Span
         && (plan.FirstDistance < plan.Marginal.Across || plan.SecondDistance < plan.Conditional?.Across)
             ? plan
             : null;

@@ -1,19 +1,28 @@
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 using Frontier.Guides;
+using Frontier.Sweeps;
 
 namespace Frontier.Escalation;
+
+/// <summary>What a stream's window may leave undone, since it commits only the errors that begin before a cut.</summary>
+/// <param name="Before">
+/// The detectors just before the cut, or null unless <see cref="PlanarGraph.OthersAreMute"/>. The errors of mute graphs matter only
+/// where they cross the cut, so a correction leaves those graphs out if none of their detectors has fired there.
+/// </param>
+/// <param name="Horizon">A doubt that begins at this detector or later is left to the next window.</param>
+internal sealed record Cut(Stretch? Before, int Horizon);
 
 /// <summary>
 /// Answers a shot without a sweep where cluster growth leaves the other class far away. Nearer than that, it asks a
 /// second opinion, on lengths that the other graphs' corrections have changed. The sweeps decide all that is left.
 /// </summary>
-internal sealed class GraphShortcut(GraphPlan plan, Meter meter)
+internal sealed class GraphShortcut(GraphPlan plan, Meter meter, Cut? cut = null)
 {
     private readonly PlanarGraph graph = plan.Graph;
     private readonly Growth growth = new(plan.Graph), otherGrowth = new(plan.Graph);
-    private readonly Crossing crossing = new(plan.Graph, plan.Marginal);
-    private readonly Crossing? secondCrossing = plan.Conditional is null ? null : new(plan.Graph, plan.Conditional);
+    private readonly Crossing crossing = new(plan.Graph, plan.Marginal, cut?.Horizon ?? int.MaxValue);
+    private readonly Crossing? secondCrossing = plan.Conditional is null ? null : new(plan.Graph, plan.Conditional, cut?.Horizon ?? int.MaxValue);
     private readonly Arc[] conditioned = [.. plan.Conditional?.Arcs ?? []];
     private readonly bool[] isOdd = new bool[plan.Graph.IsClosed.Length];
 
@@ -34,7 +43,7 @@ internal sealed class GraphShortcut(GraphPlan plan, Meter meter)
         int distance = crossing.Length(growth, plan.Marginal.Arcs, [], plan.FirstDistance, plan.FirstDistance);
         bool isSure = distance >= plan.FirstDistance;
         edges.Clear();
-        if (isSure ? meter.WantsCorrections : secondCrossing is not null)
+        if (isSure ? meter.WantsCorrections && OthersMatter() : secondCrossing is not null)
         {
             otherGrowth.Grow(others.AsSpan(), plan.Marginal.Arcs);
             otherGrowth.Peel(edges);
@@ -57,6 +66,20 @@ internal sealed class GraphShortcut(GraphPlan plan, Meter meter)
         result.Classes.Add(label ^ crossings, logMass);
         result.Reach = GraphPlan.GapOf(distance);
         return true;
+    }
+
+    private bool OthersMatter()
+    {
+        if (cut?.Before is not { } near)
+        {
+            return true;
+        }
+        bool any = false;
+        foreach (int detector in others)
+        {
+            any |= near.Holds(detector);
+        }
+        return any;
     }
 
     /// <summary>Sorts the fired detectors, and sums their potentials. Returns false where a closed graph has an odd number.</summary>

@@ -6,8 +6,11 @@ namespace Frontier.Guides;
 /// The shortest way from side to side of a planar graph, where what has grown costs nothing. It starts from the distances
 /// without growth, so it visits only the nodes that the growth has brought nearer.
 /// </summary>
+/// <param name="graph">The edges.</param>
+/// <param name="lengths">Their plain lengths.</param>
+/// <param name="horizon">A way is not looked for if the first growth that it uses is at this detector or a later one.</param>
 [SkipLocalsInit]
-internal sealed unsafe class Crossing(PlanarGraph graph, Lengths lengths)
+internal sealed unsafe class Crossing(PlanarGraph graph, Lengths lengths, int horizon = int.MaxValue)
 {
     private readonly TimeQueue queue = new();
     private readonly int[] distances = [.. lengths.ToNear, 0, 0, 0];
@@ -30,7 +33,7 @@ internal sealed unsafe class Crossing(PlanarGraph graph, Lengths lengths)
         int best = Math.Min(limit, lengths.Across);
         foreach (int detector in growth.Claimed)
         {
-            Reach(detector, Math.Max(lengths.ToNear[detector] - growth.RadiusAt(detector), 0), best);
+            Reach(detector, Math.Max(lengths.ToNear[detector] - growth.RadiusAt(detector), 0), detector < horizon ? best : 0);
         }
         foreach (int detector in shortened)
         {
@@ -39,7 +42,7 @@ internal sealed unsafe class Crossing(PlanarGraph graph, Lengths lengths)
             {
                 distance = arc.To == lengths.ToNear.Length ? Math.Min(distance, Math.Max(arc.Length - growth.RadiusAt(detector), 0)) : distance;
             }
-            Reach(detector, distance, best);
+            Reach(detector, distance, detector < horizon ? best : 0);
         }
         fixed (Arc* all = arcs)
         fixed (int* known = distances)

@@ -52,6 +52,10 @@ internal sealed class PlanarGraph
     /// <summary>For each graph, whether it has no side, so that its detectors fire in pairs.</summary>
     public bool[] IsClosed { get; }
 
+    /// <summary>Whether the graphs without a far side are mute: none flips an observable, and each has a side that explains any event.</summary>
+    public bool OthersAreMute => Edges.Where(edge => Crossings[GraphOf[edge.From]] == 0).GroupBy(edge => GraphOf[edge.From])
+        .All(edges => edges.Any(edge => edge.To == Near) && edges.All(edge => Part.Labels[edge.Column] == 0));
+
     /// <summary>Null where the part has another form, as a torus or a colour code has, or no class to be in doubt of.</summary>
     /// <param name="part">The columns.</param>
     /// <param name="present">Detectors from this one on are in the future. A class is then that of a correction's own columns.</param>

@@ -4,6 +4,7 @@ using Frontier.Decoding;
 using Frontier.Dem;
 using Frontier.Escalation;
 using Frontier.Models;
+using Frontier.Sweeps;
 
 namespace Frontier.Streaming;
 
@@ -44,8 +45,11 @@ internal sealed class Window
         if (model.NumDetectors > length && Model.Gauge is null && options.Preset is Preset.Default or Preset.Fast && Presets.ScheduleOf(options).TakesShortcuts)
         {
             Unbounded = new SplitModel(model, null, split: false);
-            int present = Unbounded.PartOfDetector.AsSpan(0, length).Count(0);
-            Graph = Unbounded.Parts.Length > 0 ? GraphPlan.Of(Unbounded.Parts[0], 0, present) : null;
+            int InGraph(int detectors) => Unbounded.PartOfDetector.AsSpan(0, Math.Clamp(detectors, 0, length)).Count(0);
+            Graph = Unbounded.Parts.Length > 0 ? GraphPlan.Of(Unbounded.Parts[0], 0, InGraph(length)) : null;
+            Cut = new Cut(
+                Graph is { Graph.OthersAreMute: true } ? new Stretch(InGraph(decisive.Detectors - span), InGraph(decisive.Detectors)) : null,
+                InGraph(Math.Max(decisive.Detectors + span, (decisive.Detectors + length) / 2)));
         }
         Solvers = new Pool<WindowSolver>(() => new WindowSolver(this));
         Solvers.Return(Solvers.Rent());
@@ -66,6 +70,8 @@ internal sealed class Window
     public SplitModel? Unbounded { get; }
 
     public GraphPlan? Graph { get; }
+
+    public Cut? Cut { get; }
 
     public Pool<WindowSolver> Solvers { get; }
 

@@ -24,7 +24,7 @@ internal sealed unsafe class WindowSolver
     public WindowSolver(Window window)
     {
         (this.window, workspace, prediction) = (window, new Workspace(window.Model), new byte[window.Model.PredictionBytes + 1]);
-        shortcut = window.Graph is { } graph ? new GraphShortcut(graph, workspace.Meter) : null;
+        shortcut = window.Graph is { } graph ? new GraphShortcut(graph, workspace.Meter, window.Cut) : null;
         (errorOfColumn, errorOfEdge) = (Likeliest(window.Model.Split), shortcut is null ? [] : Likeliest(window.Unbounded!));
     }
 
