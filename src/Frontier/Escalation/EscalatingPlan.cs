@@ -39,7 +39,7 @@ internal sealed class EscalatingPlan : IPartPlan
         lengthPenalty = schedule.MinDelta is null ? Math.Log(Math.Max(Forward.Count / (MarginsOfAReach * Margin), 1)) : 0;
         Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.GapDepth ?? 0) : null;
         RungAfterGrowth = Graph is { IsSeldomInDoubt: true } && schedule.Pace == Pace.Default && lengthPenalty == 0 ? Math.Min(2, Rungs.First - 1) : 0;
-        Horizon = Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max();
+        Horizon = (Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max() + Forward.Count) / 2;
         watch = Rungs.First > 3 && Forward.Count > WatchedMargins * Margin ? new Watch(Lifetime, NatsPerFired(), [Rungs.All[2].Pruning, Rungs.All[3].Pruning]) : null;
         Parity = new ParitySolver(part, orders.Forward);
     }
@@ -78,7 +78,10 @@ internal sealed class EscalatingPlan : IPartPlan
     /// <summary>The lowest rung on which a shot may stop that growth has left in doubt. Its rival is near, though a narrow sweep may not see it.</summary>
     public int RungAfterGrowth { get; }
 
-    /// <summary>The last forward step that has a decisive column. No doubt that begins later matters.</summary>
+    /// <summary>
+    /// No doubt that begins after this forward step matters. It lies halfway from the last decisive column to the end, since the
+    /// rival of a cluster may begin before it does.
+    /// </summary>
     public int Horizon { get; }
 
     public ParitySolver Parity { get; }

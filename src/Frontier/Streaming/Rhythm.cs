@@ -10,7 +10,7 @@ internal sealed class Rhythm
     /// A lag of its own is this many times the code's distance in rounds, and any lag keeps one part in that many as a view
     /// ahead. A shorter view makes mistakes at the cuts, and a longer one is decoded twice.
     /// </summary>
-    private const int Distances = 3, Parts = 4;
+    private const int Distances = 3, Parts = 3;
 
     /// <summary>A model of fewer detectors is too small to be called out of order.</summary>
     private const int LeastToJudge = 32;

@@ -7,7 +7,7 @@ namespace Frontier;
 
 /// <summary>One shot, decoded as its detectors arrive. It is for one thread at a time, and an ordinary push allocates nothing.</summary>
 /// <remarks>
-/// Whenever a lag of detectors is waiting, it is decoded, and the errors that begin in its first three quarters are committed. So
+/// Whenever a lag of detectors is waiting, it is decoded, and the errors that begin in its first two thirds are committed. So
 /// the results do not depend on how the pushes are cut. Rows are packed as for <see cref="Decoder"/>.
 /// </remarks>
 public sealed class StreamDecoder
