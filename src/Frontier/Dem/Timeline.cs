@@ -82,6 +82,24 @@ internal sealed class Timeline
         return (errors, [.. found.Select(entry => int.CreateSaturating(entry.Anchor))]);
     }
 
+    /// <summary>The anchors that belong to the longest outermost loop alone, and whose errors recur with its period. There may be none.</summary>
+    public (long First, long End, long Period) Steady()
+    {
+        if (root.Loops.MaxBy(loop => loop.Shift * loop.Repeats) is not { Shift: > 0 } longest)
+        {
+            return (0, 0, 1);
+        }
+        (long first, long end) = (longest.Start + longest.Last, longest.Start + longest.First + (longest.Shift * longest.Repeats));
+        long middle = first + ((end - first) / 2);
+        IEnumerable<(long, long)> loops = root.Loops.Where(loop => loop != longest)
+            .Select(loop => (loop.Start + loop.First, loop.Start + loop.Last + ((loop.Repeats - 1) * loop.Shift)));
+        foreach ((long from, long to) in root.Errors.Select(error => (error.Anchor, error.Anchor)).Concat(loops))
+        {
+            (first, end) = from <= middle ? (Math.Max(first, to + 1), end) : (first, Math.Min(end, from));
+        }
+        return (first, end, longest.Shift);
+    }
+
     /// <summary>A hash of where a range lies in the loops. Ranges that share it have the same errors. It allocates nothing.</summary>
     public ulong Trace(long first, long end) => Trace(root, -first, end - first, 0);
 

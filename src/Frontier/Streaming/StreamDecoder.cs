@@ -153,7 +153,7 @@ public sealed class StreamDecoder
         FlatDem errors = own.Whole.Errors;
         foreach (int error in solver.Errors)
         {
-            if (error < own.Decisive.Errors)
+            if (window.Lasts[error])
             {
                 Bits.Flip(MemoryMarshal.AsBytes(waiting.AsSpan()), errors.Detectors[error]);
                 Bits.Flip(flips, errors.Observables[error]);

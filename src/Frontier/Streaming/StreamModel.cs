@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Numerics;
 using System.Text;
 using Frontier.Basics;
 using Frontier.Batches;
@@ -20,6 +21,11 @@ public sealed class StreamModel
     private readonly ConcurrentDictionary<ulong, Window> byTrace = [];
     private readonly ConcurrentDictionary<ulong, Window> byContent = [];
     private readonly Pool<Worker> workers;
+
+    /// <summary>The starts of the windows that lie within the model's main loop, and their kinds in turn. They need no trace.</summary>
+    private readonly (long First, long Last) steady;
+
+    private readonly Window?[] turns = [];
 
     /// <summary>Compiles the text of one of Stim's detector error models.</summary>
     /// <param name="text">As for <see cref="ErrorModel.Parse(ReadOnlySpan{byte}, ModelLimits?)"/>.</param>
@@ -46,6 +52,11 @@ public sealed class StreamModel
             return;
         }
         LastStart = (NumDetectors - Rhythm.Length + Rhythm.Stride - 1) / Rhythm.Stride * Rhythm.Stride;
+        (long first, long end, long period) = timeline.Steady();
+        if (period / (long)BigInteger.GreatestCommonDivisor(period, Rhythm.Stride) is <= Foreseen and long count)
+        {
+            (steady, turns) = ((first, Math.Min(end - Rhythm.Length, LastStart - 1)), new Window?[count]);
+        }
         for (long step = 0; step < Foreseen * (long)Rhythm.Stride && step <= LastStart; step += Rhythm.Stride)
         {
             WindowAt(step);
@@ -82,12 +93,11 @@ public sealed class StreamModel
         workers.Return(worker);
     }
 
-    internal Window WindowAt(long start)
+    internal Window WindowAt(long start) => whole ?? (
+        turns.Length > 0 && start >= steady.First && start <= steady.Last ? turns[start / Rhythm.Stride % turns.Length] ??= Traced(start) : Traced(start));
+
+    private Window Traced(long start)
     {
-        if (whole is not null)
-        {
-            return whole;
-        }
         // The last window also takes the errors that stand after the last detector.
         long end = start == LastStart ? long.MaxValue / 4 : start + Rhythm.Length;
         ulong trace = timeline.Trace(start, end) + (start == LastStart ? 1UL : 0);

@@ -40,6 +40,8 @@ internal sealed class Window
             seen.Add(detectors = detectors[..(detectors.LastIndexOfAnyInRange(0, length - 1) + 1)]);
             fired += errors.Probabilities[error] * detectors.Length;
         }
+        Lasts = [.. Enumerable.Range(0, model.NumErrors).Select(error => error < decisive.Errors
+            && (!errors.Observables[error].IsEmpty || errors.Detectors[error].ContainsAnyInRange(decisive.Detectors, int.MaxValue)))];
         Burst = length < 64 ? int.MaxValue : (int)Math.Min(Math.Max(BurstShare * length, BurstFactor * fired), int.MaxValue);
         Model = Presets.Compile(ErrorModel.Of(length, model.NumObservables, errors with { Detectors = seen.Build() }), options, decisive.Detectors);
         if (model.NumDetectors > length && Model.Gauge is null && options.Preset is Preset.Default or Preset.Fast && Presets.ScheduleOf(options).TakesShortcuts)
@@ -60,6 +62,9 @@ internal sealed class Window
     public int Length { get; }
 
     public (int Detectors, int Errors) Decisive { get; }
+
+    /// <summary>For each error, whether it is committed and flips something that outlasts the window.</summary>
+    public bool[] Lasts { get; }
 
     /// <summary>More fired detectors than this are no noise that the model knows.</summary>
     public int Burst { get; }

@@ -22,6 +22,24 @@ public class TimelineTests
     });
 
     [Fact]
+    public void The_errors_of_the_steady_range_recur_with_its_period()
+    {
+        int compared = 0;
+        RandomModels.ForAll(300, random =>
+        {
+            byte[] text = Encoding.ASCII.GetBytes($"{Block(random, 2)}repeat 30 {{\n{Block(random, 1)}}}\n{Block(random, 2)}");
+            (long first, long end, long period) = new Timeline(DemParser.Parse(text, new ModelLimits(), unrolls: false), new ModelLimits()).Steady();
+            if (end - first - period is > 0 and long length)
+            {
+                FlatDem flat = ErrorModel.Parse(text).Errors;
+                Assert.Equal(Lines(flat, (int)first, (int)length), Lines(flat, (int)(first + period), (int)length));
+                Interlocked.Increment(ref compared);
+            }
+        });
+        Assert.InRange(compared, 50, 300);
+    }
+
+    [Fact]
     public void Nested_loops_of_any_length_are_read_at_once()
     {
         byte[] text = "repeat 1000000 {\nrepeat 1000000 {\nerror(0.1) D0 D1\nshift_detectors 1\n}\nerror(0.2) D0 L0\n}"u8.ToArray();

@@ -67,6 +67,52 @@ public class StreamDecoderTests
         Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
     }
 
+    /// <summary>Two repetition codes whose errors often come together. A shot is quiet, so most windows are answered by growth.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_second_graph_is_decoded_as_well_as_by_the_sweeps_whether_it_has_observables_or_not(bool isMute)
+    {
+        var random = new Random(4);
+        Outcome[] edges = Repetition(9, 100, 0.004, 16).Errors;
+        Outcome[] twins = [.. edges.Select(edge => edge with
+        {
+            Detectors = [.. edge.Detectors.Select(detector => detector + 8)],
+            Observables = !isMute && edge.Detectors.Count(detector => detector % 16 == 3) == 1 ? [1] : [],
+        })];
+        IEnumerable<Outcome> both = edges.Zip(twins, (edge, twin) => new Outcome(0.002, [.. edge.Detectors, .. twin.Detectors], [.. edge.Observables, .. twin.Observables]));
+        TestModel model = TestModel.Independent(1600, 2, edges.Concat(twins).Concat(both));
+        var stream = new StreamDecoder(StreamModel.Parse(model.ToString(), 16 * 18));
+        Assert.Equal(isMute, stream.Model.WindowAt(0).Cut!.Before is not null);
+        Assert.NotNull(stream.Model.WindowAt(0).Graph);
+        var swept = new StreamDecoder(StreamModel.Parse(model.ToString(), 16 * 18, new DecoderOptions { MinDelta = 10 }));
+        for (int shot = 0; shot < 100; shot++)
+        {
+            (BigInteger syndrome, BigInteger flips) = model.Effect(model.Sample(random));
+            Assert.Equal((flips, flips), (Whole(swept, model.Shot(syndrome)), Whole(stream, model.Shot(syndrome))));
+            Assert.Equal(0, stream.NumLost);
+        }
+    }
+
+    [Theory]
+    [InlineData(20)]
+    [InlineData(33)]
+    [InlineData(72)]
+    public void A_loop_is_decoded_as_its_unrolled_text_is(long lag)
+    {
+        var random = new Random(5);
+        string body = string.Concat(Enumerable.Range(0, 12).Select(d => FormattableString.Invariant(
+            $"error({0.02 + (0.1 * random.NextDouble())}) D{d} D{d + 4}\nerror(0.05) D{d}{(d % 4 == 3 ? "" : $" D{d + 1}")}\n{(d % 4 == 0 ? $"error(0.05) D{d} L0\n" : "")}")));
+        const string Around = "error(0.2) D1 D6 L0\nerror(0.2) D9\n", Shift = "shift_detectors 12\n";
+        var looped = new StreamDecoder(StreamModel.Parse($"{Around}repeat 60 {{\n{body}{Shift}}}\n{Around}", lag));
+        var unrolled = new StreamDecoder(StreamModel.Parse(Around + string.Concat(Enumerable.Repeat(body + Shift, 60)) + Around, lag));
+        for (int shot = 0; shot < 40; shot++)
+        {
+            byte[] row = [.. Enumerable.Range(0, 92).Select(i => (byte)(i < 90 ? random.Next() & random.Next() & random.Next() : 0))];
+            Assert.Equal(Whole(unrolled, row), Whole(looped, row));
+        }
+    }
+
     /// <summary>Detector 8 of each round is flipped by nothing. The flips of the later rounds alone are compared with the truth.</summary>
     [Theory]
     [InlineData(true)]
