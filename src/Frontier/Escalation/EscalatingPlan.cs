@@ -15,8 +15,8 @@ internal sealed class EscalatingPlan : IPartPlan
     /// <summary>The margins of a shot that one reach vouches for. A longer one has more places to hide a rival.</summary>
     private const double MarginsOfAReach = 6;
 
-    /// <summary>A sweep is watched from so many margins on. In a shorter one, the next rung costs no more than going back.</summary>
-    private const double WatchedMargins = 6;
+    /// <summary>The margins of a model, and of a stretch in it, from which sweeps are watched. Below, the next rung costs no more than going back.</summary>
+    private const double WatchedModel = 6, WatchedStretch = 2;
 
     private readonly DetectorOrders orders;
     private readonly double lengthPenalty;
@@ -40,7 +40,7 @@ internal sealed class EscalatingPlan : IPartPlan
         Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.GapDepth ?? 0) : null;
         RungAfterGrowth = Graph is { IsSeldomInDoubt: true } && schedule.Pace == Pace.Default && lengthPenalty == 0 ? Math.Min(2, Rungs.First - 1) : 0;
         Horizon = (Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max() + Forward.Count) / 2;
-        watch = Rungs.First > 3 && Forward.Count > WatchedMargins * Margin ? new Watch(Lifetime, NatsPerFired(), [Rungs.All[2].Pruning, Rungs.All[3].Pruning]) : null;
+        watch = Rungs.First > 3 && Forward.Count > WatchedModel * Margin ? new Watch(Lifetime, NatsPerFired(), [Rungs.All[2].Pruning, Rungs.All[3].Pruning]) : null;
         Parity = new ParitySolver(part, orders.Forward);
     }
 
@@ -122,7 +122,7 @@ internal sealed class EscalatingPlan : IPartPlan
 
     /// <summary>Null where a sweep is too short or too wide to be worth watching.</summary>
     public Watch? WatchOver(Stretch stretch, in Rung rung) =>
-        stretch.Length > WatchedMargins * Margin && rung.Pruning.Delta < watch?.Wider[0].Delta ? watch : null;
+        stretch.Length > WatchedStretch * Margin && rung.Pruning.Delta < watch?.Wider[0].Delta ? watch : null;
 
     public IPartSolver CreateSolver(Meter meter) => new EscalatingSolver(this, meter);
 

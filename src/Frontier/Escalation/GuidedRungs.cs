@@ -12,7 +12,7 @@ namespace Frontier.Escalation;
 internal sealed class GuidedRungs
 {
     /// <summary>So many fired detectors, or erased columns, open at a cut of the blind order start a shot on the guided rungs.</summary>
-    private const double Crowded = 35, Erased = 6;
+    private const double Crowded = 30, Erased = 6;
 
     /// <summary>The columns of a detector up to which that holds. Fewer fired detectors will do where there are more.</summary>
     private const double Sparse = 32;

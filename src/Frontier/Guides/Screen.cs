@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.Intrinsics;
+using Frontier.Basics;
 using Frontier.Models;
 
 namespace Frontier.Guides;
@@ -23,6 +24,9 @@ internal sealed unsafe class Screen
 
     private readonly Part part;
     private readonly int[] scores, blind, quiet, told;
+
+    /// <summary>What the telling detectors say beyond what is assumed of all.</summary>
+    private readonly List<(int Detector, int Message)> words = [];
 
     public Screen(Part part)
     {
@@ -56,8 +60,9 @@ internal sealed unsafe class Screen
         Start(priors, blind, choice);
         foreach (int detector in fired)
         {
-            Tell(detector, -2 * told[detector]);
+            words.Add((detector, -2 * told[detector]));
         }
+        Tell();
         Take(count, choice);
     }
 
@@ -76,14 +81,16 @@ internal sealed unsafe class Screen
         {
             if (beliefs.ToOutsider(graph, check) - (int)(Quiet * LogOdds.PerNat) is > 0 and int more)
             {
-                Tell(graph.Detectors[check], more);
+                words.Add((graph.Detectors[check], more));
             }
         }
+        Tell();
         Take(count, choice);
     }
 
     private void Start(int[] priors, int[] offsets, Choice choice)
     {
+        words.Clear();
         int column = 0;
         for (; column + 8 <= offsets.Length; column += 8)
         {
@@ -96,21 +103,30 @@ internal sealed unsafe class Screen
         }
     }
 
-    private void Tell(int detector, int message)
+    /// <summary>Adds each word to its detector's columns, and meanwhile asks for the next one's row.</summary>
+    private void Tell()
     {
         fixed (int* score = scores)
         {
-            ReadOnlySpan<int> row = part.Rows[detector];
-            for (; row.Length >= 4; row = row[4..])
+            for (int i = 0; i < words.Count; i++)
             {
-                score[row[0]] += message;
-                score[row[1]] += message;
-                score[row[2]] += message;
-                score[row[3]] += message;
-            }
-            foreach (int column in row)
-            {
-                score[column] += message;
+                int message = words[i].Message;
+                ReadOnlySpan<int> row = part.Rows[words[i].Detector], next = part.Rows[words[Math.Min(i + 1, words.Count - 1)].Detector];
+                for (int at = 0; at < next.Length; at += 16)
+                {
+                    Cache.Fetch(next, at);
+                }
+                for (; row.Length >= 4; row = row[4..])
+                {
+                    score[row[0]] += message;
+                    score[row[1]] += message;
+                    score[row[2]] += message;
+                    score[row[3]] += message;
+                }
+                foreach (int column in row)
+                {
+                    score[column] += message;
+                }
             }
         }
     }

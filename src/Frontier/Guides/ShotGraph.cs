@@ -90,6 +90,7 @@ internal sealed unsafe class ShotGraph(Part part)
         foreach (int column in chosen)
         {
             *start++ = edges;
+            Cache.Fetch(all, lists.Start(column));
             edges += lists.Start(column + 1) - lists.Start(column);
         }
         NumEdges = *start = edges;

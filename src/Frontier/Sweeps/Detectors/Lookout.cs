@@ -20,7 +20,7 @@ internal sealed unsafe class Lookout<TWidth>(Candidates<TWidth> list, Selection<
     /// A sweep has strayed once its errors have weighed so many times the usual, and then so many nats more. Less sweeps
     /// more places again that were only noisy, and more lets a stray run longer.
     /// </summary>
-    private const double Factor = 1.5, Allowance = 30;
+    private const double Factor = 1.5, Allowance = 45;
 
     /// <summary>The last two looks that found no excess. A path is lost some steps before that shows.</summary>
     private Checkpoint<TWidth> earlier = new(), later = new();

@@ -96,6 +96,12 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
         {
             checks[check] = new CheckState { Slot = -1, Charge = Violated, Last = -1, Hash = Mix.Of((ulong)check) };
         }
+        for (int node = 0; node < graph.NumNodes; node++)
+        {
+            // The order will meet the columns at random, and wait for each of these.
+            Cache.Fetch<double>(odds.Odds, graph.Columns[node]);
+            Cache.Fetch<ulong>(part.Labels, graph.Columns[node]);
+        }
         Free.Clear(graph.NumChecks);
         (NumMoves, numTouches) = (0, 0);
         foreach (int check in order)
