@@ -63,7 +63,7 @@ internal sealed class DepthClimber(Schedule schedule) : IClimber
     private static Rung[] RungsOf(Schedule schedule)
     {
         int most = schedule.Cap ?? MostCap;
-        int[] caps = [Math.Min(512, most), Math.Min(8192, most), most, most];
+        int[] caps = [Math.Min(512, most), Math.Min(2048, most), Math.Min(8192, most), most, most];
         return [.. caps.Select((cap, index) => new Rung(
             schedule.Forward && schedule.Backward ? index % 2 == 1 : schedule.Backward, new Pruning(0, cap), 0, 0, 0, index % 2 == 0 ? 6 : 0))];
     }
