@@ -26,7 +26,6 @@ internal sealed class DetectorClimber : IClimber
     private readonly bool[] marks;
     private readonly Problem[] problems;
     private readonly Meter meter;
-    private readonly List<ColumnPrior> priors = [];
     private readonly DepthClimber? depth;
     private GuidedClimber? guided;
 
@@ -39,9 +38,9 @@ internal sealed class DetectorClimber : IClimber
     public DetectorClimber(EscalatingPlan plan, Meter meter)
     {
         (this.plan, part, this.meter) = (plan, plan.Part, meter);
-        (Forward, Backward, Weights) = (plan.Forward, plan.Backward, plan.Weights);
+        Plans = new ShotPlans(plan);
         forward = DetectorSweep.Create(Forward.Words, meter);
-        backward = Backward.Words == Forward.Words ? forward : DetectorSweep.Create(Backward.Words, meter);
+        backward = plan.Backward.Words == Forward.Words ? forward : DetectorSweep.Create(plan.Backward.Words, meter);
         rule = new StoppingRule(part, Forward.StepOfColumn);
         shares = new Shares(part);
         depth = plan.Schedule.GapDepth is not null && part.HasObservables ? new DepthClimber(plan.Schedule) : null;
@@ -49,25 +48,23 @@ internal sealed class DetectorClimber : IClimber
         problems = new Problem[plan.Rungs.First + 1];
     }
 
-    /// <summary>The plans and the weights, which a shot with priors replaces.</summary>
-    public DetectorPlan Forward { get; set; }
-
-    public DetectorPlan Backward { get; set; }
-
-    public float[] Weights { get; set; }
+    /// <summary>It must hold the shot's priors.</summary>
+    public ShotPlans Plans { get; }
 
     /// <summary>The best correction of the last blind sweep, which misses some detectors where that sweep was lost.</summary>
     public ReadOnlySpan<int> LastAttempt => latest.Classes.Count > 0 ? latest.Classes.Correction(0) : [];
 
+    private DetectorPlan Forward => plan.Forward;
+
+    private float[] Weights => Plans.Weights;
+
     /// <summary>Leaves no class in the result where every sweep was lost. Masses are relative to no error at all.</summary>
-    public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> shotPriors, bool startsGuided, PartResult result)
+    public void Solve(ReadOnlySpan<int> fired, bool startsGuided, PartResult result)
     {
         Problem whole = problems[0] ??= new Problem(0);
         whole.Start(result);
         whole.Stretch = new Stretch(0, Forward.Count);
-        leastRung = shotPriors.IsEmpty && !fired.IsEmpty ? plan.RungAfterGrowth : 0;
-        priors.Clear();
-        priors.AddRange(shotPriors);
+        leastRung = Plans.Priors.IsEmpty && !fired.IsEmpty ? plan.RungAfterGrowth : 0;
         if (startsGuided)
         {
             latest.Clear();
@@ -92,10 +89,10 @@ internal sealed class DetectorClimber : IClimber
 
     public void Sweep(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest)
     {
-        DetectorPlan steps = rung.Backward ? Backward : Forward;
+        DetectorPlan steps = Plans.Of(rung.Backward);
         Stretch stretch = problem.Depth == 0 ? new Stretch(0, steps.Count) : StretchIn(steps.Steps, problem.Stretch, fired);
         spentBefore = meter.Transitions;
-        Watch? watch = priors.Count == 0 && latest.Weighing is null ? plan.WatchOver(stretch, rung) : null;
+        Watch? watch = Plans.Priors.IsEmpty && latest.Weighing is null ? plan.WatchOver(stretch, rung) : null;
         (rung.Backward ? backward : forward).Run(steps, fired, rung.Pruning, stretch, latest, watch);
     }
 
@@ -136,7 +133,7 @@ internal sealed class DetectorClimber : IClimber
     {
         guided ??= new GuidedClimber(part, plan.Rungs, folds: true, meter);
         ReadOnlySpan<int> within = problem.Depth == 0 ? [] : Forward.Steps.Columns.Between(problem.Stretch.First, problem.Stretch.End);
-        guided.Climb(fired, priors.AsSpan(), within, problem, latestGuided, result);
+        guided.Climb(fired, Plans.Priors, within, problem, latestGuided, result);
     }
 
     /// <summary>Widens and joins the doubts, if they then leave enough of the problem out.</summary>

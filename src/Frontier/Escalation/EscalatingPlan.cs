@@ -31,7 +31,7 @@ internal sealed class EscalatingPlan : IPartPlan
         Rungs = new GuidedRungs(part, schedule, Escalation.Rungs.ForNoise(Escalation.Rungs.Of(schedule), Weights), Width);
         Folded = [.. Enumerable.Range(0, part.NumColumns).Where(column => part.Probabilities[column] > 0.5)];
         NumErased = part.Probabilities.Count(IsErased);
-        LogNothing = part.Probabilities.Sum(LogLikelier);
+        LogNothing = part.Probabilities.Sum(probability => Math.Log(Math.Max(probability, 1 - probability)));
         int[] lifetimes = [.. Forward.Steps.Ends.Zip(Forward.Steps.Opens, (end, open) => end - open + 1).Order()];
         Lifetime = lifetimes[(int)(0.9 * lifetimes.Length)];
         double hop = OrderSearch.Cost(part, OrderSearch.Weights(part), orders.Forward) * Forward.Count / part.NumDetectors;
@@ -107,8 +107,6 @@ internal sealed class EscalatingPlan : IPartPlan
     public static bool IsErased(double probability) => Math.Abs(probability - 0.5) < 0.05;
 
     public static float WeightOf(double probability) => (float)Math.Min(-Math.Log(Scores.Odds(probability)), 1e6);
-
-    public static double LogLikelier(double probability) => Math.Log(Math.Max(probability, 1 - probability));
 
     /// <summary>How large a gap a reach stands for. Both constants were set so that gaps predict the mistakes of long memories.</summary>
     public double Vouched(double reach, ClassList classes)

@@ -2,7 +2,6 @@ using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 using Frontier.Models;
 using Frontier.Sweeps;
-using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Escalation;
 
@@ -12,10 +11,8 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
     private readonly Part part = plan.Part;
     private readonly DetectorClimber climber = new(plan, meter);
     private readonly GraphShortcut? shortcut = plan.Graph is { } graph ? new(graph, meter) : null;
-    private readonly List<int> folded = [], syndrome = [], reweighed = [];
+    private readonly List<int> folded = [], syndrome = [];
     private readonly ClassList unfolded = new();
-    private PatchedPlan? forward, backward;
-    private float[]? weights;
     private Weigher? weigher;
 
     private IPartSolver Columns => field ??= plan.Columns.CreateSolver(meter);
@@ -32,12 +29,7 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
             Columns.Solve(fired, priors, result);
             return;
         }
-        bool startsGuided = plan.Rungs.StartsGuided(rest.Length, numErased);
-        if (!priors.IsEmpty && !startsGuided)
-        {
-            Patch(priors);
-        }
-        climber.Solve(rest, priors, startsGuided, result);
+        climber.Solve(rest, plan.Rungs.StartsGuided(rest.Length, numErased), result);
         if (result.Classes.Count == 0)
         {
             Rescue(fired, rest, priors, result);
@@ -59,10 +51,6 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
         {
             Columns.Weigh(fired, priors, result, weighing);
             return;
-        }
-        if (!priors.IsEmpty)
-        {
-            Patch(priors);
         }
         // The sweeps see a correction, and so its class, without the folded columns.
         (Part Part, ulong Label)? truth = weighing.Truth;
@@ -90,7 +78,7 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
         folded.Clear();
         folded.AddRange(plan.Folded.AsSpan());
         (logNothing, numErased) = (plan.LogNothing, plan.NumErased);
-        (climber.Forward, climber.Backward, climber.Weights) = (plan.Forward, plan.Backward, plan.Weights);
+        climber.Plans.Load(priors);
         rest = fired;
         if (!priors.IsEmpty && !TryFold(priors, ref logNothing, ref numErased))
         {
@@ -109,6 +97,7 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
     /// <summary>Returns false where the detector sweep cannot hold one of the priors.</summary>
     private bool TryFold(ReadOnlySpan<ColumnPrior> priors, ref double logNothing, ref int numErased)
     {
+        double factor = 1;
         foreach ((int column, double probability) in priors)
         {
             if (!EscalatingPlan.Holds(probability))
@@ -116,49 +105,23 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
                 return false;
             }
             double old = part.Probabilities[column];
-            logNothing += EscalatingPlan.LogLikelier(probability) - EscalatingPlan.LogLikelier(old);
+            factor *= Math.Max(probability, 1 - probability) / Math.Max(old, 1 - old);
+            (logNothing, factor) = factor is < 1e-100 or > 1e100 ? (logNothing + Math.Log(factor), 1) : (logNothing, factor);
             numErased += (EscalatingPlan.IsErased(probability) ? 1 : 0) - (EscalatingPlan.IsErased(old) ? 1 : 0);
             if (probability > 0.5 != old > 0.5)
             {
                 folded.Add(column);
             }
         }
+        logNothing += Math.Log(factor);
         IndexLists.CancelPairs(folded);
         return true;
-    }
-
-    /// <summary>Gives the blind sweeps the shot's odds.</summary>
-    private void Patch(ReadOnlySpan<ColumnPrior> priors)
-    {
-        forward ??= new PatchedPlan(plan.Forward);
-        backward ??= new PatchedPlan(plan.Backward);
-        weights ??= [.. plan.Weights];
-        // The last shot's changes are undone here, so that it does not matter how that shot ended.
-        forward.Restore();
-        backward.Restore();
-        foreach (int column in reweighed)
-        {
-            weights[column] = plan.Weights[column];
-        }
-        reweighed.Clear();
-        foreach ((int column, double probability) in priors)
-        {
-            reweighed.Add(column);
-            weights[column] = EscalatingPlan.WeightOf(probability);
-            forward.SetOdds(column, Scores.Odds(probability));
-            backward.SetOdds(column, Scores.Odds(probability));
-        }
-        (climber.Forward, climber.Backward, climber.Weights) = (forward.Plan, backward.Plan, weights);
     }
 
     /// <summary>Every sweep was lost. Decides whether there is a path at all, and then finds one.</summary>
     private void Rescue(ReadOnlySpan<int> fired, ReadOnlySpan<int> rest, ReadOnlySpan<ColumnPrior> priors, PartResult result)
     {
         List<int> solution = [];
-        if (!priors.IsEmpty)
-        {
-            Patch(priors);
-        }
         if (!plan.Parity.TrySolve(fired, priors, solution, meter))
         {
             (result.Status, result.IsSettled) = (ShotStatus.Impossible, true);
@@ -183,7 +146,7 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
         solution.AddRange([.. attempt, .. detour, .. folded]);
         IndexLists.CancelPairs(solution);
         result.Classes.Append(solution.AsSpan());
-        result.Classes.Add(part.LabelOf(solution.AsSpan()), -solution.Sum(column => (double)climber.Weights[column]));
+        result.Classes.Add(part.LabelOf(solution.AsSpan()), -solution.Sum(column => (double)climber.Plans.Weights[column]));
         (result.Status, result.Reach) = (ShotStatus.NoPath, 0);
     }
 

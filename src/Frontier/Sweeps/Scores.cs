@@ -30,11 +30,14 @@ internal static class Scores
 
     public static int OfDelta(double delta) => (int)Math.Round(Math.Min(delta, MostDelta) * PerNat);
 
-    public static int OfOdds(double odds) => (int)Math.Round(Math.Log(odds) * PerNat);
+    public static int OfOdds(double odds) => OfLog(Math.Log(odds));
+
+    public static int OfLog(double logOdds) => (int)Math.Round(logOdds * PerNat);
 
     /// <summary>The charge for a lit detector, given the odds that the unprocessed columns flip it.</summary>
-    public static byte Charge(double odds, double alpha) =>
-        (byte)(odds > 0 ? Math.Clamp(Math.Round(-alpha * Math.Log(odds) * PerNat), 0, MostCharge) : MostCharge);
+    public static byte Charge(double odds, double alpha) => odds > 0 ? ChargeOfLog(Math.Log(odds), alpha) : (byte)MostCharge;
+
+    public static byte ChargeOfLog(double logOdds, double alpha) => (byte)Math.Clamp(Math.Round(-alpha * logOdds * PerNat), 0, MostCharge);
 
     /// <summary>A column's odds once it is folded: where p is above ½, it counts as having occurred.</summary>
     public static double Odds(double probability) => probability > 0.5 ? (1 - probability) / probability : probability / (1 - probability);

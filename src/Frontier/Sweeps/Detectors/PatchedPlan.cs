@@ -15,7 +15,7 @@ internal sealed unsafe class PatchedPlan(DetectorPlan original)
     /// Masses follow the new odds exactly. Charges only steer the search, so it is enough that none is above what the
     /// column alone would give, for as long as the column is still to come.
     /// </summary>
-    public void SetOdds(int column, double odds)
+    public void SetOdds(int column, double odds, double logOdds)
     {
         int index = Plan.StepOfColumn[column];
         Step* step = Change(index);
@@ -27,10 +27,10 @@ internal sealed unsafe class PatchedPlan(DetectorPlan original)
         }
         bool likelier = odds > lane->Odds;
         lane->Odds = odds;
-        step->Bases(Plan.Bodies)[j] = odds > 0 ? (short)(Scores.OfOdds(odds) - charged) : Scores.DeadBase;
+        step->Bases(Plan.Bodies)[j] = odds > 0 ? (short)(Scores.OfLog(logOdds) - charged) : Scores.DeadBase;
         if (likelier)
         {
-            byte most = Scores.Charge(odds, Plan.Alpha);
+            byte most = Scores.ChargeOfLog(logOdds, Plan.Alpha);
             foreach (int detector in Plan.Part.Detectors[column])
             {
                 LowerCharge(detector, index, most);

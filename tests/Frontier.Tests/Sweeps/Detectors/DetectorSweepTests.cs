@@ -170,7 +170,8 @@ public class DetectorSweepTests
             if (random.Next(3) == 0 && split.Members[split.ColumnOfError[error]].Length == 1)
             {
                 priors[error] = random.Next(3) * 0.25;
-                patched.SetOdds(split.ColumnOfError[error], priors[error] / (1 - priors[error]));
+                double odds = priors[error] / (1 - priors[error]);
+                patched.SetOdds(split.ColumnOfError[error], odds, Math.Log(odds));
             }
         }
         TestModel rebuilt = model.With(priors);
