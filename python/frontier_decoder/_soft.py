@@ -84,17 +84,8 @@ class SoftDecoder:
         return self._decoder.analyze_batch(**self._prepare(ones), threads=threads, progress=progress)
 
     def _prepare(self, ones: ArrayLike) -> dict[str, Any]:
-        array, width = np.ascontiguousarray(as_numbers("ones", ones), np.float64), self.num_measurements
-        if array.ndim != 2 or array.shape[1] != width:
-            raise ValueError(f"ones must have shape (shots, {width}), a probability a measurement, not {array.shape}")
-        doubts = np.minimum(array, 1 - array)
-        if not (doubts >= 0).all():
-            where = np.argwhere(~(doubts >= 0))[0]
-            raise ValueError(f"ones must be between 0 and 1, but ones{where.tolist()} is {array[tuple(where)]}")
-        shots = self._converter.convert(measurements=array > 0.5, append_observables=False)
-        starts = width * np.arange(len(array) + 1, dtype=np.int64)
-        errors = np.tile(np.arange(width, dtype=np.int64), len(array))
-        return {"shots": shots, "priors": PriorLists(starts, errors, doubts.reshape(-1))}
+        outcomes, priors = split_readout(ones, self.num_measurements)
+        return {"shots": self._converter.convert(measurements=outcomes, append_observables=False), "priors": priors}
 
     def __getstate__(self) -> dict[str, Any]:
         options = self._decoder._options
@@ -107,6 +98,20 @@ class SoftDecoder:
     def __repr__(self) -> str:
         sizes = f"{self.num_measurements} measurements, {self.num_observables} observables"
         return f"<frontier_decoder.SoftDecoder: {sizes}, {_options.to_text(self._decoder._options)}>"
+
+
+def split_readout(ones: ArrayLike, width: int) -> tuple[NDArray[np.bool_], PriorLists]:
+    """The likelier outcomes, and each shot's probabilities of misreading them as the priors of the first errors."""
+    array = np.ascontiguousarray(as_numbers("ones", ones), np.float64)
+    if array.ndim != 2 or array.shape[1] != width:
+        raise ValueError(f"ones must have shape (shots, {width}), a probability a measurement, not {array.shape}")
+    doubts = np.minimum(array, 1 - array)
+    if not (doubts >= 0).all():
+        where = np.argwhere(~(doubts >= 0))[0]
+        raise ValueError(f"ones must be between 0 and 1, but ones{where.tolist()} is {array[tuple(where)]}")
+    starts = width * np.arange(len(array) + 1, dtype=np.int64)
+    errors = np.tile(np.arange(width, dtype=np.int64), len(array))
+    return array > 0.5, PriorLists(starts, errors, doubts.reshape(-1))
 
 
 def _misreads(circuit: stim.Circuit) -> str:

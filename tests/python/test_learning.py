@@ -8,6 +8,7 @@ import pytest
 
 import frontier_decoder as fd
 from command import refuse, save, succeed
+from frontier_decoder._soft import split_readout
 
 # A ring of eight checks. The last line is the fourth again, so the two are one column.
 TARGETS = ["D0 D7 L0", *(f"D{i} D{i + 1}" for i in range(7)), "D0 D1 ^ D4 D5", "D2 D3"]
@@ -95,6 +96,19 @@ def test_a_sure_bit_outweighs_two_doubtful_ones(stim, readout):
     assert soft.decode_batch(ones).tolist() == [[1], [0], [1]]
     with pytest.raises(ValueError, match="between 0 and 1"):
         soft.decode([0, np.nan, 0])
+
+
+def test_analog_readout_without_stim_gives_the_likelier_codeword():
+    """Five copies of a bit are read once. Error i misreads copy i, and the first copy is the observable."""
+    model = "error(0.005) D0 L0\n" + "".join(f"error(0.005) D{i} D{i + 1}\n" for i in range(3)) + "error(0.005) D3"
+    ones = np.random.default_rng(0).beta(0.4, 0.4, (300, 5)).clip(1e-3, 1 - 1e-3)
+    ones[:50, 2] = 0.5
+    outcomes, priors = split_readout(ones, 5)
+    decoder = fd.Decoder.from_detector_error_model(model)
+    flips = decoder.decode_batch(outcomes[:, 1:] ^ outcomes[:, :-1], priors=priors)
+    assert (flips[:, 0] ^ outcomes[:, 0]).tolist() == (ones.prod(axis=1) > (1 - ones).prod(axis=1)).tolist()
+    with pytest.raises(ValueError, match=r"ones\[0, 1\] is 1.5"):
+        split_readout([[0, 1.5]], 2)
 
 
 def test_heralded_erasure_and_a_lost_qubit(stim):
