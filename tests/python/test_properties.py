@@ -98,7 +98,8 @@ def test_near_misses_name_their_cause(text: str, cause: str) -> None:
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_real_ctrl_c_ends_a_batch_of_hours(threads: int) -> None:
     code = f"""
-import gzip, numpy, frontier_decoder as fd
+import gzip, numpy, signal, frontier_decoder as fd
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts with the signal ignored.
 decoder = fd.Decoder.from_detector_error_model(gzip.open({str(ROOT / "examples" / "gross_code.dem.gz")!r}).read())
 shots = numpy.random.default_rng(0).integers(0, 2, (20_000, 936))
 try:
