@@ -77,7 +77,7 @@ def draw(results: dict[str, dict[str, Tally]], names: list[str], path: pathlib.P
             axes.annotate(label, place, xytext=(7, -3), textcoords="offset points", color=style["color"])
         axes.set(title=title, xscale="log", yscale="log", xlabel="µs a shot", ylabel="mistakes per shot")
         left, right = axes.get_xlim()
-        axes.set_xlim(left / 2, right * 5)  # Room for the names.
+        axes.set_xlim(left / 2, right * max(5, (right / left) ** 0.3))  # Room for the names.
     figure.supxlabel("Bars are 95% intervals. A triangle is the upper limit where no mistake was seen.", size="small")
     figure.savefig(path, dpi=80)
 
