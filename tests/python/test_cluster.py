@@ -74,35 +74,45 @@ def test_a_killed_worker_loses_no_shot_and_doubles_none(client: Any) -> None:
     assert np.array_equal(predictions, expected)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
-def test_the_slurm_workers_keep_to_the_cores_of_the_job(tmp_path: pathlib.Path) -> None:
-    # This stands in for sinter, and reads the flag as sinter does.
-    (tmp_path / "sinter").write_text(
-        f"#!{sys.executable}\nimport sys\n"
-        "print(*eval(sys.argv[sys.argv.index('--allowed_cpu_affinity_ids') + 1], {}, {}))"
-    )
-    (tmp_path / "sinter").chmod(0o755)
-    environment = {**os.environ, "SLURM_CPUS_PER_TASK": "1", "SLURM_ARRAY_TASK_ID": "1"}
-    environment["PATH"] = f"{tmp_path}{os.pathsep}{environment['PATH']}"
-    core = str(max(os.sched_getaffinity(0)))
-    job = ["taskset", "--cpu-list", core, str(ROOT / "examples" / "slurm.sh"), "--collect", "results", "code.stim"]
-    assert subprocess.check_output(job, env=environment, text=True).split() == [core]
+SLURM = ROOT / "examples" / "slurm.sh"
+# Every Python of a job reads our .pth file, as after an install, and logs the cores that it pins itself to.
+START_UP = """import os, site
+site.addsitedir({hook!r})
+def logged(process, cores, pin=os.sched_setaffinity):
+    with open({log!r}, "a") as log:
+        print(*cores, file=log)
+    pin(process, cores)
+os.sched_setaffinity = logged
+"""
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
-def test_the_slurm_jobs_add_up(stim: Any, sinter: Any, tmp_path: pathlib.Path) -> None:
+@pytest.fixture
+def slurm_job(stim: Any, sinter: Any, tmp_path: pathlib.Path) -> dict[str, str]:
+    """The environment of a job, with sinter's command on its path, and `code.stim` in its folder."""
+    if sys.platform != "linux":
+        pytest.skip("needs Linux")
     fd.circuits.surface_code_capacity(3, noise=0.1).to_file(tmp_path / "code.stim")
-    (tmp_path / "sitecustomize.py").write_text(f"import site\nsite.addsitedir({str(ROOT / 'python' / 'hook')!r})")
+    start_up = START_UP.format(hook=str(ROOT / "python" / "hook"), log=str(tmp_path / "pins"))
+    (tmp_path / "sitecustomize.py").write_text(start_up)
     (tmp_path / "sinter").write_text(
         f"#!{sys.executable}\nfrom sinter._command._main import main\nif __name__ == '__main__':\n    main()"
     )
     (tmp_path / "sinter").chmod(0o755)
-    environment = {**python_environment(tmp_path), "SLURM_CPUS_PER_TASK": "1", "SHOTS": "500"}
-    environment["PATH"] = f"{tmp_path}{os.pathsep}{environment['PATH']}"
-    script = ROOT / "examples" / "slurm.sh"
+    job = {**python_environment(tmp_path), "SLURM_CPUS_PER_TASK": "1", "SLURM_ARRAY_TASK_ID": "1", "SHOTS": "500"}
+    return {**job, "PATH": f"{tmp_path}{os.pathsep}{job['PATH']}"}
+
+
+def test_the_slurm_workers_keep_to_the_cores_of_the_job(slurm_job: dict[str, str], tmp_path: pathlib.Path) -> None:
+    core = str(max(os.sched_getaffinity(0)))
+    collect = [SLURM, "--collect", tmp_path, tmp_path / "code.stim"]
+    subprocess.run(["taskset", "--cpu-list", core, *collect], env=slurm_job, check=True)
+    assert (tmp_path / "pins").read_text().split() == [core]
+
+
+def test_the_slurm_jobs_add_up(slurm_job: dict[str, str], sinter: Any, tmp_path: pathlib.Path) -> None:
     for job in "121":  # The first job is requeued.
-        environment["SLURM_ARRAY_TASK_ID"] = job
-        subprocess.run([script, "--collect", tmp_path, tmp_path / "code.stim"], env=environment, check=True)
-    subprocess.run([script, "--combine", tmp_path], env=environment, check=True)
+        slurm_job["SLURM_ARRAY_TASK_ID"] = job
+        subprocess.run([SLURM, "--collect", tmp_path, tmp_path / "code.stim"], env=slurm_job, check=True)
+    subprocess.run([SLURM, "--combine", tmp_path], env=slurm_job, check=True)
     (stats,) = sinter.read_stats_from_csv_files(tmp_path / "stats.csv")
     assert (stats.shots, stats.decoder) == (1000, "frontier") and 0 < stats.errors < 200
