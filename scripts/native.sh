@@ -39,6 +39,7 @@ deliver() {
 # publish PROJECT NAME [FLAGS]. Each name has its own object files, and all share the compiled C#.
 publish() {
     local folder="$PWD/artifacts/native/$2"
+    rm -rf "${folder:?}/bin" # MSBuild would not link again for a new sysroot alone.
     dotnet publish "$1" "${dotnet_flags[@]}" --use-current-runtime --output "$folder/publish" \
         -p:ArtifactsPath="$PWD/artifacts/native/managed" -p:PublishAot=true -p:OptimizationPreference=Speed \
         -p:NativeIntermediateOutputPath="$folder/obj/" -p:NativeOutputPath="$folder/bin/" "${@:3}" >&2
