@@ -33,6 +33,8 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "from_factors": {"preset": "exact", "order": [4, 2, 3, 0, 1]},
     "SinterDecoder": {"preset": "accurate", "min_gap": 2.0},
     "SinterSampler": {"preset": "paper", "delta": 30.0},
+    "Stream.from_detector_error_model": {"lag": 3, "preset": "exact"},
+    "SoftDecoder.from_stim_circuit": {"preset": "exact"},
 }
 
 
@@ -63,8 +65,10 @@ def record_pickles(package: Any, folder: Path) -> dict[str, Any]:
             "from_factors": EXCLUSIVE,
         }
         for name, options in OPTIONS.items():
-            if name in models:
-                value = getattr(package.Decoder, name)(models[name], **keywords.get(name, {}), **options)
+            owner, _, method = name.rpartition(".")
+            if method in models:
+                make = getattr(getattr(package, owner or "Decoder"), method)
+                value = make(models[method], **keywords.get(name, {}), **options)
             else:
                 value = getattr(package, name)(**options)
             (folder / f"{name}.pickle").write_bytes(pickle.dumps(value, protocol=4))
@@ -106,6 +110,8 @@ def main() -> None:
 
     folder.mkdir(parents=True)
     shutil.copy(checkout / "interop" / "include" / "frontier.h", folder)
+    csharp = {line for path in checkout.glob("src/Frontier/PublicAPI.*.txt") for line in path.read_text().splitlines()}
+    (folder / "csharp.txt").write_text("\n".join(sorted(csharp)) + "\n")
     (folder / "symbols.txt").write_text("\n".join(surface.symbols(package._abi.library_path())) + "\n")
     (folder / "layout.json").write_text(json.dumps(surface.c_layout(folder), indent=2) + "\n")
     command = checkout / "artifacts" / "bin" / "frontier"

@@ -10,8 +10,8 @@ import frontier_decoder
 import public_surface as surface
 from command import COMMAND
 from frontier_decoder import Decoder
-from oracle import brute_force, to_bits, to_mask
-from released import each_release, read
+from oracle import ROOT, brute_force, to_bits, to_mask
+from released import each_release, each_release_with, read
 
 
 def split(parameters):
@@ -91,6 +91,12 @@ def test_sinter_names(release, sinter):
         assert set(getattr(frontier_decoder, function)()) >= set(names)
 
 
+def test_csharp_names():
+    """The build holds the library to the shipped list, so that list must not lose a released name."""
+    shipped = set((ROOT / "src" / "Frontier" / "PublicAPI.Shipped.txt").read_text().splitlines())
+    assert shipped == {line for path in ROOT.glob("tests/released/*/csharp.txt") for line in path.read_text().splitlines()}
+
+
 def unpickled(release, prefix):
     """Each pickle whose name begins so, with the options and the factors that it was made for."""
     cases = {name: case for name, case in read(release, "pickles").items() if name.startswith(prefix)}
@@ -107,6 +113,25 @@ def test_pickled_decoders(release):
             shot, total = to_bits(syndrome, decoder.num_detectors), sum(masses.values())
             assert to_mask(decoder.decode(shot)) == max(masses, key=masses.get)
             assert decoder.analyze(shot).posterior == pytest.approx({k: m / total for k, m in masses.items()}, abs=1e-4)
+
+
+@each_release_with("Stream.*.pickle")
+def test_pickled_streams(release):
+    for stream, options, factors in unpickled(release, "Stream"):
+        assert stream.lag == options["lag"] and options["preset"] in repr(stream)
+        for syndrome, masses in brute_force(factors).items():
+            stream.reset()
+            stream.push(to_bits(syndrome, stream.num_detectors))
+            assert to_mask(stream.finish()) == max(masses, key=masses.get)
+
+
+@each_release_with("SoftDecoder.*.pickle")
+def test_pickled_soft_decoders(release, stim):
+    for soft, options, factors in unpickled(release, "SoftDecoder"):
+        assert repr(soft) == repr(frontier_decoder.SoftDecoder.from_stim_circuit(circuit_of(stim, factors), **options))
+        for qubit, ((_, detectors, _),) in enumerate(factors):
+            masses = brute_force(factors)[sum(1 << detector for detector in detectors)]
+            assert to_mask(soft.decode(np.eye(len(factors))[qubit])) == max(masses, key=masses.get)
 
 
 def circuit_of(stim, factors):

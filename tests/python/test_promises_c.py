@@ -10,7 +10,10 @@ from oracle import ROOT
 from released import each_release, read
 
 INCLUDE = ROOT / "interop" / "include"
-STRUCTS = {"frontier_options": _abi.Options, "frontier_lists": _abi.Lists, "frontier_batch": _abi.Batch}
+STRUCTS = {
+    "frontier_options": _abi.Options, "frontier_lists": _abi.Lists, "frontier_batch": _abi.Batch,
+    "frontier_stream_state": _abi.StreamState, "frontier_learning": _abi.Learning, "frontier_rate": _abi.Rate,
+}
 
 
 @each_release

@@ -129,7 +129,77 @@ static void use_callback(void) {
     frontier_decoder_free(decoder);
 }
 
+#ifdef HAS_gap_depth
+/* Shot 0 has the model's own priors, and shot 1 has error 0 at 0.5. */
+static void use_doubts(void) {
+    frontier_options options;
+    frontier_decoder *decoder;
+    REFUSED(gap_depth, -1);
+    CHECK(frontier_decoder_create_from_dem(model, strlen(model), NULL, &decoder) == FRONTIER_OK);
+    uint8_t shots[] = {1, 1}, predictions[2], settled[2] = {9, 9};
+    size_t unsettled = 9;
+    double expected = 9, marginals[4] = {0};
+    frontier_batch batch = {
+        .size = sizeof batch, .settled = settled, .unsettled_count = &unsettled, .expected_mistakes = &expected,
+        .dense_priors = (double[]){0.1, 0.2, 0.5, 0.2}, .error_marginals = marginals,
+    };
+#ifdef HAS_risk
+    double risk[2] = {0};
+    batch.risk = risk;
+#endif
+    CHECK(frontier_decode_batch(decoder, 2, shots, 2, 1, predictions, 2, 1, &batch) == FRONTIER_OK);
+    CHECK(settled[0] == 1 && settled[1] == 1 && unsettled == 0 && NEAR(expected, 0.08 / 0.26 + 0.2));
+    CHECK(NEAR(marginals[0], 0.08 / 0.26) && NEAR(marginals[1], 0.18 / 0.26) && NEAR(marginals[2], 0.8));
+#ifdef HAS_risk
+    CHECK(NEAR(risk[0], 0.08 / 0.26) && NEAR(risk[1], 0.2));
+#endif
+
+    /* The decoder always says 0, so it is wrong whenever error 0 occurs: in two of the four sets of errors. */
+    frontier_rate rate = {.size = sizeof rate};
+    CHECK(frontier_estimate_rate(decoder, 100, 0, NULL, &rate) == FRONTIER_OK);
+    CHECK(NEAR(rate.rate, 0.1) && NEAR(rate.low, 0.1) && NEAR(rate.high, 0.1) && rate.shots == 4 && rate.mistakes == 2);
+    frontier_decoder_free(decoder);
+}
+
+/* A chain of 40 detectors, of which 7 have come in. */
+static void use_stream(void) {
+    const char *text = "error(0.1) D0 L2\nrepeat 39 {\nerror(0.1) D0 D1\nshift_detectors 1\n}";
+    frontier_stream_model *compiled;
+    frontier_stream *stream;
+    CHECK(frontier_stream_model_create(text, strlen(text), 12, NULL, &compiled) == FRONTIER_OK);
+    CHECK(frontier_stream_create(compiled, &stream) == FRONTIER_OK);
+    CHECK(frontier_stream_push(stream, (uint8_t[]){0}, 1, 7) == FRONTIER_OK);
+    frontier_stream_state state;
+    memset(&state, 9, sizeof state);
+    state.size = sizeof state;
+    CHECK(frontier_stream_get_state(stream, &state) == FRONTIER_OK);
+    CHECK(state.num_detectors == 40 && state.num_observables == 3 && state.lag == 12 && state.num_pushed == 7);
+    CHECK(state.num_committed == 0 && state.num_lost == 0 && state.status == FRONTIER_SHOT_OK && state.in_time_order == 1);
+    frontier_stream_free(stream);
+    frontier_stream_model_free(compiled);
+}
+
+/* Of three shots, two bytes apart, the last fires D1, which nothing flips. */
+static void use_learning(void) {
+    uint8_t shots[] = {0, 2, 1, 2, 2}, flips[] = {0, 9, 9, 1, 9, 9, 0};
+    frontier_learning learning = {
+        .size = sizeof learning, .num_shots = 3, .shots = shots, .shots_length = sizeof shots, .shot_stride = 2,
+        .observables = flips, .observables_length = sizeof flips, .observable_stride = 3, .seed = 5, .new_errors = 0,
+    };
+    frontier_learned *learned;
+    int64_t impossible, lost;
+    CHECK(frontier_learn(model, strlen(model), NULL, &learning, NULL, &learned) == FRONTIER_OK);
+    CHECK(frontier_learned_left_out(learned, &impossible, &lost) == FRONTIER_OK && impossible == 1 && lost == 0);
+    frontier_learned_free(learned);
+}
+#endif
+
 int main(void) {
+#ifdef HAS_gap_depth
+    use_doubts();
+    use_stream();
+    use_learning();
+#endif
     use_options();
     use_outputs();
     use_callback();
