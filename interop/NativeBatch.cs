@@ -62,6 +62,7 @@ internal unsafe partial struct NativeBatch
             Transitions = given.Transitions,
             DensePriors = given.DensePriors,
             ErrorMarginals = given.ErrorMarginals,
+            Risk = given.Risk,
             Settled = given.Settled,
             UnsettledCount = given.UnsettledCount,
             ExpectedMistakes = given.ExpectedMistakes,

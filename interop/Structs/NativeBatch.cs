@@ -25,5 +25,5 @@ internal unsafe partial struct NativeBatch
     public byte* Settled;
     public nuint* UnsettledCount;
     public double* ExpectedMistakes;
-    public double* DensePriors, ErrorMarginals;
+    public double* DensePriors, ErrorMarginals, Risk;
 }

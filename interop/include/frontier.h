@@ -163,6 +163,9 @@ typedef struct frontier_batch {
     const double *dense_priors; /* In place of `priors`: num_errors probabilities for each shot. */
     double *error_marginals;    /* num_errors for each shot: each error's posterior, or NaN without an answer. A shot
                                    that no sweep can weigh gets those of a few corrections, and is not settled. */
+
+    double *risk; /* The probability that the prediction is wrong in any observable: the rival classes that were found,
+                     and an allowance for what was not searched. At least 0.5 unless the shot is settled. */
 } frontier_batch;
 
 /* Decodes num_shots rows. A stride is the bytes from one row to the next, and a length those of the whole buffer.
@@ -289,7 +292,7 @@ frontier_status frontier_learned_left_out(const frontier_learned *learned, int64
 /* NULL is allowed. */
 void frontier_learned_free(frontier_learned *learned);
 
-/* ---- Rare rates ---- */
+/* ---- Rare rates and the distance ---- */
 
 typedef struct frontier_rate {
     size_t size;
@@ -301,6 +304,13 @@ typedef struct frontier_rate {
  * Of `batch`, which may be NULL, only the threads, keep_going and its context count. */
 frontier_status frontier_estimate_rate(
     const frontier_decoder *decoder, int64_t shots, uint64_t seed, const frontier_batch *batch, frontier_rate *rate);
+
+/* Ascending indices of the fewest errors found that flip an observable and no detector, or none where there is no such
+ * set. Their number, *count, is an upper bound on the circuit's distance. Each call searches anew, for up to some
+ * seconds, and a capacity of num_errors always does. Of `batch` only keep_going and its context count. */
+frontier_status frontier_shortest_logical_error(
+    const frontier_decoder *decoder, uint64_t seed, const frontier_batch *batch,
+    int64_t *errors, size_t capacity, size_t *count);
 
 #ifdef __cplusplus
 }

@@ -44,6 +44,9 @@
     X(analysis_list_sizes, (const frontier_analysis *a, int32_t *b, size_t c, size_t *d), (a, b, c, d))               \
     X(estimate_rate, (const frontier_decoder *a, int64_t b, uint64_t c, const frontier_batch *d, frontier_rate *e),   \
       (a, b, c, d, e))                                                                                                \
+    X(shortest_logical_error,                                                                                         \
+      (const frontier_decoder *a, uint64_t b, const frontier_batch *c, int64_t *d, size_t e, size_t *f),              \
+      (a, b, c, d, e, f))                                                                                             \
     X(stream_model_create, (const char *a, size_t b, int64_t c, const frontier_options *d,                            \
       frontier_stream_model **e), (a, b, c, d, e))                                                                    \
     X(stream_create, (const frontier_stream_model *a, frontier_stream **b), (a, b))                                   \

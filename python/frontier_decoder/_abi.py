@@ -77,6 +77,7 @@ class Batch(ctypes.Structure):
         ("expected_mistakes", POINTER(c_double)),
         ("dense_priors", c_void_p),
         ("error_marginals", c_void_p),
+        ("risk", c_void_p),
     ]
 
 
@@ -161,6 +162,7 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "frontier_learned_left_out": (c_int32, [c_void_p, POINTER(c_int64), POINTER(c_int64)]),
     "frontier_learned_free": (None, [c_void_p]),
     "frontier_estimate_rate": (c_int32, [c_void_p, c_int64, c_uint64, c_void_p, POINTER(Rate)]),
+    "frontier_shortest_logical_error": (c_int32, [c_void_p, c_uint64, c_void_p, *_BUFFER, _SIZE_OUT]),
 }
 
 

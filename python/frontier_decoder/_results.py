@@ -27,6 +27,8 @@ class Analysis:
         transitions: Branches that were tried.
         list_sizes: int32[steps], the survivors after each step of the sweep that gave the answer.
         settled: False where the search reached its ceiling with the class still in doubt. The gap is then 0.
+        risk: The probability that the prediction is wrong in any observable: every rival class that was found, and an
+            allowance for what was not searched. Where it errs, it errs high. At least 0.5 unless the shot is settled.
     """
 
     __module__ = "frontier_decoder"
@@ -44,9 +46,15 @@ class Analysis:
     transitions: int
     list_sizes: NDArray[np.int32] = field(repr=False)
     settled: bool = True
+    risk: float = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.risk is None:
+            vars(self)["risk"] = float(_risk_from_gap(self.gap))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"settled": state["status"] != "no_path", **state})
+        self.__post_init__()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,11 +78,14 @@ class BatchAnalysis:
     peak_list_size: NDArray[np.int32]
     transitions: NDArray[np.int64]
     settled: NDArray[np.bool_] = None  # type: ignore[assignment]
+    risk: NDArray[np.float64] = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         # Results that were made or pickled without `settled` know only of the shots that lost every path.
         if self.settled is None:
             vars(self)["settled"] = np.asarray(self.status) != "no_path"
+        if self.risk is None:
+            vars(self)["risk"] = _risk_from_gap(self.gap)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -83,6 +94,11 @@ class BatchAnalysis:
     def __repr__(self) -> str:
         counts = "".join(f", {count} {name}" for name, count in zip(*np.unique(self.status, return_counts=True)))
         return f"<frontier_decoder.BatchAnalysis of {len(self.status)} shots{counts}; fields: {', '.join(vars(self))}>"
+
+
+def _risk_from_gap(gap: Any) -> Any:
+    """The risk of a result that was made or pickled without one. It knows only of the runner-up."""
+    return 1 / (1 + np.exp(gap))
 
 
 def allocate(num_shots: int, num_observables: int) -> dict[str, NDArray[Any]]:
@@ -98,4 +114,5 @@ def allocate(num_shots: int, num_observables: int) -> dict[str, NDArray[Any]]:
         "peak_list_size": np.zeros(num_shots, np.int32),
         "transitions": np.zeros(num_shots, np.int64),
         "settled": np.zeros(num_shots, np.bool_),
+        "risk": np.zeros(num_shots, np.float64),
     }

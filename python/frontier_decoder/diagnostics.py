@@ -1,4 +1,4 @@
-"""Ways to judge a decoder: intervals, rare rates, rates per round, Λ, the causes of failures, and binned gaps."""
+"""Ways to judge a decoder: intervals, rare rates, the distance, rates per round, Λ, failures, and binned gaps."""
 
 from __future__ import annotations
 
@@ -15,12 +15,13 @@ from . import _abi, _gap_counts
 from ._arrays import as_bits
 from ._call import Call
 from ._decoder import Decoder
+from ._handles import DecoderHandle
 from ._options import as_integer, as_real
 from ._results import BatchAnalysis
 
 __all__ = [
     "FailureSplit", "LambdaFit", "RateEstimate", "estimate_rate", "failure_split", "fit_lambda", "gap_counts",
-    "rate_per_round", "wilson_interval",
+    "rate_per_round", "shortest_logical_error", "wilson_interval",
 ]
 
 
@@ -68,12 +69,28 @@ def estimate_rate(decoder: Decoder, shots: int = 100_000, seed: int = 0, *, thre
         shots: The most to decode.
         seed: The result depends on it, and not on `threads`.
     """
-    if not isinstance(decoder, Decoder):
-        raise TypeError(f"decoder must be a frontier_decoder.Decoder, not {type(decoder).__name__}")
-    handle, call, found = decoder._open(), Call(threads), _abi.Rate(size=ctypes.sizeof(_abi.Rate))
+    handle, call, found = _handle_of(decoder), Call(threads), _abi.Rate(size=ctypes.sizeof(_abi.Rate))
     counts = as_integer("shots", shots, least=1), as_integer("seed", seed, least=0, most=2**64 - 1)
     call.check(_abi.library().frontier_estimate_rate(handle.pointer, *counts, call.address, found))
     return RateEstimate(found.rate, found.low, found.high, found.shots, found.mistakes)
+
+
+def shortest_logical_error(decoder: Decoder, seed: int = 0) -> NDArray[np.int64]:
+    """Finds the fewest errors that it can which flip an observable and no detector. Ctrl-C interrupts it.
+
+    Their number is an upper bound on the circuit's distance. Errors of probability 0 are left out.
+
+    Args:
+        seed: Of the search. Another one may find fewer errors on a large LDPC code.
+
+    Returns:
+        Ascending error indices, as int64. There are none where the model has no logical error.
+    """
+    handle, call, count = _handle_of(decoder), Call(), ctypes.c_size_t()
+    errors, seed = np.zeros(handle.num_errors + 1, np.int64), as_integer("seed", seed, least=0, most=2**64 - 1)
+    search = _abi.library().frontier_shortest_logical_error
+    call.check(search(handle.pointer, seed, call.address, errors.ctypes.data, errors.size, count))
+    return errors[: count.value].copy()
 
 
 def wilson_interval(mistakes: int, shots: int, *, confidence: float = 0.95) -> tuple[float, float]:
@@ -173,6 +190,12 @@ def gap_counts(result: BatchAnalysis, observables: ArrayLike, *, depth: float = 
     """
     wrong = (result.prediction != _truth(result, observables)).any(axis=1)
     return _gap_counts.count(result, wrong, as_real("depth", depth))
+
+
+def _handle_of(decoder: Decoder) -> DecoderHandle:
+    if not isinstance(decoder, Decoder):
+        raise TypeError(f"decoder must be a frontier_decoder.Decoder, not {type(decoder).__name__}")
+    return decoder._open()
 
 
 def _truth(result: BatchAnalysis, observables: ArrayLike) -> NDArray[np.generic]:

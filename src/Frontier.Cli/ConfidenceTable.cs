@@ -21,7 +21,7 @@ internal sealed class ConfidenceTable
         output.Write(
             "shot,status,gap,gap_is_bound,log_evidence,rung,mean_list_size,peak_list_size,transitions"
             + string.Concat(Enumerable.Range(0, observables).Select(i => $",flip_probability_L{i}"))
-            + (withMistakes ? ",mistake" : "") + ",settled\n");
+            + (withMistakes ? ",mistake" : "") + ",settled,risk\n");
     }
 
     /// <summary>Writes a row for each shot. <paramref name="mistakes"/> is null where the truth is not known.</summary>
@@ -38,7 +38,7 @@ internal sealed class ConfidenceTable
             {
                 text.Append(culture, $",{probability}");
             }
-            text.Append(mistakes is null ? "" : mistakes[i] ? ",1" : ",0").Append(culture, $",{rows.Settled[i]}\n");
+            text.Append(mistakes is null ? "" : mistakes[i] ? ",1" : ",0").Append(culture, $",{rows.Settled[i]},{rows.Risk[i]}\n");
             if (text.Length >= 1 << 15 || i == count - 1)
             {
                 output.Write(text.ToString());

@@ -56,6 +56,8 @@ internal sealed class Confidence(int capacity, int observables)
 
     public byte[] Settled { get; } = new byte[capacity];
 
+    public double[] Risk { get; } = new double[capacity];
+
     public double[] LogEvidence { get; } = new double[capacity];
 
     public int[] Rung { get; } = new int[capacity];

@@ -58,6 +58,7 @@ internal sealed unsafe class NativeDecoder : IDisposable
         Confidence? confidence = batch.Confidence;
         fixed (byte* status = confidence?.Status, isBound = confidence?.GapIsBound, settled = confidence?.Settled)
         fixed (double* evidence = confidence?.LogEvidence, gap = confidence?.Gap, flips = confidence?.Flips, mean = confidence?.MeanListSize)
+        fixed (double* risk = confidence?.Risk)
         fixed (int* rung = confidence?.Rung, peak = confidence?.PeakListSize)
         fixed (long* transitions = confidence?.Transitions)
         {
@@ -79,6 +80,7 @@ internal sealed unsafe class NativeDecoder : IDisposable
                 PeakListSize = peak,
                 Transitions = transitions,
                 Settled = settled,
+                Risk = risk,
                 UnsettledCount = &unsettled,
                 ExpectedMistakes = &expected,
             };

@@ -37,6 +37,9 @@ internal sealed class Meter
         Tick(transitions);
     }
 
+    /// <summary>Counts the transitions of an answer that was remembered. They take no time.</summary>
+    public void Recall(long transitions) => Transitions += transitions;
+
     /// <summary>Lets time pass without counting it as transitions.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Tick(long work)

@@ -33,7 +33,7 @@ internal unsafe struct Batch
 
     public nuint* StatusCounts, UnsettledCount;
     public byte* Status, GapIsBound, Settled;
-    public double* LogEvidence, Gap, FlipProbabilities, MeanListSize, ExpectedMistakes, ErrorMarginals;
+    public double* LogEvidence, Gap, FlipProbabilities, MeanListSize, ExpectedMistakes, ErrorMarginals, Risk;
     public int* Rung, PeakListSize;
     public long* Transitions;
 
@@ -41,7 +41,7 @@ internal unsafe struct Batch
 
     public readonly bool WantsEffort => Rung != null || MeanListSize != null || PeakListSize != null || Transitions != null;
 
-    public readonly bool WantsConfidence => LogEvidence != null || Gap != null || GapIsBound != null || FlipProbabilities != null;
+    public readonly bool WantsConfidence => LogEvidence != null || Gap != null || GapIsBound != null || FlipProbabilities != null || Risk != null;
 
     /// <summary>The threads and the ways to cancel, for the calls that make up a longer task.</summary>
     public readonly Batch Settings => new() { Threads = Threads, Cancellation = Cancellation, KeepGoing = KeepGoing, Context = Context };

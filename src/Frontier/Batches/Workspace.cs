@@ -75,6 +75,10 @@ internal sealed unsafe class Workspace : Worker
             if (batch.ErrorMarginals != null)
             {
                 isSettled &= WriteMarginals(batch, shot);
+                if (!isSettled && batch.Risk != null)
+                {
+                    batch.Risk[shot] = Math.Max(batch.Risk[shot], 0.5);
+                }
             }
             tally.Add(status, isSettled, solver.Doubt);
             Put(batch.Settled, shot, (byte)(isSettled ? 1 : 0));
@@ -131,6 +135,10 @@ internal sealed unsafe class Workspace : Worker
             (double gap, bool isBound) = Confidence.Gap();
             Put(batch.Gap, shot, gap);
             Put(batch.GapIsBound, shot, (byte)(isBound ? 1 : 0));
+        }
+        if (batch.Risk != null)
+        {
+            batch.Risk[shot] = Confidence.Risk();
         }
         if (batch.FlipProbabilities != null)
         {

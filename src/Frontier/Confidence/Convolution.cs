@@ -24,16 +24,33 @@ internal sealed class Convolution(PartState[] parts, long? exactMemory, Meter me
     /// <summary>The nodes from here on are the classes of the parts taken so far.</summary>
     private int level;
 
+    /// <summary>The mass of the classes that were let go, each over the best one's at the time.</summary>
+    private double pruned;
+
     public int Count => nodes.Count - level;
 
     public double LogMass(int index) => nodes[level + index].LogMass;
+
+    /// <summary>The mass of all classes but the best, over the best one's. It counts those that were pruned here.</summary>
+    public double Rivals
+    {
+        get
+        {
+            double sum = pruned;
+            for (int index = 1; index < Count; index++)
+            {
+                sum += Math.Exp(LogMass(index) - LogMass(0));
+            }
+            return sum;
+        }
+    }
 
     /// <summary>Takes parts that each have a class.</summary>
     public void Run(ReadOnlySpan<int> group)
     {
         nodes.Clear();
         nodes.Add(new Node { Part = -1 });
-        level = 0;
+        (level, pruned) = (0, 0);
         // Parts of one class go first, while there is only one node to extend.
         for (int pass = 0; pass < 2; pass++)
         {
@@ -103,6 +120,10 @@ internal sealed class Convolution(PartState[] parts, long? exactMemory, Meter me
             while (kept > 2 && LogMass(kept - 1) < LogMass(0) - MostDepth)
             {
                 kept--;
+            }
+            for (int index = kept; index < Count; index++)
+            {
+                pruned += Math.Exp(LogMass(index) - LogMass(0));
             }
             nodes.RemoveRange(level + kept, Count - kept);
         }

@@ -66,6 +66,39 @@ internal sealed class ShotConfidence(SolvedShot shot)
         return ratio <= bound ? (ratio, false) : (Math.Max(bound, 0), true);
     }
 
+    /// <summary>The probability that the prediction is wrong: the rivals that were found, and an allowance for those that were not.</summary>
+    public double Risk()
+    {
+        if (!shot.HasAnswer)
+        {
+            return 1;
+        }
+        double risk = 0;
+        IndexLists groups = shot.Split.Groups;
+        for (int group = 0; group < groups.Count; group++)
+        {
+            int inDoubt = 0;
+            double rivals = 0;
+            foreach (int part in groups[group])
+            {
+                PartResult result = shot.Parts[part].Result;
+                risk += (1 - risk) * (shot.Split.HasObservables[part] ? Math.Min(result.Risk, 1) : 0);
+                inDoubt += result.Classes.Count > 1 ? 1 : 0;
+                for (int i = 1; i < result.Classes.Count; i++)
+                {
+                    rivals += Math.Exp(result.Classes[i].LogMass - result.Classes[0].LogMass);
+                }
+            }
+            if (inDoubt > 1)
+            {
+                shot.Convolution.Run(groups[group]);
+                rivals = shot.Convolution.Rivals;
+            }
+            risk += (1 - risk) * rivals / (1 + rivals);
+        }
+        return shot.IsSettled ? risk : Math.Max(risk, 0.5);
+    }
+
     /// <summary>Parts are independent, and an observable has flipped where an odd number of them flipped it.</summary>
     public void FlipProbabilities(Span<double> flips)
     {

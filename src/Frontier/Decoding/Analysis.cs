@@ -14,6 +14,7 @@ public sealed class Analysis
         (Status, Settled) = (shot.Status, shot.IsSettled);
         LogEvidence = confidence.LogEvidence();
         (Gap, GapIsBound) = confidence.Gap();
+        Risk = confidence.Risk();
         double[] flips = new double[shot.Split.Source.NumObservables];
         confidence.FlipProbabilities(flips);
         FlipProbabilities = flips;
@@ -55,6 +56,12 @@ public sealed class Analysis
 
     /// <summary>Whether the runner-up is unknown, so that <see cref="Gap"/> is how far the search looked.</summary>
     public bool GapIsBound { get; }
+
+    /// <summary>
+    /// The probability that the prediction is wrong in any observable: every rival class that was found, and an allowance for what
+    /// was not searched. It is at least ½ unless the shot is settled.
+    /// </summary>
+    public double Risk { get; }
 
     /// <summary>Ascending indices of errors that give the syndrome and the prediction. None for a shot without an answer.</summary>
     public IReadOnlyList<int> Errors { get; }

@@ -128,6 +128,16 @@ public sealed unsafe class Decoder
         return status == ShotStatus.Ok && settled != 0;
     }
 
+    /// <summary>
+    /// Ascending indices of the fewest errors found that flip an observable and no detector. Their number is an upper bound on the
+    /// circuit's distance. Errors of probability 0 are left out, and the list is empty where there is no logical error.
+    /// </summary>
+    public int[] ShortestLogicalError(ulong seed = 0, CancellationToken cancellation = default) =>
+        ShortestLogicalError(seed, new Batch { Cancellation = cancellation });
+
+    internal int[] ShortestLogicalError(ulong seed, Batch settings) =>
+        LogicalErrors.Shortest((model.Gauge is null ? model : model.Unreduced).Split, seed, new Meter { Poll = () => settings.ThrowIfCancelled() });
+
     /// <summary>What every way of decoding comes down to. To be analyzed, a batch must have one shot.</summary>
     internal Analysis? Run(in Batch batch, bool analyze)
     {

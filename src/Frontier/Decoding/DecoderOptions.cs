@@ -1,3 +1,4 @@
+using Frontier.Stopping;
 using Frontier.Sweeps;
 
 namespace Frontier;
@@ -79,6 +80,9 @@ public sealed record DecoderOptions
 
     /// <summary>The bytes that one frontier of <see cref="Preset.Paper"/> or <see cref="Preset.Exact"/> may take.</summary>
     public long MemoryLimit { get; init; } = 1L << 30;
+
+    /// <summary>For the benchmark that fits the constants.</summary>
+    internal Tuning Tuning { get; init; } = new();
 
     internal void Validate()
     {

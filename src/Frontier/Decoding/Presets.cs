@@ -38,6 +38,7 @@ internal static class Presets
             Forward = options.Directions != Directions.Backward,
             Backward = options.Directions != Directions.Forward,
             KeepsOrder = options.Order is not null,
+            Tuning = options.Tuning,
         };
         return options.Alpha is double alpha ? schedule with { Alpha = alpha } : schedule;
     }

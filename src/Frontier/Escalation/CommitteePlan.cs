@@ -67,6 +67,8 @@ internal sealed class CommitteePlan : IPartPlan
             result.ListSizes.Clear();
             result.ListSizes.AddRange(winner.ListSizes);
             result.Reach = loser.Lost ? winner.Reach : Math.Max(winner.Reach, loser.Reach);
+            // The paper has no rule for doubt, so a rival may lie just beyond the reach.
+            result.Risk = Math.Exp(-result.Reach);
             Unite(winner.Classes, loser.Classes, result.Classes);
             if (!winner.Lost)
             {

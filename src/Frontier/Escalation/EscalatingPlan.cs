@@ -9,17 +9,10 @@ namespace Frontier.Escalation;
 /// <summary>A part compiled for the presets that escalate on the detector sweep.</summary>
 internal sealed class EscalatingPlan : IPartPlan
 {
-    /// <summary>A rival this near the edge of a narrow sweep's view has lost most of its mass there.</summary>
-    private const double Edge = 1.5;
-
-    /// <summary>The margins of a shot that one reach vouches for. A longer one has more places to hide a rival.</summary>
-    private const double MarginsOfAReach = 6;
-
     /// <summary>The margins of a model, and of a stretch in it, from which sweeps are watched. Below, the next rung costs no more than going back.</summary>
     private const double WatchedModel = 6, WatchedStretch = 2;
 
     private readonly DetectorOrders orders;
-    private readonly double lengthPenalty;
     private readonly Watch? watch;
 
     private EscalatingPlan(Part part, DetectorOrders orders, Schedule schedule)
@@ -28,7 +21,7 @@ internal sealed class EscalatingPlan : IPartPlan
         Forward = new DetectorPlan(part, new StepList(part, orders.Forward), schedule.Alpha);
         Backward = !schedule.Backward ? Forward : new DetectorPlan(part, new StepList(part, orders.Backward), schedule.Alpha);
         Weights = Array.ConvertAll(part.Probabilities, WeightOf);
-        Rungs = new GuidedRungs(part, schedule, Escalation.Rungs.ForNoise(Escalation.Rungs.Of(schedule), Weights), Width);
+        Ladder = new Ladder(part, schedule, Width);
         Folded = [.. Enumerable.Range(0, part.NumColumns).Where(column => part.Probabilities[column] > 0.5)];
         NumErased = part.Probabilities.Count(IsErased);
         LogNothing = part.Probabilities.Sum(probability => Math.Log(Math.Max(probability, 1 - probability)));
@@ -36,11 +29,11 @@ internal sealed class EscalatingPlan : IPartPlan
         Lifetime = lifetimes[(int)(0.9 * lifetimes.Length)];
         double hop = OrderSearch.Cost(part, OrderSearch.Weights(part), orders.Forward) * Forward.Count / part.NumDetectors;
         Margin = Locality.Margin(part, Forward.Steps, Lifetime, hop);
-        lengthPenalty = schedule.MinDelta is null ? Math.Log(Math.Max(Forward.Count / (MarginsOfAReach * Margin), 1)) : 0;
-        Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.GapDepth ?? 0) : null;
-        RungAfterGrowth = Graph is { IsSeldomInDoubt: true } && schedule.Pace == Pace.Default && lengthPenalty == 0 ? Math.Min(2, Rungs.First - 1) : 0;
-        Horizon = (Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max() + Forward.Count) / 2;
-        watch = Rungs.First > 3 && Forward.Count > WatchedModel * Margin ? new Watch(Lifetime, NatsPerFired(), [Rungs.All[2].Pruning, Rungs.All[3].Pruning]) : null;
+        Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.GapDepth ?? 0, schedule.Tuning) : null;
+        // Halfway from the last decisive column to the end, since the rival of a cluster may begin before it does.
+        int horizon = (Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max() + Forward.Count) / 2;
+        Climb = new ClimbPlan(part, schedule, Ladder, Weights, Forward.StepOfColumn, (double)Forward.Count / Lifetime, horizon, Graph is not null);
+        watch = Ladder.FirstGuided > 3 && Forward.Count > WatchedModel * Margin ? new Watch(Lifetime, NatsPerFired(), [Ladder.Rungs[2].Pruning, Ladder.Rungs[3].Pruning]) : null;
         Parity = new ParitySolver(part, orders.Forward);
     }
 
@@ -48,7 +41,9 @@ internal sealed class EscalatingPlan : IPartPlan
 
     public Schedule Schedule { get; }
 
-    public GuidedRungs Rungs { get; }
+    public Ladder Ladder { get; }
+
+    public ClimbPlan Climb { get; }
 
     public DetectorPlan Forward { get; }
 
@@ -75,15 +70,6 @@ internal sealed class EscalatingPlan : IPartPlan
     /// <summary>Null where the part has no planar graph, or every shot is to be swept.</summary>
     public GraphPlan? Graph { get; }
 
-    /// <summary>The lowest rung on which a shot may stop that growth has left in doubt. Its rival is near, though a narrow sweep may not see it.</summary>
-    public int RungAfterGrowth { get; }
-
-    /// <summary>
-    /// No doubt that begins after this forward step matters. It lies halfway from the last decisive column to the end, since the
-    /// rival of a cluster may begin before it does.
-    /// </summary>
-    public int Horizon { get; }
-
     public ParitySolver Parity { get; }
 
     /// <summary>For shots whose priors the detector sweep cannot hold.</summary>
@@ -96,6 +82,10 @@ internal sealed class EscalatingPlan : IPartPlan
     public static IPartPlan Compile(Part part, Schedule schedule)
     {
         DetectorOrders orders = schedule.KeepsOrder ? OrderSearch.Deadline(part, "given") : OrderSearch.Choose(part);
+        if (SmallPartPlan.Of(part, orders, schedule) is { } small)
+        {
+            return small;
+        }
         bool fits = part.FactorStarts is null && part.NumDetectors > 0 && part.Probabilities.All(Holds)
             && Enumerable.Range(0, part.NumColumns).All(column => part.Detectors[column].Length <= StepList.MostNeighbours);
         return fits ? new EscalatingPlan(part, orders, schedule) : new ColumnClimbingPlan(part, orders, schedule);
@@ -106,21 +96,11 @@ internal sealed class EscalatingPlan : IPartPlan
 
     public static bool IsErased(double probability) => Math.Abs(probability - 0.5) < 0.05;
 
-    public static float WeightOf(double probability) => (float)Math.Min(-Math.Log(Scores.Odds(probability)), 1e6);
-
-    /// <summary>How large a gap a reach stands for. Both constants were set so that gaps predict the mistakes of long memories.</summary>
-    public double Vouched(double reach, ClassList classes)
-    {
-        if (Schedule is { Pace: not Pace.Accurate, MinDelta: null } && classes.Count > 1)
-        {
-            reach = Math.Clamp(classes[0].LogMass - classes[1].LogMass - Edge, reach - Edge, reach);
-        }
-        return Math.Max(reach - lengthPenalty, 0);
-    }
+    public static float WeightOf(double probability) => (float)Math.Min(-Math.Log(Scores.Odds(probability)), Part.Impossible);
 
     /// <summary>Null where a sweep is too short or too wide to be worth watching.</summary>
-    public Watch? WatchOver(Stretch stretch, in Rung rung) =>
-        stretch.Length > WatchedStretch * Margin && rung.Pruning.Delta < watch?.Wider[0].Delta ? watch : null;
+    public Watch? WatchOver(Stretch stretch, Pruning pruning) =>
+        stretch.Length > WatchedStretch * Margin && pruning.Delta < watch?.Wider[0].Delta ? watch : null;
 
     public IPartSolver CreateSolver(Meter meter) => new EscalatingSolver(this, meter);
 

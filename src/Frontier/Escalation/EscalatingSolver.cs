@@ -11,15 +11,18 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
     private readonly Part part = plan.Part;
     private readonly DetectorClimber climber = new(plan, meter);
     private readonly GraphShortcut? shortcut = plan.Graph is { } graph ? new(graph, meter) : null;
-    private readonly List<int> folded = [], syndrome = [];
+    private readonly List<int> syndrome = [];
     private readonly ClassList unfolded = new();
     private Weigher? weigher;
+
+    private List<int> Folded => climber.Plans.Folded;
 
     private IPartSolver Columns => field ??= plan.Columns.CreateSolver(meter);
 
     public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
     {
-        if (priors.IsEmpty && !fired.IsEmpty && shortcut is not null && shortcut.TrySolve(fired, plan.Weights, result))
+        bool wasDoubted = priors.IsEmpty && !fired.IsEmpty && shortcut is not null;
+        if (wasDoubted && shortcut!.TrySolve(fired, plan.Weights, result))
         {
             result.Classes[0].LogMass += plan.LogNothing;
             return;
@@ -29,16 +32,9 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
             Columns.Solve(fired, priors, result);
             return;
         }
-        climber.Solve(rest, plan.Rungs.StartsGuided(rest.Length, numErased), result);
-        if (result.Classes.Count == 0)
-        {
-            Rescue(fired, rest, priors, result);
-        }
-        for (int i = 0; i < result.Classes.Count; i++)
-        {
-            result.Classes[i].LogMass += logNothing;
-        }
-        if (folded.Count > 0)
+        climber.Solve(rest, priors, numErased, wasDoubted, result);
+        result.Classes.Scale(logNothing);
+        if (Folded.Count > 0)
         {
             Unfold(result.Classes);
         }
@@ -54,19 +50,19 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
         }
         // The sweeps see a correction, and so its class, without the folded columns.
         (Part Part, ulong Label)? truth = weighing.Truth;
-        weighing.Truth = truth is var (own, label) ? (own, label ^ own.LabelOf(folded.AsSpan())) : null;
-        bool isSwept = result.Classes.Count > 0 && (weigher ??= new Weigher()).Run(climber, rest, logNothing, result, weighing);
+        weighing.Truth = truth is var (own, label) ? (own, label ^ own.LabelOf(Folded.AsSpan())) : null;
+        bool isSwept = result.Classes.Count > 0 && (weigher ??= new Weigher()).Run(climber, rest, (part.LabelOf(Folded.AsSpan()), logNothing), result, weighing);
         weighing.Truth = truth;
         if (!isSwept)
         {
             Weigher.WeighCorrections(result.Classes, weighing);
             return;
         }
-        for (int i = 0; folded.Count > 0 && i < weighing.Shares.Count; i++)
+        for (int i = 0; Folded.Count > 0 && i < weighing.Shares.Count; i++)
         {
-            weighing.Shares.AsSpan()[i] = weighing.Shares[i] is var share && folded.BinarySearch(share.Column) >= 0 ? share with { Probability = -share.Probability } : share;
+            weighing.Shares.AsSpan()[i] = weighing.Shares[i] is var share && Folded.BinarySearch(share.Column) >= 0 ? share with { Probability = -share.Probability } : share;
         }
-        foreach (int column in folded)
+        foreach (int column in Folded)
         {
             weighing.Shares.Add(new ColumnPrior(column, 1));
         }
@@ -75,8 +71,8 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
     /// <summary>Folds the likely columns into the syndrome. Returns false where the shot is one for the column sweep.</summary>
     private bool TryPrepare(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, out ReadOnlySpan<int> rest, out double logNothing, out int numErased)
     {
-        folded.Clear();
-        folded.AddRange(plan.Folded.AsSpan());
+        Folded.Clear();
+        Folded.AddRange(plan.Folded.AsSpan());
         (logNothing, numErased) = (plan.LogNothing, plan.NumErased);
         climber.Plans.Load(priors);
         rest = fired;
@@ -84,11 +80,11 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
         {
             return false;
         }
-        if (folded.Count > 0)
+        if (Folded.Count > 0)
         {
             syndrome.Clear();
             syndrome.AddRange(fired);
-            part.Apply(folded.AsSpan(), syndrome);
+            part.Apply(Folded.AsSpan(), syndrome);
             rest = syndrome.AsSpan();
         }
         return true;
@@ -110,55 +106,23 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
             numErased += (EscalatingPlan.IsErased(probability) ? 1 : 0) - (EscalatingPlan.IsErased(old) ? 1 : 0);
             if (probability > 0.5 != old > 0.5)
             {
-                folded.Add(column);
+                Folded.Add(column);
             }
         }
         logNothing += Math.Log(factor);
-        IndexLists.CancelPairs(folded);
+        IndexLists.CancelPairs(Folded);
         return true;
-    }
-
-    /// <summary>Every sweep was lost. Decides whether there is a path at all, and then finds one.</summary>
-    private void Rescue(ReadOnlySpan<int> fired, ReadOnlySpan<int> rest, ReadOnlySpan<ColumnPrior> priors, PartResult result)
-    {
-        List<int> solution = [];
-        if (!plan.Parity.TrySolve(fired, priors, solution, meter))
-        {
-            (result.Status, result.IsSettled) = (ShotStatus.Impossible, true);
-            return;
-        }
-        List<int> attempt = [.. climber.LastAttempt, .. folded];
-        if (Rungs.LastResort(plan.Schedule) is { } last)
-        {
-            climber.Try(rest, last, result);
-            if (result.Classes.Count > 0)
-            {
-                // Nothing confirms it, unless there is too little choice for even the cap to prune.
-                result.IsSettled = result.Reach >= last.Pruning.Delta;
-                return;
-            }
-        }
-        // Elimination is linear, so the solutions of the shot and of the attempt differ only where the attempt failed.
-        IndexLists.CancelPairs(attempt);
-        List<int> explained = [], detour = [];
-        part.Apply(attempt.AsSpan(), explained);
-        plan.Parity.TrySolve(explained.AsSpan(), priors, detour, meter);
-        solution.AddRange([.. attempt, .. detour, .. folded]);
-        IndexLists.CancelPairs(solution);
-        result.Classes.Append(solution.AsSpan());
-        result.Classes.Add(part.LabelOf(solution.AsSpan()), -solution.Sum(column => (double)climber.Plans.Weights[column]));
-        (result.Status, result.Reach) = (ShotStatus.NoPath, 0);
     }
 
     private void Unfold(ClassList classes)
     {
         unfolded.Clear();
-        ulong label = part.LabelOf(folded.AsSpan());
+        ulong label = part.LabelOf(Folded.AsSpan());
         for (int i = 0; i < classes.Count; i++)
         {
             syndrome.Clear();
             syndrome.AddRange(classes.Correction(i));
-            syndrome.AddRange(folded);
+            syndrome.AddRange(Folded);
             IndexLists.CancelPairs(syndrome);
             unfolded.Append(syndrome.AsSpan());
             unfolded.Add(classes[i].Label ^ label, classes[i].LogMass);

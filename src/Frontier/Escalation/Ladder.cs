@@ -1,58 +1,96 @@
+using Frontier.Models;
 using Frontier.Sweeps;
 
 namespace Frontier.Escalation;
 
-/// <summary>A kind of sweep, with its rule for stopping.</summary>
-internal interface IClimber
-{
-    /// <summary>Sweeps a problem on the rung that it has reached.</summary>
-    void Sweep(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest);
+/// <summary>One sweep of the escalation.</summary>
+/// <param name="Backward">The direction.</param>
+/// <param name="Pruning">Its Δ and cap.</param>
+/// <param name="IsGuided">Whether it is planned for the shot. A blind sweep keeps the model's order and priors.</param>
+/// <param name="Iterations">On a guided rung, those of new beliefs, or 0 to take another variant of the last.</param>
+internal readonly record struct Rung(bool Backward, Pruning Pruning, bool IsGuided = false, int Iterations = 0);
 
-    /// <summary>Judges a problem whose classes have taken in the latest sweep. True ends the climb.</summary>
-    bool Stops(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest, PartResult result);
-}
-
-/// <summary>Escalation over any kind of sweep: rung after rung, until the climber has no doubt or the rungs run out.</summary>
-internal static class Ladder
+/// <summary>The sweeps that a shot may take, from the cheapest: the blind ones, and then the guided ones. Directions take turns.</summary>
+internal sealed class Ladder
 {
-    /// <summary>Climbs from the problem's rung on. Each class keeps the largest mass that any sweep found.</summary>
-    public static void Climb(
-        IClimber climber, ReadOnlySpan<Rung> rungs, ReadOnlySpan<int> fired, Problem problem, SweepResult latest, PartResult result)
+    /// <summary>Each blind rung's Δ over the last one's, which makes it cost two or three times as much.</summary>
+    private const double Widening = 1.3;
+
+    /// <summary>The shortest list. A longer one goes with a wider Δ, so that the cap binds only in busy stretches.</summary>
+    public const int LeastCap = 32;
+
+    /// <summary>The Δ of the first two guided rungs. Variety helps them more than width, so each later pair has just one nat more.</summary>
+    private const double GuidedDelta = 7;
+
+    /// <summary>The iterations of the first beliefs. More sharpen them, but hide the columns of an unexpected path, so twice as many take turns with them.</summary>
+    public const int Iterations = 6;
+
+    /// <summary>So many fired detectors, or erased columns, open at a cut of the blind order start a shot on the guided rungs.</summary>
+    private const double Crowded = 30, Erased = 6;
+
+    /// <summary>The columns of a detector up to which that holds. Fewer fired detectors will do where there are more.</summary>
+    private const double Sparse = 32;
+
+    /// <summary>A blind sweep whose cap has cost it so much of its Δ is too crowded for a wider one to help.</summary>
+    private const double Narrowed = 1.5;
+
+    private readonly Schedule schedule;
+
+    /// <summary>The share of the detectors that a blind sweep has open.</summary>
+    private readonly double open;
+
+    /// <summary>How much more a blind sweep costs for each fired detector than on a model of few columns.</summary>
+    private readonly double density;
+
+    public Ladder(Part part, Schedule schedule, int width)
     {
-        for (; problem.Rung < rungs.Length; problem.Rung++)
+        (this.schedule, open) = (schedule, (double)width / Math.Max(part.NumDetectors, 1));
+        density = Math.Sqrt(Math.Sqrt(Math.Max(part.Detectors.Total / (Sparse * Math.Max(part.NumDetectors, 1)), 1)));
+        (double floor, double ceiling, int cap) = (schedule.Floor, schedule.Ceiling, schedule.MostCap);
+        List<Rung> rungs = [];
+        for (double delta = floor; delta * Math.Sqrt(Widening) < ceiling || (delta == floor && delta < ceiling); delta *= Widening)
         {
-            ref readonly Rung rung = ref rungs[problem.Rung];
-            result.Rung = Math.Max(result.Rung, problem.Rung);
-            Step(climber, rung, fired, problem, latest, result);
-            if (double.IsPositiveInfinity(problem.Reach) || climber.Stops(fired, problem, rung, latest, result))
-            {
-                return;
-            }
+            Add(delta, CapFor(delta));
         }
+        Add(ceiling, cap);
+        if (schedule.HasBothDirections)
+        {
+            Add(ceiling, cap);
+        }
+        FirstGuided = rungs.Count;
+        double first = Math.Max(floor, GuidedDelta);
+        // The list doubles with each pair, until it has reached the cap.
+        for (int index = 0, list = 0; index < 6 || index % 2 == 1 || list < cap; index++)
+        {
+            list = (int)Math.Min(LeastCap * Math.Pow(2, first - GuidedDelta + (index / 2)), cap);
+            var pruning = new Pruning(Math.Min(first + (index / 2), ceiling), list);
+            rungs.Add(new Rung(schedule.IsBackward(index), pruning, IsGuided: true, index % 4 == 0 ? Iterations << (index / 4 % 2) : 0));
+        }
+        Rungs = [.. rungs];
+
+        void Add(double delta, int list) => rungs.Add(new Rung(schedule.IsBackward(rungs.Count), new Pruning(delta, Math.Min(list, cap))));
     }
 
-    /// <summary>Takes in one sweep. A lost one has no reach, unless it pruned nothing and so is a proof.</summary>
-    public static void Step(IClimber climber, in Rung rung, ReadOnlySpan<int> fired, Problem problem, SweepResult latest, PartResult result)
-    {
-        ClassList classes = problem.Classes;
-        climber.Sweep(fired, problem, rung, latest);
-        problem.LatestLeads = !latest.Lost && (classes.Count == 0 || latest.Supersedes || latest.LogMass >= classes[0].LogMass);
-        if (problem.Depth == 0 && (problem.LatestLeads || classes.Count == 0) && latest.ListSizes.Count > 0)
-        {
-            result.ListSizes.Clear();
-            result.ListSizes.AddRange(latest.ListSizes);
-        }
-        if (latest.Supersedes)
-        {
-            classes.Supersede(latest.Classes);
-        }
-        else if (!latest.Lost)
-        {
-            classes.Unite(latest.Classes);
-        }
-        if (!latest.Lost || double.IsPositiveInfinity(latest.Reach))
-        {
-            problem.Reach = Math.Max(problem.Reach, latest.Reach);
-        }
-    }
+    public Rung[] Rungs { get; }
+
+    public int FirstGuided { get; }
+
+    /// <summary>
+    /// A sweep that only its cap prunes, for a shot that the whole ladder lost. It finds paths that begin with a very
+    /// unlikely error. A ceiling that the user set, or that of <c>fast</c>, is not passed.
+    /// </summary>
+    public Rung? LastResort(double delta) => schedule is { Pace: not Pace.Fast, Delta: null, Cap: null } ? new Rung(schedule.IsBackward(0), new Pruning(delta, 256)) : null;
+
+    /// <summary>The first rung of a shot. It is a guided one where so much is in doubt at each cut that no blind sweep is worth trying.</summary>
+    public int Start(int numFired, int numErased) => !schedule.KeepsOrder && (numFired * open * density > Crowded || numErased * open > Erased) ? FirstGuided : 0;
+
+    /// <summary>The rung after a blind one. The blind rungs are left once a crowded sweep has cost more than belief propagation would.</summary>
+    /// <param name="rung">The blind rung.</param>
+    /// <param name="latest">Its sweep.</param>
+    /// <param name="transitions">What that took.</param>
+    /// <param name="edges">The size of the graph on which beliefs would be formed.</param>
+    public int After(int rung, SweepResult latest, long transitions, double edges) =>
+        !schedule.KeepsOrder && transitions > edges && (latest.Lost || latest.Reach < Rungs[rung].Pruning.Delta - Narrowed) ? FirstGuided : rung + 1;
+
+    private static int CapFor(double delta) => (int)Math.Clamp(Math.Pow(delta, 4) / 10, LeastCap, int.MaxValue);
 }

@@ -40,6 +40,9 @@ internal sealed class PartResult
     /// <summary>How far below the best class the search looked: infinite where it pruned nothing.</summary>
     public double Reach { get; set; }
 
+    /// <summary>The estimated probability of a likelier class that the search did not see.</summary>
+    public double Risk { get; set; }
+
     /// <summary>Whether the gap is held to the reach, since a runner-up beyond it may hide a nearer one. The paper's is not.</summary>
     public bool ReachBoundsGap { get; set; }
 
@@ -54,7 +57,7 @@ internal sealed class PartResult
 
     public void Start()
     {
-        (Rung, Status, IsSettled, ReachBoundsGap) = (0, ShotStatus.Ok, true, true);
+        (Rung, Status, IsSettled, ReachBoundsGap, Risk) = (0, ShotStatus.Ok, true, true, 0);
         Classes.Clear();
         ListSizes.Clear();
     }

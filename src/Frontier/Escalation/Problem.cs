@@ -14,9 +14,6 @@ internal sealed class Problem(int depth)
     /// <summary>How far below the best class the search has looked everywhere.</summary>
     public double Reach { get; set; }
 
-    /// <summary>Whether the latest sweep found the largest mass so far.</summary>
-    public bool LatestLeads { get; set; }
-
     /// <summary>The forward steps that it covers.</summary>
     public Stretch Stretch { get; set; }
 
@@ -26,15 +23,9 @@ internal sealed class Problem(int depth)
     /// <summary>A piece's fired detectors, in no order.</summary>
     public List<int> Fired { get; } = [];
 
-    /// <summary>The best correction of the sweep before.</summary>
-    public List<int> Previous { get; } = [];
-
-    /// <summary>Whether it, or each of its pieces, climbs on by the guided rungs.</summary>
-    public bool GoesGuided { get; set; }
-
     public List<Stretch> Doubts { get; } = [];
 
-    /// <summary>Once it is split: where the cluster of each best column and of each fired detector begins, and where each previous column lies.</summary>
+    /// <summary>Once it is split: where the cluster of each best column and of each fired detector begins.</summary>
     public List<int> Places { get; } = [];
 
     /// <summary>Once it is split: those of them that each doubt holds.</summary>
@@ -46,22 +37,10 @@ internal sealed class Problem(int depth)
     /// <summary>Once it is split: the classes of its pieces.</summary>
     public Patchwork Patchwork { get; } = new();
 
-    public void DropDoubtsAfter(int step)
+    /// <summary>Puts a whole shot on a rung, with the result's classes as its own.</summary>
+    public void Start(int rung, PartResult result)
     {
-        for (int i = Doubts.Count - 1; i >= 0; i--)
-        {
-            if (Doubts[i].First > step)
-            {
-                Doubts.RemoveAt(i);
-            }
-        }
-    }
-
-    /// <summary>Puts a whole shot on the first rung, with the result's classes as its own.</summary>
-    public void Start(PartResult result)
-    {
-        (Classes, Rung, Reach) = (result.Classes, 0, 0);
+        (Classes, Rung, Reach) = (result.Classes, rung, 0);
         result.Start();
-        Previous.Clear();
     }
 }

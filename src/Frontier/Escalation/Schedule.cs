@@ -1,6 +1,9 @@
+using Frontier.Stopping;
+using Frontier.Sweeps;
+
 namespace Frontier.Escalation;
 
-/// <summary>Which table of <see cref="Rungs"/> is climbed.</summary>
+/// <summary>The presets that escalate.</summary>
 internal enum Pace
 {
     Default,
@@ -8,7 +11,7 @@ internal enum Pace
     Accurate,
 }
 
-/// <summary>What escalation needs to know of the options. A null takes the table's own value.</summary>
+/// <summary>What escalation needs to know of the options. A null takes the preset's own value.</summary>
 internal sealed record Schedule
 {
     public Pace Pace { get; init; }
@@ -36,6 +39,31 @@ internal sealed record Schedule
     /// <summary>Whether the part's columns stand in an order that the user gave.</summary>
     public bool KeepsOrder { get; init; }
 
+    public Tuning Tuning { get; init; } = new();
+
+    /// <summary>The first Δ.</summary>
+    public double Floor => Math.Min(Math.Max(Preset.Floor, MinDelta ?? 0), Ceiling);
+
+    /// <summary>The last Δ.</summary>
+    public double Ceiling => Math.Min(Delta ?? Math.Max(Preset.Ceiling, MinDelta ?? 0), Scores.MostDelta);
+
+    public int MostCap => Cap ?? Preset.Cap;
+
+    /// <summary>The nats that the stopping rule asks for beyond the default's.</summary>
+    public double Caution => Preset.Caution;
+
+    public bool HasBothDirections => Forward && Backward;
+
+    private (double Floor, double Ceiling, int Cap, double Caution) Preset => Pace switch
+    {
+        Pace.Fast => (3.5, 8, 192, -2),
+        Pace.Accurate => (12, 18, 16384, 6),
+        _ => (4.5, 16, 4096, 0),
+    };
+
     /// <summary>Whether a shot may be answered without a sweep. <c>accurate</c> is a check on that, and who sets the sweeps' own options means them to run.</summary>
-    public bool TakesShortcuts => (Pace != Pace.Accurate || GapDepth is not null) && MinDelta is null && Forward && Backward && !KeepsOrder;
+    public bool TakesShortcuts => (Pace != Pace.Accurate || GapDepth is not null) && MinDelta is null && HasBothDirections && !KeepsOrder;
+
+    /// <summary>The direction of one of several sweeps in a row.</summary>
+    public bool IsBackward(int turn) => HasBothDirections ? turn % 2 == 1 : Backward;
 }

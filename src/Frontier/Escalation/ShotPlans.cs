@@ -17,6 +17,9 @@ internal sealed class ShotPlans(EscalatingPlan plan)
 
     public ReadOnlySpan<ColumnPrior> Priors => priors.AsSpan();
 
+    /// <summary>The columns that are likelier than not in this shot, ascending. The sweeps start from their having occurred.</summary>
+    public List<int> Folded { get; } = [];
+
     /// <summary>Each column's -log odds, once folded.</summary>
     public float[] Weights => priors.Count == 0 ? plan.Weights : isReweighed ? weights! : Reweigh();
 

@@ -11,24 +11,23 @@ internal sealed class Weigher
 
     private const int Tries = 3;
 
-    private readonly Problem whole = new(0);
     private readonly SweepResult latest = new();
 
     /// <summary>Returns false where no sweep would do.</summary>
-    /// <param name="sweeps">Blind ones.</param>
+    /// <param name="sweeps">Holds the shot.</param>
     /// <param name="fired">The syndrome as they take it.</param>
-    /// <param name="logUnit">What their masses are relative to.</param>
+    /// <param name="unit">What their classes and masses are relative to.</param>
     /// <param name="answer">The solved shot, with some class.</param>
     /// <param name="weighing">Overwritten.</param>
-    public bool Run(IClimber sweeps, ReadOnlySpan<int> fired, double logUnit, PartResult answer, Weighing weighing)
+    public bool Run(Climber sweeps, ReadOnlySpan<int> fired, (ulong Label, double LogMass) unit, PartResult answer, Weighing weighing)
     {
-        latest.Weighing = weighing;
-        double delta = Math.Max(weighing.Least.Delta, answer.Rung > 0 ? Math.Min(answer.Reach + 1, Scores.MostDelta) : 0);
+        (latest.Weighing, ulong label, double logUnit) = (weighing, answer.Classes[0].Label ^ unit.Label, unit.LogMass);
+        double delta = Math.Max(weighing.Least.Delta, sweeps.WidestDelta);
         for (int attempt = 0; attempt < Tries; attempt++)
         {
             var pruning = new Pruning(delta + (attempt * Widening), weighing.Least.Cap << (2 * attempt));
-            sweeps.Sweep(fired, whole, new Rung(attempt % 2 == 1, pruning, 0, 0, 0), latest);
-            if (latest.LogMass + logUnit >= answer.Classes[0].LogMass - MostLoss && !double.IsNegativeInfinity(weighing.LogMass))
+            sweeps.SweepWhole(fired, attempt, pruning, latest);
+            if (!latest.Lost && latest.Classes.LogMassOf(label) + logUnit >= answer.Classes[0].LogMass - MostLoss && !double.IsNegativeInfinity(weighing.LogMass))
             {
                 weighing.LogMass += logUnit;
                 return true;

@@ -59,6 +59,34 @@ internal sealed class Lengths
     /// <summary>Lengths are even, so that two clusters meet at a whole time.</summary>
     public static int Of(double probability) => 2 * (int)Math.Clamp(Math.Round(Math.Log((1 - probability) / probability) * PerNat / 2), 1, Longest / 2);
 
+    /// <summary>
+    /// The least β for which the edges of each detector, less its longest, have exp(-β length) summing to at most 1. By Kraft's
+    /// inequality, all paths from an edge that are longer than L then weigh at most exp(-(1 - β) L) together.
+    /// </summary>
+    public double Entropy(PlanarGraph graph)
+    {
+        const double Step = 0.01, Most = 2;
+        double beta = 0;
+        for (int detector = 0; detector < graph.Part.NumDetectors; detector++)
+        {
+            for (; beta < Most && Branching(Arcs.AsSpan(graph.Incident.Start(detector), graph.Incident[detector].Length), beta) > 1; beta += Step)
+            {
+            }
+        }
+        return beta;
+    }
+
+    private static double Branching(ReadOnlySpan<Arc> arcs, double beta)
+    {
+        (double sum, double least) = (0, 1);
+        foreach (Arc arc in arcs)
+        {
+            double term = Math.Exp(-beta * arc.Length / PerNat);
+            (sum, least) = (sum + term, Math.Min(least, term));
+        }
+        return sum - least;
+    }
+
     private int[] DistancesTo(PlanarGraph graph, int side)
     {
         int[] distances = new int[graph.Part.NumDetectors];

@@ -11,8 +11,11 @@ internal readonly record struct ColumnPrior(int Column, double Probability);
 /// </summary>
 internal sealed class Part
 {
-    /// <summary>1 or -1 once it is known. Threads that race to work it out agree.</summary>
-    private int manyClasses;
+    /// <summary>The weight, or -log odds, of a column that cannot occur.</summary>
+    public const float Impossible = 1e6f;
+
+    /// <summary>1 or -1 once they are known. Threads that race to work them out agree.</summary>
+    private int manyClasses, observables;
 
     public required int NumDetectors { get; init; }
 
@@ -44,7 +47,7 @@ internal sealed class Part
 
     public int NumFactors => FactorStarts is null ? NumColumns : FactorStarts.Length - 1;
 
-    public bool HasObservables => Labels.AsSpan().ContainsAnyExcept(0UL);
+    public bool HasObservables => (observables != 0 ? observables : observables = Labels.AsSpan().ContainsAnyExcept(0UL) ? 1 : -1) > 0;
 
     /// <summary>Whether most columns have a label of their own, as where every error is an observable. Few corrections then share a class.</summary>
     public bool HasManyClasses => (manyClasses != 0 ? manyClasses : manyClasses = Labels.Distinct().Count() > Math.Max(64, 0.9 * NumColumns) ? 1 : -1) > 0;

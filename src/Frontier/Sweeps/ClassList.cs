@@ -66,6 +66,30 @@ internal sealed class ClassList
         open = used;
     }
 
+    /// <summary>Adds a class, or replaces the one of that label. The list is then no longer sorted.</summary>
+    public void Set(ulong label, double logMass, ReadOnlySpan<int> correction)
+    {
+        int own = IndexOf(label);
+        Append(correction);
+        Add(label, logMass);
+        if (own >= 0)
+        {
+            entries[own] = entries[--Count];
+        }
+    }
+
+    /// <summary>The log mass of a class, which is minus infinity unless it is listed.</summary>
+    public double LogMassOf(ulong label) => IndexOf(label) is >= 0 and int index ? entries[index].LogMass : double.NegativeInfinity;
+
+    /// <summary>Multiplies every mass by a factor, given by its log.</summary>
+    public void Scale(double logFactor)
+    {
+        for (int i = 0; i < Count; i++)
+        {
+            entries[i].LogMass += logFactor;
+        }
+    }
+
     public int IndexOf(ulong label)
     {
         for (int i = 0; i < Count; i++)
@@ -99,12 +123,7 @@ internal sealed class ClassList
             int own = IndexOf(other[i].Label);
             if (own < 0 || entries[own].LogMass < other[i].LogMass)
             {
-                Append(other.Correction(i));
-                Add(other[i].Label, other[i].LogMass);
-                if (own >= 0)
-                {
-                    entries[own] = entries[--Count];
-                }
+                Set(other[i].Label, other[i].LogMass, other.Correction(i));
             }
         }
         Sort();

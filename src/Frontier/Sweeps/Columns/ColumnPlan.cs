@@ -1,3 +1,4 @@
+using Frontier.Basics;
 using Frontier.Models;
 
 namespace Frontier.Sweeps.Columns;
@@ -38,6 +39,14 @@ internal sealed class ColumnPlan
 
     /// <summary>The column at each position of a trail.</summary>
     public int[] Columns { get; }
+
+    /// <summary>The plan that closes the detectors in some order.</summary>
+    public static ColumnPlan Along(Part part, int[] detectors, double alpha)
+    {
+        // A factor without detectors is a part of its own, so the blocks hold every factor or none.
+        IndexLists factors = part.Supports.Transpose(part.NumDetectors);
+        return new ColumnPlan(part, [.. detectors.SelectMany(detector => factors[detector].ToArray()).Union(Enumerable.Range(0, part.NumFactors))], alpha);
+    }
 
     public ColumnWeights WeightsWith(ReadOnlySpan<ColumnPrior> priors) => priors.IsEmpty ? weights : Weigh(Part.ProbabilitiesWith(priors));
 

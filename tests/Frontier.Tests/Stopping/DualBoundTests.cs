@@ -1,16 +1,16 @@
-using Frontier.Escalation;
 using Frontier.Models;
+using Frontier.Stopping;
 
-namespace Frontier.Tests.Escalation;
+namespace Frontier.Tests.Stopping;
 
-public class SharesTests
+public class DualBoundTests
 {
     [Fact]
     public void No_set_of_errors_weighs_less_than_the_shares_of_its_syndrome() => RandomModels.ForAll(200, random =>
     {
         Part part = new SplitModel(RandomModels.Banded(random, 30, 5, 4, 0.05).Build(), null, split: false).Parts[0];
         float[] weights = [.. part.Probabilities.Select(p => (float)Math.Log((1 - p) / p))];
-        var shares = new Shares(part);
+        var shares = new DualBound(part);
         for (int shot = 0; shot < 5; shot++)
         {
             int[] columns = [.. Enumerable.Range(0, part.NumColumns).Where(_ => random.Next(20) == 0)];

@@ -3,7 +3,7 @@ using System.Numerics;
 namespace Frontier.Tests.Escalation;
 
 /// <summary>A random sparse matrix has no narrow order. The sampled errors show what a right answer may weigh at most.</summary>
-public class GuidedClimberTests
+public class GuidedSweepsTests
 {
     [Theory]
     [InlineData(Preset.Fast, false)]

@@ -1,6 +1,6 @@
 namespace Frontier.Tests.Escalation;
 
-public class DepthClimberTests
+public class GapMeasurementTests
 {
     [Theory]
     [InlineData(false, 14)]

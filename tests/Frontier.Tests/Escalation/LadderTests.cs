@@ -1,9 +1,10 @@
 using Frontier.Decoding;
 using Frontier.Escalation;
+using Frontier.Models;
 
 namespace Frontier.Tests.Escalation;
 
-public class RungsTests
+public class LadderTests
 {
     [Theory]
     [InlineData(Preset.Default, 0, 1)]
@@ -13,9 +14,9 @@ public class RungsTests
     [InlineData(Preset.Accurate, 5, 10)]
     public void Delta_and_cap_are_the_ceiling(Preset preset, double delta, int cap)
     {
-        Rung[] rungs = Rungs.Of(Presets.ScheduleOf(new DecoderOptions { Preset = preset, Delta = delta, Cap = cap }));
+        Rung[] rungs = RungsOf(new DecoderOptions { Preset = preset, Delta = delta, Cap = cap });
         Assert.All(rungs, rung => Assert.True(rung.Pruning.Delta <= delta && rung.Pruning.Cap <= cap));
-        Assert.Equal((delta, cap), (rungs[^1].Pruning.Delta, rungs[^1].Pruning.Cap));
+        Assert.Contains(rungs, rung => (rung.Pruning.Delta, rung.Pruning.Cap) == (delta, cap));
         Assert.Equal(2, rungs.Select(rung => rung.Backward).Distinct().Count());
     }
 
@@ -25,12 +26,18 @@ public class RungsTests
     [InlineData(Preset.Fast, 20, 20)]
     [InlineData(Preset.Accurate, 5, 12)]
     public void Min_delta_is_the_floor(Preset preset, double floor, double first) =>
-        Assert.Equal(first, Rungs.Of(Presets.ScheduleOf(new DecoderOptions { Preset = preset, MinDelta = floor })).Min(rung => rung.Pruning.Delta));
+        Assert.Equal(first, RungsOf(new DecoderOptions { Preset = preset, MinDelta = floor }).Min(rung => rung.Pruning.Delta));
 
     [Theory]
     [InlineData(Directions.Forward)]
     [InlineData(Directions.Backward)]
-    public void One_direction_is_never_its_own_witness(Directions directions) => Assert.All(
-        Rungs.Of(Presets.ScheduleOf(new DecoderOptions { Directions = directions })),
-        rung => Assert.Equal((directions == Directions.Backward, rung.SlackAlone), (rung.Backward, rung.SlackConfirmed)));
+    public void Blind_and_guided_sweeps_keep_to_one_direction(Directions directions)
+    {
+        Rung[] rungs = RungsOf(new DecoderOptions { Directions = directions });
+        Assert.All(rungs, rung => Assert.Equal(directions == Directions.Backward, rung.Backward));
+        Assert.Equal(2, rungs.Select(rung => rung.IsGuided).Distinct().Count());
+    }
+
+    private static Rung[] RungsOf(DecoderOptions options) =>
+        new Ladder(new SplitModel(ErrorModel.Parse("error(0.1) D0"), null, split: false).Parts[0], Presets.ScheduleOf(options), 1).Rungs;
 }

@@ -2,14 +2,14 @@ using System.Runtime.CompilerServices;
 using Frontier.Basics;
 using Frontier.Models;
 
-namespace Frontier.Escalation;
+namespace Frontier.Stopping;
 
 /// <summary>
-/// A lower bound on the weight of any correction, detector by detector. Let every column share its weight, -log odds,
+/// A lower bound on the weight of any correction: a feasible dual of its linear program. Let every column share its weight, -log odds,
 /// equally among the fired detectors that it flips, and let each take the least share that it is offered. A set of
 /// columns then weighs at least the shares of the detectors that it explains. What it weighs beyond them is its slack.
 /// </summary>
-internal sealed unsafe class Shares(Part part)
+internal sealed unsafe class DualBound(Part part)
 {
     /// <summary>The fired detectors by which a row is asked for before it is read.</summary>
     private const int Ahead = 4;
@@ -24,8 +24,12 @@ internal sealed unsafe class Shares(Part part)
     /// <summary>A detector's share, or 0 where it has not fired.</summary>
     public float this[int detector] => shares[detector];
 
+    /// <summary>The sum of the shares. No correction weighs less.</summary>
+    public double Total { get; private set; }
+
     public void Compute(ReadOnlySpan<int> fired, float[] weights)
     {
+        Total = 0;
         foreach (int detector in last)
         {
             shares[detector] = 0;
@@ -45,7 +49,7 @@ internal sealed unsafe class Shares(Part part)
             }
             foreach (int detector in fired)
             {
-                shares[detector] = Least(rows[detector], counts, weight, inverse);
+                Total += shares[detector] = Least(rows[detector], counts, weight, inverse);
             }
             if (firedCounts.Length < 1024 * fired.Length)
             {

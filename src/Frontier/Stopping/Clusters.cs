@@ -1,7 +1,12 @@
 using Frontier.Basics;
 using Frontier.Models;
 
-namespace Frontier.Escalation;
+namespace Frontier.Stopping;
+
+/// <summary>What the sweeps so far say of one place of a correction, in nats.</summary>
+/// <param name="Reach">How far the widest sweep that found it looked.</param>
+/// <param name="Confirmation">The reach of the other sweeps that found it, less a setback for each that did not.</param>
+internal readonly record struct Evidence(float Reach, float Confirmation);
 
 /// <summary>Groups columns that are linked by shared detectors, and sums what the stopping rule asks of each group.</summary>
 internal sealed class Clusters(Part part, int[] positions)
@@ -35,7 +40,7 @@ internal sealed class Clusters(Part part, int[] positions)
     }
 
     /// <summary>Adds a column with a value of the caller's, less the shares of the detectors that it is first to flip.</summary>
-    public void Add(int column, float value, Shares? shares = null)
+    public void Add(int column, float value, DualBound? shares = null)
     {
         if (Count == members.Length)
         {
@@ -44,7 +49,8 @@ internal sealed class Clusters(Part part, int[] positions)
         int own = Count++;
         ref Cluster cluster = ref members[own];
         int position = positions[column];
-        cluster = new Cluster { Parent = own, Column = column, Value = value, Label = part.Labels[column], First = position, Last = position };
+        cluster = new Cluster { Parent = own, Column = column, Value = value, Weight = value, Label = part.Labels[column], First = position, Last = position };
+        cluster.Evidence = new Evidence(float.MaxValue, float.MaxValue);
         foreach (int detector in detectors[column])
         {
             if (owners[detector] < first)
@@ -56,7 +62,7 @@ internal sealed class Clusters(Part part, int[] positions)
             {
                 ref Cluster other = ref members[root];
                 other.Parent = own;
-                cluster.Value += other.Value;
+                (cluster.Value, cluster.Weight) = (cluster.Value + other.Value, cluster.Weight + other.Weight);
                 cluster.Label ^= other.Label;
                 (cluster.First, cluster.Last) = (Math.Min(cluster.First, other.First), Math.Max(cluster.Last, other.Last));
             }
@@ -81,12 +87,16 @@ internal sealed class Clusters(Part part, int[] positions)
     internal struct Cluster
     {
         public ulong Label;
-        public float Value;
+
+        /// <summary>The sum of the columns' values, and that less the shares.</summary>
+        public float Weight, Value;
+
         public int Parent, Column;
 
         /// <summary>The least and the greatest position of its columns.</summary>
         public int First, Last;
 
-        public bool IsDisputed;
+        /// <summary>What the stopping rule's sweeps have shown, at the fired detector where they have shown least.</summary>
+        public Evidence Evidence;
     }
 }

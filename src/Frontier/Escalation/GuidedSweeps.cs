@@ -1,0 +1,89 @@
+using CommunityToolkit.HighPerformance;
+using Frontier.Basics;
+using Frontier.Guides;
+using Frontier.Models;
+using Frontier.Ordering;
+using Frontier.Sweeps;
+using Frontier.Sweeps.Guided;
+
+namespace Frontier.Escalation;
+
+/// <summary>
+/// Plans and runs the guided sweeps of one problem after another. After a dispute, a sweep carries the best corrections so far
+/// as pins, to weigh their classes alike.
+/// </summary>
+internal sealed class GuidedSweeps
+{
+    /// <summary>
+    /// The columns that a sweep takes for each fired detector, at a Δ of 7, and the factor for each nat more. More cost
+    /// planning in proportion, and with fewer, sweeps are lost. Any column whose log odds are within a share of Δ is taken too.
+    /// </summary>
+    private const double Columns = 6, ColumnGrowth = 1.45, Likely = 0.6;
+
+    private readonly Part part;
+    private readonly double alpha;
+    private readonly ShotOdds odds;
+    private readonly Adviser adviser;
+    private readonly ShotOrder order = new();
+    private readonly GuidedPlan plan;
+    private readonly GuidedSweep sweep;
+    private readonly byte[] pins;
+
+    /// <summary>The columns of the pinned corrections, and those that a factor with a certain outcome needs.</summary>
+    private readonly List<int> pinned = [];
+
+    public GuidedSweeps(Part part, double alpha, bool folds, Meter meter)
+    {
+        (this.part, this.alpha, odds, pins) = (part, alpha, new ShotOdds(part, folds), new byte[part.NumColumns]);
+        (adviser, plan, sweep) = (new Adviser(part, pins, meter), new GuidedPlan(part, pins), new GuidedSweep(meter));
+    }
+
+    /// <inheritdoc cref="GuidedSweep.WasSpared"/>
+    public bool WasSpared => sweep.WasSpared;
+
+    /// <summary>Begins a problem that may use some columns, and those of its best corrections. None means all.</summary>
+    public void Start(ReadOnlySpan<ColumnPrior> priors, ReadOnlySpan<int> within)
+    {
+        odds.Load(priors);
+        adviser.Start(within);
+    }
+
+    /// <summary>The first sweep of a problem must be on a rung with iterations.</summary>
+    public void Sweep(ReadOnlySpan<int> fired, ClassList known, in Rung rung, bool isDisputed, SweepResult latest)
+    {
+        int numPins = Pin(known);
+        if (rung.Iterations > 0)
+        {
+            adviser.Believe(fired, odds.Odds, odds.Priors, pinned.AsSpan(), rung.Iterations);
+        }
+        latest.Clear();
+        (latest.Lost, latest.Reach) = (true, 0);
+        if (adviser.Advise(fired, odds.Priors, -Likely * rung.Pruning.Delta, Math.Min(Columns * Math.Pow(ColumnGrowth, rung.Pruning.Delta - 7), 1000))
+            && plan.Build(adviser.Guide, order.Of(adviser.Guide, rung.Backward), odds, alpha))
+        {
+            sweep.Run(plan, rung.Pruning, isDisputed || part.HasManyClasses ? numPins : 0, latest);
+        }
+        latest.Classes.Scale(odds.LogUnit);
+    }
+
+    /// <summary>Marks the corrections of the best classes, and returns how many those are.</summary>
+    private int Pin(ClassList classes)
+    {
+        foreach (int column in pinned)
+        {
+            pins[column] = 0;
+        }
+        pinned.Clear();
+        pinned.AddRange(odds.ForcedColumns);
+        int count = Math.Min(classes.Count, Pins.Most);
+        for (int i = 0; i < count; i++)
+        {
+            foreach (int column in classes.Correction(i))
+            {
+                pins[column] |= (byte)(1 << i);
+                pinned.Add(column);
+            }
+        }
+        return count;
+    }
+}

@@ -1,0 +1,151 @@
+using CommunityToolkit.HighPerformance;
+using Frontier.Basics;
+using Frontier.Stopping;
+using Frontier.Sweeps;
+
+namespace Frontier.Escalation;
+
+/// <summary>
+/// Spends the work that the stopping rule grants on a <see cref="BestFirstSearch"/> around the sweeps' answer, and puts right the
+/// classes whose lightest corrections the sweeps had missed.
+/// </summary>
+internal sealed class RivalFinder(ClimbPlan plan, Climber climber, Meter meter)
+{
+    /// <summary>The most columns that a search tries, for each place in the longest list. That is about what the widest sweep costs.</summary>
+    private const int WorkPerCap = 1024;
+
+    /// <summary>Once so many classes are known, only lighter corrections are looked for.</summary>
+    private const int MostClasses = 16;
+
+    private readonly Tuning tuning = plan.Schedule.Tuning;
+    private readonly BestFirstSearch search = new(plan.Part, meter);
+
+    /// <summary>The lightest correction of each class that was met, with its own mass alone.</summary>
+    private readonly ClassList found = new();
+
+    private readonly List<int> current = [], change = [];
+
+    /// <param name="fired">The syndrome.</param>
+    /// <param name="verdict">On the result's best correction.</param>
+    /// <param name="noise">The shot's.</param>
+    /// <param name="depth">That of the gaps to be measured, or 0.</param>
+    /// <param name="depthWork">What the sweeps that measured them took.</param>
+    /// <param name="result">Has some class.</param>
+    public void Improve(ReadOnlySpan<int> fired, in Verdict verdict, in Noise noise, double depth, long depthWork, PartResult result)
+    {
+        double most = (double)WorkPerCap * plan.Schedule.MostCap, usual = (double)WorkPerCap * new Schedule().MostCap;
+        double wanted = (verdict.MayBeLight ? double.PositiveInfinity : verdict.Work) + depthWork;
+        // Setting a search up takes about a step for each fired detector.
+        if (wanted < 4 * fired.Length)
+        {
+            return;
+        }
+        (ulong label, double margin) = (result.Classes[0].Label, Math.Max(depth, tuning.Tolerance));
+        Search(fired, result.Classes, (long)Math.Min(wanted, most), (float)margin, (float)(tuning.LitCharge * noise.TypicalWeight), depth > 0);
+        // The default would have searched on. That this preset did not is its own risk.
+        result.Risk += search.IsExhausted ? 0 : 0.5 * Math.Max(Math.Min(wanted, usual) - most, 0) / usual;
+        int cap = (int)Math.Min(Math.Min(verdict.Work, most) / Math.Max(plan.Part.NumDetectors, 1), plan.Schedule.MostCap);
+        bool isMissed = IsMissed(result.Classes, label, margin);
+        if (isMissed || (found.Count > 1 && cap >= Ladder.LeastCap && depth == 0))
+        {
+            // Weights alone rank close classes badly, so a sweep that is wide enough for both gets the first say.
+            double delta = Math.Min(verdict.MostSlack + tuning.Dip + margin + (depth > 0 ? depth : 0), plan.Schedule.Delta ?? Scores.MostDelta);
+            climber.WidestDelta = Math.Max(climber.WidestDelta, delta);
+            var pruning = new Pruning(delta, depth > 0 ? plan.Schedule.MostCap : Math.Min(Math.Max(cap, Ladder.LeastCap), plan.Schedule.MostCap));
+            climber.Try(fired, new Rung(plan.Schedule.IsBackward(0), pruning), result);
+            isMissed = IsMissed(result.Classes, label, margin);
+        }
+        result.IsSettled = (result.IsSettled || (search.IsExhausted && depth == 0)) && !(isMissed && depth > 0);
+        Amend(result.Classes, label, margin);
+    }
+
+    private void Search(ReadOnlySpan<int> fired, ClassList classes, long work, float margin, float litCharge, bool isDeep)
+    {
+        current.Clear();
+        current.AddRange(classes.Correction(0));
+        current.Sort();
+        double logMass = climber.LogMassOf(current.AsSpan());
+        found.Clear();
+        found.Set(classes[0].Label, logMass, current.AsSpan());
+        search.Work = work;
+        for (bool improves = true; improves;)
+        {
+            climber.Rule.Group(fired, current.AsSpan());
+            search.Start(climber.Weights, litCharge);
+            search.Seed(fired, climber.Rule.Clusters, climber.Rule.Shares, isDeep ? -1 : (float)tuning.Dip);
+            (search.Margin, improves) = (margin, false);
+            while (!improves && search.TryNext(change))
+            {
+                double own = Offer();
+                search.Margin = found.Count < MostClasses ? margin : 0;
+                if (improves = own > logMass)
+                {
+                    current.Clear();
+                    current.AddRange(change);
+                    logMass = own;
+                }
+            }
+        }
+        if (isDeep)
+        {
+            // No path from a cluster leads to a logical error that is far from all events.
+            change.Clear();
+            change.AddRange(plan.Lightest);
+            Offer();
+        }
+    }
+
+    /// <summary>Makes a correction of the change, keeps it if it is the lightest of its class, and returns its log mass.</summary>
+    private double Offer()
+    {
+        change.AddRange(current);
+        IndexLists.CancelPairs(change);
+        search.Work -= change.Count;
+        (ulong label, double logMass) = (plan.Part.LabelOf(change.AsSpan()), climber.LogMassOf(change.AsSpan()));
+        if (logMass > found.LogMassOf(label))
+        {
+            found.Set(label, logMass, change.AsSpan());
+        }
+        return logMass;
+    }
+
+    private bool IsMissed(ClassList classes, ulong label, double margin)
+    {
+        bool any = false;
+        for (int i = 0; i < found.Count; i++)
+        {
+            any |= IsMissed(classes, label, margin, i);
+        }
+        return any;
+    }
+
+    /// <summary>Whether the sweeps put a class much further behind that of the label than its lightest correction does.</summary>
+    private bool IsMissed(ClassList classes, ulong label, double margin, int index) => found[index].LogMass - found.LogMassOf(label) is var lead
+        && lead > -margin && classes.LogMassOf(found[index].Label) - classes.LogMassOf(label) < lead - tuning.Tolerance;
+
+    /// <summary>A missed class is taken to have as many near copies of its lightest correction as the class of the label.</summary>
+    private void Amend(ClassList classes, ulong label, double margin)
+    {
+        double surplus = classes.LogMassOf(label) - found.LogMassOf(label);
+        ulong leader = classes[0].Label;
+        for (int i = 0; i < found.Count; i++)
+        {
+            double kept = classes.LogMassOf(found[i].Label);
+            classes.Set(found[i].Label, IsMissed(classes, label, margin, i) ? found[i].LogMass + surplus : kept, found.Correction(i));
+        }
+        classes.Sort();
+        classes.Sort(classes.Count - CountEmpty(classes));
+        // The evidence stays a lower bound, and at least that of the best correction.
+        double own = found.LogMassOf(classes[0].Label) - classes[0].LogMass;
+        classes.Scale(classes[0].Label != leader || own > 0 ? own : 0);
+    }
+
+    private static int CountEmpty(ClassList classes)
+    {
+        int count = 0;
+        for (; double.IsNegativeInfinity(classes[classes.Count - 1 - count].LogMass); count++)
+        {
+        }
+        return count;
+    }
+}

@@ -1,0 +1,68 @@
+namespace Frontier.Stopping;
+
+/// <summary>The fitted constants of the <see cref="StoppingRule"/>, which <c>benchmarks/fit_rule.py</c> fits again. Weights are in nats.</summary>
+internal sealed record Tuning
+{
+    /// <summary>How much further than its slack a path may fall behind the best one during a sweep.</summary>
+    public double Dip { get; init; } = 2.25;
+
+    /// <summary>A sweep has seen the paths whose slack is within this share of its reach.</summary>
+    public double SeenShare { get; init; } = 0.5;
+
+    /// <summary>The confirmation that a cluster needs for each factor of e in its slack.</summary>
+    public double PerLogSlack { get; init; } = 1.8;
+
+    /// <summary>The confirmation that it needs for each nat by which the model's noise makes that slack improbable.</summary>
+    public double PerSurprise { get; init; } = 0.3;
+
+    /// <summary>The confirmation that a place loses with each guided sweep that fails to find it.</summary>
+    public double Setback { get; init; } = 3;
+
+    /// <summary>What a guided sweep confirms, over a blind one of the same Δ.</summary>
+    public double GuidedWorth { get; init; } = 1.8;
+
+    /// <summary>Where the cap narrowed a sweep in places, the share of that loss that counts against it everywhere.</summary>
+    public double Narrowing { get; init; } = 0.2;
+
+    /// <summary>Two explanations of one place agree if they are of one class, and weigh within this of each other.</summary>
+    public double Tolerance { get; init; } = 3;
+
+    /// <summary>The reach that ranks two classes that tie, and how much less will do for each nat of their gap.</summary>
+    public double TieReach { get; init; } = 10.25;
+
+    /// <inheritdoc cref="TieReach"/>
+    public double PerGap { get; init; } = 1.5;
+
+    /// <summary>The columns that the best-first search may try for a cluster whose slack is no surprise.</summary>
+    public double SearchWork { get; init; } = 30;
+
+    /// <summary>The factor on the surprise by which that grows.</summary>
+    public double Rarity { get; init; } = 2;
+
+    /// <summary>The search's charge for each quiet detector that a path has lit, in weights of a typical error.</summary>
+    public double LitCharge { get; init; } = 1;
+
+    /// <summary>The gap that cluster growth must vouch for, and the share of the shortest logical error that it must keep in hand too.</summary>
+    public double ClusterGap { get; init; } = 5;
+
+    /// <inheritdoc cref="ClusterGap"/>
+    public double PerDistance { get; init; } = 0.15;
+
+    /// <summary>The share of that which will do where a second growth agrees.</summary>
+    public double SecondOpinion { get; init; } = 0.65;
+
+    /// <summary>The share of Kraft's bound on the number of paths that lead across a graph.</summary>
+    public double PathEntropy { get; init; } = 0.8;
+
+    /// <summary>The surprise that a doubt of cluster growth adds to a shot, for each nat of the shortest logical error.</summary>
+    public double DoubtSurprise { get; init; } = 0.2;
+
+    /// <summary>A cluster hides a better class with log odds of -(level + per margin × its margin + per distance × (W - twice its weight)).</summary>
+    public double RiskLevel { get; init; } = 7;
+
+    /// <inheritdoc cref="RiskLevel"/>
+    public double RiskPerMargin { get; init; } = 0.3;
+
+    /// <inheritdoc cref="RiskLevel"/>
+    public double RiskPerDistance { get; init; } = 0.2;
+}
