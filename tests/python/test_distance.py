@@ -75,7 +75,7 @@ def test_a_chain_that_lights_only_its_ends_is_found(stim):
     shot, decoder = np.isin(np.arange(circuit.num_detectors), [113, 116]), fd.Decoder.from_stim_circuit(circuit)
     assert decoder.decode(shot).tolist() == [0]
     assert decoder.decode(shot, priors={0: 0.002}).tolist() == [0]
-    stream = fd.Stream(circuit)
+    stream = fd.Stream.from_stim_circuit(circuit)
     assert stream.decode_batch([shot]).tolist() == [[0]]
     _, observables, _ = codes.matrices(circuit.detector_error_model(approximate_disjoint_errors=True))
     marginals = fd.Decoder.from_detector_error_model(circuit.detector_error_model()).error_marginals(shot)
@@ -96,9 +96,9 @@ def test_fast_says_where_it_may_have_missed():
     assert wrong.sum() <= 1 + 2 * result.risk.sum() and (result.risk[wrong] > 0.05).all()
 
 
-@pytest.mark.parametrize("make", [fd.circuits.surface_code_capacity, fd.circuits.color_code_capacity])
-def test_the_rate_at_low_noise_is_that_of_exact(stim, make):
-    circuit = make(5, noise=0.0001)
+@pytest.mark.parametrize(("make", "distance"), [(fd.circuits.surface_code_capacity, 3), (fd.circuits.color_code_capacity, 7)])
+def test_the_rate_at_low_noise_is_that_of_exact(stim, make, distance):
+    circuit = make(distance, noise=0.0001)
     ours, exact = (
         fd.diagnostics.estimate_rate(fd.Decoder.from_stim_circuit(circuit, preset=preset), 100_000).rate
         for preset in ("default", "exact")

@@ -26,22 +26,19 @@ internal static class Presets
             new(new SplitModel(errors, order, split: true, decisive), part => EscalatingPlan.Compile(part, ScheduleOf(options)), exactMemory: null);
     }
 
-    public static Schedule ScheduleOf(DecoderOptions options)
+    public static Schedule ScheduleOf(DecoderOptions options) => new()
     {
-        var schedule = new Schedule
-        {
-            Pace = options.Preset switch { Preset.Fast => Pace.Fast, Preset.Accurate => Pace.Accurate, _ => Pace.Default },
-            Delta = options.Delta,
-            MinDelta = options.MinDelta,
-            GapDepth = options.GapDepth > 0 ? options.GapDepth : null,
-            Cap = options.Cap,
-            Forward = options.Directions != Directions.Backward,
-            Backward = options.Directions != Directions.Forward,
-            KeepsOrder = options.Order is not null,
-            Tuning = options.Tuning,
-        };
-        return options.Alpha is double alpha ? schedule with { Alpha = alpha } : schedule;
-    }
+        Pace = options.Preset switch { Preset.Fast => Pace.Fast, Preset.Accurate => Pace.Accurate, _ => Pace.Default },
+        Delta = options.Delta,
+        MinDelta = options.MinDelta,
+        GapDepth = options.GapDepth > 0 ? options.GapDepth : null,
+        Cap = options.Cap,
+        Alpha = options.Alpha,
+        Forward = options.Directions != Directions.Backward,
+        Backward = options.Directions != Directions.Forward,
+        KeepsOrder = options.Order is not null,
+        Tuning = options.Tuning,
+    };
 
     private static CommitteeRules RulesOf(DecoderOptions options)
     {

@@ -39,7 +39,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
     /// <summary>The Δ with which a blind sweep prunes least.</summary>
     protected abstract double MostDelta { get; }
 
-    private GuidedSweeps Guided => field ??= new GuidedSweeps(plan.Part, plan.Schedule.Alpha, folds, meter);
+    private GuidedSweeps Guided => field ??= new GuidedSweeps(plan.Part, plan.Schedule.GuidedAlpha, folds, meter);
 
     private RivalFinder Rivals => field ??= new RivalFinder(plan, this, meter);
 
@@ -52,16 +52,14 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
     /// <param name="fired">The syndrome.</param>
     /// <param name="priors">The shot's.</param>
     /// <param name="numErased">The columns among which a blind sweep cannot prune.</param>
-    /// <param name="wasDoubted">Whether cluster growth has found another class near.</param>
     /// <param name="result">Overwritten.</param>
-    public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, int numErased, bool wasDoubted, PartResult result)
+    public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, int numErased, PartResult result)
     {
         Noise noise = priors.IsEmpty ? plan.Noise : plan.Noise.With(plan.Part, priors, Weights);
         double surprisePerSlack = priors.IsEmpty ? plan.SurprisePerSlack : noise.SurprisePerSlack;
         // As many erasures as the distance may be a logical error by themselves.
         double distance = numErased >= plan.Lightest.Length ? 0 : plan.WeighLightest(Weights);
-        double surprise = wasDoubted ? plan.Schedule.Tuning.DoubtSurprise * surprisePerSlack * distance : 0;
-        Rule.Start(fired, Weights, distance, surprisePerSlack, plan.Schedule.Caution, surprise);
+        Rule.Start(fired, Weights, distance, surprisePerSlack, plan.Schedule.Caution);
         int first = plan.Ladder.Start(fired.Length, numErased);
         whole.Start(first, result);
         (whole.Stretch, isGrouped, WidestDelta) = (new Stretch(0, steps), true, 0);
@@ -209,19 +207,22 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
         {
             Rule.Group(fired, whole.Classes.Correction(0));
         }
-        Verdict verdict = Rule.Judge(plan.Horizon);
+        Verdict verdict = Rule.Judge(plan.Horizon, noise.TypicalWeight);
         (result.Risk, result.IsSettled) = (plan.Part.HasObservables ? verdict.Risk : 0, verdict.IsSettled && result.Status == ShotStatus.Ok);
-        double reach = Math.Clamp(-Math.Log(verdict.Risk), 0, whole.Reach), depth = plan.Part.HasObservables ? plan.Schedule.GapDepth ?? 0 : 0;
+        // Where clusters percolate, a rival may be the sum of one in each slice of the sweep.
+        double spread = noise.Branching * Math.Log(Math.Max(plan.Slices, 1));
+        double reach = Math.Max(Math.Min(-Math.Log(verdict.Risk), whole.Reach - spread), 0), depth = plan.Part.HasObservables ? plan.Schedule.GapDepth ?? 0 : 0;
         long spent = meter.Transitions;
         if (depth > 0)
         {
             result.IsSettled &= Gaps.Measure(fired, isGuided, result);
             (reach, result.Risk) = (depth, Math.Min(result.Risk, Math.Exp(-depth)));
         }
-        if (verdict.Work > 0 || depth > 0)
+        if (verdict.Work > 0 || verdict.MayBeLight || depth > 0)
         {
             Rivals.Improve(fired, verdict, noise, depth, meter.Transitions - spent, result);
         }
+        result.Risk += Rule.PrunedRisk(whole.Classes, whole.Reach);
         // Only the best-first search can have settled a shot that every sweep lost.
         result.Status = result.IsSettled ? ShotStatus.Ok : result.Status;
         (whole.Reach, result.Risk) = double.IsPositiveInfinity(whole.Reach) ? (whole.Reach, 0) : (reach, result.Risk);

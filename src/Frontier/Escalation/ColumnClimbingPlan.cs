@@ -22,7 +22,7 @@ internal sealed class ColumnClimbingPlan : IPartPlan
     public ColumnClimbingPlan(Part part, DetectorOrders orders, Schedule schedule)
     {
         (this.part, OrderName) = (part, orders.Name);
-        (forward, backward) = (ColumnPlan.Along(part, orders.Forward, schedule.Alpha), ColumnPlan.Along(part, orders.Backward, schedule.Alpha));
+        (forward, backward) = (ColumnPlan.Along(part, orders.Forward, schedule.BlindAlpha), ColumnPlan.Along(part, orders.Backward, schedule.BlindAlpha));
         var odds = new ShotOdds(part, folds: false);
         odds.Load([]);
         double slices = Math.Max((double)part.NumDetectors / Math.Max(Width, 1), 1);
@@ -59,7 +59,7 @@ internal sealed class ColumnClimbingPlan : IPartPlan
             shotPriors.AddRange(priors);
             odds.Load(priors);
             weights = priors.IsEmpty ? plan.climb.Weights : Array.ConvertAll(odds.Odds, WeightOf);
-            Solve(fired, priors, 0, wasDoubted: false, result);
+            Solve(fired, priors, 0, result);
         }
 
         public void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, Weighing weighing)

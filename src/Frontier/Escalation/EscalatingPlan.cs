@@ -18,8 +18,8 @@ internal sealed class EscalatingPlan : IPartPlan
     private EscalatingPlan(Part part, DetectorOrders orders, Schedule schedule)
     {
         (Part, this.orders, Schedule) = (part, orders, schedule);
-        Forward = new DetectorPlan(part, new StepList(part, orders.Forward), schedule.Alpha);
-        Backward = !schedule.Backward ? Forward : new DetectorPlan(part, new StepList(part, orders.Backward), schedule.Alpha);
+        Forward = new DetectorPlan(part, new StepList(part, orders.Forward), schedule.BlindAlpha);
+        Backward = !schedule.Backward ? Forward : new DetectorPlan(part, new StepList(part, orders.Backward), schedule.BlindAlpha);
         Weights = Array.ConvertAll(part.Probabilities, WeightOf);
         Ladder = new Ladder(part, schedule, Width);
         Folded = [.. Enumerable.Range(0, part.NumColumns).Where(column => part.Probabilities[column] > 0.5)];

@@ -21,8 +21,8 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
 
     public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
     {
-        bool wasDoubted = priors.IsEmpty && !fired.IsEmpty && shortcut is not null;
-        if (wasDoubted && shortcut!.TrySolve(fired, plan.Weights, result))
+        bool grows = priors.IsEmpty && !fired.IsEmpty && shortcut is not null;
+        if (grows && shortcut!.TrySolve(fired, plan.Weights, result))
         {
             result.Classes[0].LogMass += plan.LogNothing;
             return;
@@ -32,7 +32,8 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
             Columns.Solve(fired, priors, result);
             return;
         }
-        climber.Solve(rest, priors, numErased, wasDoubted, result);
+        climber.Solve(rest, priors, numErased, result);
+        result.Risk += grows ? plan.Schedule.Tuning.RiskOfDoubt * Math.Exp(-result.Reach) : 0;
         result.Classes.Scale(logNothing);
         if (Folded.Count > 0)
         {

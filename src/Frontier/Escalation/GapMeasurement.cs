@@ -29,7 +29,7 @@ internal sealed class GapMeasurement(ClimbPlan plan, Climber climber)
         {
             atMost += cap == most ? 1 : 0;
             // A sweep that missed the answer was too narrow for the shot, whatever its gap.
-            double delta = Math.Min(Math.Max(Wanted(result.Classes), missedAt) + spread + schedule.Tuning.Dip, ceiling);
+            double delta = Math.Min(Math.Max(Wanted(result.Classes), missedAt) + spread + schedule.Tuning.Tolerance, ceiling);
             SweepResult latest = climber.Try(fired, new Rung(schedule.IsBackward(turn), new Pruning(delta, cap), isGuided, turn % 2 == 0 ? Ladder.Iterations : 0), result);
             double shortfall = Math.Min(Wanted(result.Classes) + spread, ceiling) - latest.Reach - (1.0 / Scores.PerNat);
             bool missed = latest.LogMass < result.Classes[0].LogMass - schedule.Tuning.Tolerance;

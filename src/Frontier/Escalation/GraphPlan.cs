@@ -53,6 +53,6 @@ internal sealed class GraphPlan
     /// <summary>The lower bound on the gap that a distance stands for.</summary>
     public double GapOf(int distance) => share * distance / Lengths.PerNat;
 
-    /// <summary>The likely gap lies between that bound and the distance itself.</summary>
-    public double RiskOf(int distance) => Math.Exp(-(1 + share) * distance / (2 * Lengths.PerNat));
+    /// <summary>Few shots that pass a distance lie near it, so on average their gap is no less than the distance itself.</summary>
+    public static double RiskOf(int distance) => Math.Exp(-(double)distance / Lengths.PerNat);
 }

@@ -23,7 +23,7 @@ internal sealed class GraphShortcut(GraphPlan plan, Meter meter, Cut? cut = null
     private readonly Growth growth = new(plan.Graph), otherGrowth = new(plan.Graph);
     private readonly Crossing crossing = new(plan.Graph, plan.Marginal, cut?.Horizon ?? int.MaxValue);
     private readonly Crossing? secondCrossing = plan.Conditional is null ? null : new(plan.Graph, plan.Conditional, cut?.Horizon ?? int.MaxValue);
-    private readonly (double First, double Second) risks = (plan.RiskOf(plan.FirstDistance), plan.RiskOf(plan.SecondDistance));
+    private readonly (double First, double Second) risks = (GraphPlan.RiskOf(plan.FirstDistance), GraphPlan.RiskOf(plan.SecondDistance));
     private readonly Arc[] conditioned = [.. plan.Conditional?.Arcs ?? []];
     private readonly bool[] isOdd = new bool[plan.Graph.IsClosed.Length];
 

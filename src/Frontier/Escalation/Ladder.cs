@@ -22,7 +22,7 @@ internal sealed class Ladder
     /// <summary>The Δ of the first two guided rungs. Variety helps them more than width, so each later pair has just one nat more.</summary>
     private const double GuidedDelta = 7;
 
-    /// <summary>The iterations of the first beliefs. More sharpen them, but hide the columns of an unexpected path, so twice as many take turns with them.</summary>
+    /// <summary>The iterations of the first beliefs. More sharpen them, but hide the columns of an unexpected path, so two and three times as many take turns with them.</summary>
     public const int Iterations = 6;
 
     /// <summary>So many fired detectors, or erased columns, open at a cut of the blind order start a shot on the guided rungs.</summary>
@@ -64,7 +64,9 @@ internal sealed class Ladder
         {
             list = (int)Math.Min(LeastCap * Math.Pow(2, first - GuidedDelta + (index / 2)), cap);
             var pruning = new Pruning(Math.Min(first + (index / 2), ceiling), list);
-            rungs.Add(new Rung(schedule.IsBackward(index), pruning, IsGuided: true, index % 4 == 0 ? Iterations << (index / 4 % 2) : 0));
+            // The first beliefs serve two pairs, and later ones one.
+            int iterations = index == 0 ? Iterations : index % 2 == 1 || index == 2 ? 0 : Iterations * (1 + (((index / 2) - 1) % 3));
+            rungs.Add(new Rung(schedule.IsBackward(index), pruning, IsGuided: true, iterations));
         }
         Rungs = [.. rungs];
 

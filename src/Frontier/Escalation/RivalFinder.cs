@@ -12,10 +12,18 @@ namespace Frontier.Escalation;
 internal sealed class RivalFinder(ClimbPlan plan, Climber climber, Meter meter)
 {
     /// <summary>The most columns that a search tries, for each place in the longest list. That is about what the widest sweep costs.</summary>
-    private const int WorkPerCap = 1024;
+    private const int WorkPerCap = 512;
+
+    /// <summary>A search that finds a rival nearly always does so within one part in so many of that. The rest is for proofs.</summary>
+    private const int Hopeful = 16;
+
+    /// <summary>A shorter search is spent on setting it up.</summary>
+    private const int LeastWork = 2048;
 
     /// <summary>Once so many classes are known, only lighter corrections are looked for.</summary>
     private const int MostClasses = 16;
+
+    private static readonly Schedule Usual = new();
 
     private readonly Tuning tuning = plan.Schedule.Tuning;
     private readonly BestFirstSearch search = new(plan.Part, meter);
@@ -33,10 +41,9 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, Meter meter)
     /// <param name="result">Has some class.</param>
     public void Improve(ReadOnlySpan<int> fired, in Verdict verdict, in Noise noise, double depth, long depthWork, PartResult result)
     {
-        double most = (double)WorkPerCap * plan.Schedule.MostCap, usual = (double)WorkPerCap * new Schedule().MostCap;
-        double wanted = (verdict.MayBeLight ? double.PositiveInfinity : verdict.Work) + depthWork;
-        // Setting a search up takes about a step for each fired detector.
-        if (wanted < 4 * fired.Length)
+        double most = (double)WorkPerCap * plan.Schedule.MostCap, usual = (double)WorkPerCap * Usual.MostCap;
+        double wanted = (verdict.MayBeLight ? double.PositiveInfinity : Math.Min(verdict.Work, Math.Max(most, usual) / Hopeful)) + (depth > 0 ? depthWork + LeastWork : 0);
+        if (wanted < LeastWork + (4 * fired.Length) && depth == 0)
         {
             return;
         }
@@ -49,7 +56,7 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, Meter meter)
         if (isMissed || (found.Count > 1 && cap >= Ladder.LeastCap && depth == 0))
         {
             // Weights alone rank close classes badly, so a sweep that is wide enough for both gets the first say.
-            double delta = Math.Min(verdict.MostSlack + tuning.Dip + margin + (depth > 0 ? depth : 0), plan.Schedule.Delta ?? Scores.MostDelta);
+            double delta = Math.Min(verdict.MostSlack + tuning.Tolerance + margin + (depth > 0 ? depth : 0), plan.Schedule.Delta ?? Scores.MostDelta);
             climber.WidestDelta = Math.Max(climber.WidestDelta, delta);
             var pruning = new Pruning(delta, depth > 0 ? plan.Schedule.MostCap : Math.Min(Math.Max(cap, Ladder.LeastCap), plan.Schedule.MostCap));
             climber.Try(fired, new Rung(plan.Schedule.IsBackward(0), pruning), result);
@@ -72,7 +79,7 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, Meter meter)
         {
             climber.Rule.Group(fired, current.AsSpan());
             search.Start(climber.Weights, litCharge);
-            search.Seed(fired, climber.Rule.Clusters, climber.Rule.Shares, isDeep ? -1 : (float)tuning.Dip);
+            search.Seed(fired, climber.Rule.Clusters, climber.Rule.Shares, isDeep ? -1 : (float)(tuning.SeenShare * Usual.Floor));
             (search.Margin, improves) = (margin, false);
             while (!improves && search.TryNext(change))
             {

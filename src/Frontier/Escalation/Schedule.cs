@@ -29,7 +29,11 @@ internal sealed record Schedule
     public int? Cap { get; init; }
 
     /// <summary>The weight of the suffix score. More commits sooner to what explains the lit detectors, and less keeps longer lists.</summary>
-    public double Alpha { get; init; } = 0.75;
+    public double? Alpha { get; init; }
+
+    public double BlindAlpha => Alpha ?? 0.75;
+
+    public double GuidedAlpha => Alpha ?? 0.8;
 
     /// <summary>The directions that may be swept: one or both.</summary>
     public bool Forward { get; init; } = true;
@@ -42,19 +46,19 @@ internal sealed record Schedule
     public Tuning Tuning { get; init; } = new();
 
     /// <summary>The first Δ.</summary>
-    public double Floor => Math.Min(Math.Max(Preset.Floor, MinDelta ?? 0), Ceiling);
+    public double Floor => Math.Min(Math.Max(Own.Floor, MinDelta ?? 0), Ceiling);
 
     /// <summary>The last Δ.</summary>
-    public double Ceiling => Math.Min(Delta ?? Math.Max(Preset.Ceiling, MinDelta ?? 0), Scores.MostDelta);
+    public double Ceiling => Math.Min(Delta ?? Math.Max(Own.Ceiling, MinDelta ?? 0), Scores.MostDelta);
 
-    public int MostCap => Cap ?? Preset.Cap;
+    public int MostCap => Cap ?? Own.Cap;
 
     /// <summary>The nats that the stopping rule asks for beyond the default's.</summary>
-    public double Caution => Preset.Caution;
+    public double Caution => Own.Caution;
 
     public bool HasBothDirections => Forward && Backward;
 
-    private (double Floor, double Ceiling, int Cap, double Caution) Preset => Pace switch
+    private (double Floor, double Ceiling, int Cap, double Caution) Own => Pace switch
     {
         Pace.Fast => (3.5, 8, 192, -2),
         Pace.Accurate => (12, 18, 16384, 6),

@@ -26,7 +26,7 @@ internal sealed class SmallPartPlan(ColumnPlan columns, string orderName) : IPar
             return null;
         }
         // The states of a sweep that prunes nothing are as many for every possible syndrome, and most where every column can occur.
-        var (columns, meter, trial) = (ColumnPlan.Along(part, schedule.Forward ? orders.Forward : orders.Backward, schedule.Alpha), new Meter(), new SweepResult());
+        var (columns, meter, trial) = (ColumnPlan.Along(part, schedule.Forward ? orders.Forward : orders.Backward, schedule.BlindAlpha), new Meter(), new SweepResult());
         ColumnPrior[] open = [.. Enumerable.Range(0, part.NumColumns).Select(column => new ColumnPrior(column, 0.5 / part.NumColumns))];
         new ColumnSweep(meter, long.MaxValue).Run(columns, columns.WeightsWith(open), [], Nothing with { Cap = (8 << MostBits) / part.NumColumns + 1 }, trial);
         bool fits = double.IsPositiveInfinity(trial.Reach) && meter.Transitions <= 1 << MostBits && (long)trial.Classes.Count << Math.Min(part.NumDetectors, part.NumColumns) <= 8 << MostBits;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
@@ -15,15 +16,12 @@ namespace Frontier.Stopping;
 /// <see cref="DualBound"/> where they have fired, and otherwise their shares of what that leaves of each column. A column never
 /// lowers the cost, and a cluster lowers it by just its slack. So a search that runs out of paths is a proof.
 /// </remarks>
-internal sealed class BestFirstSearch(Part part, Meter meter)
+internal sealed unsafe class BestFirstSearch(Part part, Meter meter)
 {
     private const int None = -1;
 
-    /// <summary>Clearing a table takes as long as it is large, so a long search leaves no larger one to the short ones after it.</summary>
-    private const int UsualStates = 4096;
-
     private readonly IndexLists rows = part.Rows, columns = part.Detectors;
-    private readonly Site[] sites = new Site[part.NumDetectors];
+    private readonly Buffer<Site> sites = new(part.NumDetectors);
     private readonly List<int> known = [], items = [];
     private readonly List<Node> nodes = [];
     private readonly PriorityQueue<Step, float> queue = new();
@@ -63,10 +61,13 @@ internal sealed class BestFirstSearch(Part part, Meter meter)
     public void Restart()
     {
         queue.Clear();
+        // Clearing the table would take as long as the longest search so far.
+        foreach (ref Node node in nodes.AsSpan())
+        {
+            costs.Remove(node.Hash);
+        }
         nodes.Clear();
         items.Clear();
-        costs.Clear();
-        costs.TrimExcess(UsualStates);
         foreach (int detector in known)
         {
             sites[detector].LitAt = 0;
@@ -96,7 +97,7 @@ internal sealed class BestFirstSearch(Part part, Meter meter)
         foreach (int detector in fired)
         {
             known.Add(detector);
-            sites[detector] = new Site { Share = shares[detector], Group = clusters.RootAt(detector) + 1, IsKnown = true };
+            sites[detector] = new Site { Share = shares[detector], FiredShare = shares[detector], Group = clusters.RootAt(detector) + 1, IsKnown = true };
             Link(clusters.RootAt(detector), detector);
         }
         Work -= fired.Length;
@@ -184,7 +185,7 @@ internal sealed class BestFirstSearch(Part part, Meter meter)
         {
             return None;
         }
-        least = node.Cost;
+        (least, node.Hash) = (node.Cost, hash);
         nodes.Add(node);
         return nodes.Count - 1;
     }
@@ -266,9 +267,11 @@ internal sealed class BestFirstSearch(Part part, Meter meter)
     }
 
     /// <summary>What a column adds to the loaded node's cost and to its lit quiet detectors, and the slack of the clusters that it takes out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (float Cost, int Lit, float Refund) Try(int column)
     {
         (float cost, int lit, float refund) = (weights[column], 0, 0);
+        Site* sites = this.sites.Pointer;
         ReadOnlySpan<int> detectors = columns[column];
         for (int i = 0; i < detectors.Length; i++)
         {
@@ -299,14 +302,15 @@ internal sealed class BestFirstSearch(Part part, Meter meter)
     private void Learn(int quiet)
     {
         float least = float.MaxValue;
+        Site* sites = this.sites.Pointer;
         foreach (int column in rows[quiet])
         {
             (float left, int count) = (weights[column], 0);
             foreach (int detector in columns[column])
             {
-                (left, count) = sites[detector].Group > 0 ? (left - sites[detector].Share, count) : (left, count + 1);
+                (left, count) = (left - sites[detector].FiredShare, count + (sites[detector].Group == 0 ? 1 : 0));
             }
-            least = Math.Min(least, left / count);
+            least = float.MinNative(least, left / count);
         }
         known.Add(quiet);
         (sites[quiet].Share, sites[quiet].IsKnown) = (Math.Max(least, 0), true);
@@ -345,7 +349,7 @@ internal sealed class BestFirstSearch(Part part, Meter meter)
 
     private struct Node
     {
-        public ulong Label;
+        public ulong Label, Hash;
         public int Parent, Column;
 
         /// <summary>Its items: lit detectors, and the complements of the clusters that are out.</summary>
@@ -363,7 +367,9 @@ internal sealed class BestFirstSearch(Part part, Meter meter)
         /// <summary>The stamp under which it is lit, and its cluster plus 1, or 0 where it is quiet.</summary>
         public int LitAt, Group;
 
-        public float Share;
+        /// <summary>Its share, and the same where it has fired but otherwise 0.</summary>
+        public float Share, FiredShare;
+
         public bool IsKnown;
     }
 

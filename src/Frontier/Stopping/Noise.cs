@@ -15,7 +15,10 @@ internal readonly record struct Noise(double Errors, double Weight, double Flips
     /// A cluster of touching errors grows as a branching process, with R other errors touching each. One of n errors then has a
     /// probability of about exp(-n (R - 1 - ln R)), and each adds about its weight to the slack. From R = 1 on, none is unusual.
     /// </summary>
-    public double SurprisePerSlack => Math.Clamp(Crowding * Flips / Errors, 1e-30, 1) is var r ? Math.Min((r - 1 - Math.Log(r)) / TypicalWeight, 1) : 0;
+    public double SurprisePerSlack => Math.Min((Branching - 1 - Math.Log(Branching)) / TypicalWeight, 1);
+
+    /// <summary>R, or 1 if that is less.</summary>
+    public double Branching => Math.Clamp(Crowding * Flips / Errors, 1e-30, 1);
 
     public static Noise Of(Part part, float[] weights)
     {

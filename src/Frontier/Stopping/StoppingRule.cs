@@ -24,7 +24,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     private readonly byte[] sides = new byte[part.NumColumns];
     private readonly Evidence[] evidence = new Evidence[part.NumDetectors];
     private float[] weights = [];
-    private double distance, surprisePerSlack, caution, surprise;
+    private double distance, surprisePerSlack, caution;
 
     public DualBound Shares { get; } = new(part);
 
@@ -37,10 +37,9 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     /// <param name="distance">The weight of the lightest logical error, W.</param>
     /// <param name="surprisePerSlack">See <see cref="Noise.SurprisePerSlack"/>.</param>
     /// <param name="caution">The margin that every cluster must have.</param>
-    /// <param name="surprise">How unusual the shot is already known to be.</param>
-    public void Start(ReadOnlySpan<int> fired, float[] weights, double distance, double surprisePerSlack, double caution, double surprise)
+    public void Start(ReadOnlySpan<int> fired, float[] weights, double distance, double surprisePerSlack, double caution)
     {
-        (this.weights, this.distance, this.surprisePerSlack, this.caution, this.surprise) = (weights, distance, surprisePerSlack, caution, surprise);
+        (this.weights, this.distance, this.surprisePerSlack, this.caution) = (weights, distance, surprisePerSlack, caution);
         Shares.Compute(fired, weights);
         foreach (int detector in fired)
         {
@@ -133,21 +132,38 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     }
 
     /// <summary>Sums up the clusters last grouped that begin by some position.</summary>
-    public Verdict Judge(int horizon)
+    /// <param name="horizon">The position.</param>
+    /// <param name="typicalWeight">That of an error. A chain that hides from the sweeps has links that earn nothing, and so about that much slack.</param>
+    public Verdict Judge(int horizon, double typicalWeight)
     {
-        (double work, double risk, double mostSlack, bool isSettled) = (0, 0, 0, true);
+        (double work, double risk, double mostSlack, bool isSeen, bool isSettled) = (0, 0, 0, true, true);
         for (int i = 0; i < own.Count; i++)
         {
             if (own.IsRoot(i) && own[i] is var cluster && cluster.First <= horizon)
             {
+                double links = cluster.Value / typicalWeight;
                 // Such a cluster comes once in so many, so its search costs little on average, however long it is.
-                work += SeenBeyond(cluster) < 0 ? tuning.SearchWork * Math.Exp(Math.Min(tuning.Rarity * (surprise + (surprisePerSlack * cluster.Value)), 40)) : 0;
+                work += SeenBeyond(cluster) < 0 ? tuning.SearchWork * links * links * links * Math.Exp(Math.Min(SurpriseOf(cluster), 40)) : 0;
+                isSeen &= SeenBeyond(cluster) >= 0;
                 mostSlack = Math.Max(mostSlack, cluster.Value);
-                isSettled &= SeenBeyond(cluster) >= 0 || cluster.Evidence.Confirmation > 0;
-                risk += Math.Exp(-tuning.RiskLevel - (tuning.RiskPerMargin * MarginOf(cluster)) - (tuning.RiskPerDistance * Math.Max(distance - (2 * cluster.Weight), 0)));
+                isSettled &= SeenBeyond(cluster) >= Math.Min(caution, 0) || cluster.Evidence.Confirmation > 0;
+                double logOdds = tuning.RiskLevel + (tuning.RiskPerMargin * MarginOf(cluster)) + (tuning.RiskPerDistance * Math.Max(distance - (2 * cluster.Weight), 0));
+                risk += Math.Max(links, 1) * Math.Exp(-logOdds);
             }
         }
-        return new Verdict(work, work > 0 && 2 * Shares.Total < distance, mostSlack, risk, isSettled);
+        return new Verdict(work, !isSeen && 2 * Shares.Total < distance, mostSlack, risk, isSettled);
+    }
+
+    /// <summary>The probability of the rivals' corrections that sweeps of some reach have pruned.</summary>
+    public double PrunedRisk(ClassList classes, double reach)
+    {
+        double risk = 0;
+        for (int rival = 1; rival < classes.Count; rival++)
+        {
+            double gap = classes[0].LogMass - classes[rival].LogMass;
+            risk += Math.Exp(-gap * (1 - (tuning.RiskOfPruning * gap / Math.Max(reach, gap + 1e-9)))) - Math.Exp(-gap);
+        }
+        return risk;
     }
 
     /// <summary>The nats by which the widest sweep looked further than it had to, to see every lighter rival of a cluster.</summary>
@@ -158,8 +174,11 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     {
         double seen = SeenBeyond(cluster), slack = Math.Max(cluster.Value, 0);
         return cluster.Evidence.Confirmation == 0 && seen >= 0 ? seen
-            : Math.Max(seen, cluster.Evidence.Confirmation - (tuning.PerLogSlack * Math.Log(1 + slack)) - (tuning.PerSurprise * (surprise + (surprisePerSlack * slack))));
+            : Math.Max(seen, cluster.Evidence.Confirmation - (tuning.PerLogSlack * Math.Log(1 + slack)) - (tuning.PerSurprise * SurpriseOf(cluster)));
     }
+
+    /// <summary>How improbable the noise makes a cluster's slack, and how rarely the code fails: a rare miss matters only beside a low rate.</summary>
+    private double SurpriseOf(in Clusters.Cluster cluster) => surprisePerSlack * (Math.Max(cluster.Value, 0) + (tuning.SurpriseOfDistance * distance));
 
     private bool Agrees(int detector) => difference.RootAt(detector) is var root
         && (root < 0 || ((difference[root].Label == 0 || part.HasManyClasses) && Math.Abs(difference[root].Value) <= tuning.Tolerance));

@@ -3,9 +3,6 @@ namespace Frontier.Stopping;
 /// <summary>The fitted constants of the <see cref="StoppingRule"/>, which <c>benchmarks/fit_rule.py</c> fits again. Weights are in nats.</summary>
 internal sealed record Tuning
 {
-    /// <summary>How much further than its slack a path may fall behind the best one during a sweep.</summary>
-    public double Dip { get; init; } = 2.25;
-
     /// <summary>A sweep has seen the paths whose slack is within this share of its reach.</summary>
     public double SeenShare { get; init; } = 0.5;
 
@@ -13,16 +10,16 @@ internal sealed record Tuning
     public double PerLogSlack { get; init; } = 1.8;
 
     /// <summary>The confirmation that it needs for each nat by which the model's noise makes that slack improbable.</summary>
-    public double PerSurprise { get; init; } = 0.3;
+    public double PerSurprise { get; init; } = 0.15;
 
     /// <summary>The confirmation that a place loses with each guided sweep that fails to find it.</summary>
-    public double Setback { get; init; } = 3;
+    public double Setback { get; init; } = 5;
 
     /// <summary>What a guided sweep confirms, over a blind one of the same Δ.</summary>
     public double GuidedWorth { get; init; } = 1.8;
 
     /// <summary>Where the cap narrowed a sweep in places, the share of that loss that counts against it everywhere.</summary>
-    public double Narrowing { get; init; } = 0.2;
+    public double Narrowing { get; init; } = 0.4;
 
     /// <summary>Two explanations of one place agree if they are of one class, and weigh within this of each other.</summary>
     public double Tolerance { get; init; } = 3;
@@ -33,11 +30,8 @@ internal sealed record Tuning
     /// <inheritdoc cref="TieReach"/>
     public double PerGap { get; init; } = 1.5;
 
-    /// <summary>The columns that the best-first search may try for a cluster whose slack is no surprise.</summary>
-    public double SearchWork { get; init; } = 30;
-
-    /// <summary>The factor on the surprise by which that grows.</summary>
-    public double Rarity { get; init; } = 2;
+    /// <summary>The columns that the best-first search may try for a cluster that is no surprise, and whose slack is one error's weight.</summary>
+    public double SearchWork { get; init; } = 110;
 
     /// <summary>The search's charge for each quiet detector that a path has lit, in weights of a typical error.</summary>
     public double LitCharge { get; init; } = 1;
@@ -54,15 +48,21 @@ internal sealed record Tuning
     /// <summary>The share of Kraft's bound on the number of paths that lead across a graph.</summary>
     public double PathEntropy { get; init; } = 0.8;
 
-    /// <summary>The surprise that a doubt of cluster growth adds to a shot, for each nat of the shortest logical error.</summary>
-    public double DoubtSurprise { get; init; } = 0.2;
+    /// <summary>The share of W that adds to the slack in a cluster's surprise.</summary>
+    public double SurpriseOfDistance { get; init; } = 0.2;
 
     /// <summary>A cluster hides a better class with log odds of -(level + per margin × its margin + per distance × (W - twice its weight)).</summary>
-    public double RiskLevel { get; init; } = 7;
+    public double RiskLevel { get; init; } = 6;
 
     /// <inheritdoc cref="RiskLevel"/>
-    public double RiskPerMargin { get; init; } = 0.3;
+    public double RiskPerMargin { get; init; } = 0.2;
 
     /// <inheritdoc cref="RiskLevel"/>
     public double RiskPerDistance { get; init; } = 0.2;
+
+    /// <summary>A rival loses more of its mass to pruning than the best class: this share of its gap, where that is as large as the reach.</summary>
+    public double RiskOfPruning { get; init; } = 0.35;
+
+    /// <summary>Where cluster growth has found a rival near, the odds that one lies just beyond the reach.</summary>
+    public double RiskOfDoubt { get; init; } = 0.25;
 }

@@ -68,6 +68,18 @@ public class GuidedSweepsTests
     }
 
     [Fact]
+    public void Alpha_and_directions_steer_them()
+    {
+        var random = new Random(4);
+        TestModel model = Wide(random, 0.07);
+        byte[] shot = model.Shot(model.Effect(model.Sample(random)).Syndrome);
+        DecoderOptions[] options = [new(), new() { Alpha = 0.5 }, new() { Directions = Directions.Forward }, new() { Directions = Directions.Backward }];
+        Analysis[] results = [.. options.Select(own => new Decoder(model.Build(), own).Analyze(shot))];
+        Assert.All(results, result => Assert.True(result.Rung > 5));
+        Assert.Equal(4, results.DistinctBy(result => result.Transitions).Count());
+    }
+
+    [Fact]
     public void A_result_does_not_depend_on_the_shots_before()
     {
         var random = new Random(4);

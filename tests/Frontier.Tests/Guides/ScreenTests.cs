@@ -17,16 +17,21 @@ public class ScreenTests
         var split = new SplitModel(model.Build(), null, split: false);
         Part part = split.Parts[0];
         Assert.True(Screen.Pays(part));
-        var climber = new GuidedClimber(part, new GuidedRungs(part, new Schedule(), [], 0), folds: true, new Meter());
+        var climber = new GuidedSweeps(part, 0.8, folds: true, new Meter());
+        Rung[] rungs = [.. new Ladder(part, new Schedule(), 0).Rungs.Where(rung => rung.IsGuided).Take(8)];
         var plan = new DetectorPlan(part, new StepList(part, [.. Enumerable.Range(0, 300)]), 0.75);
         DetectorSweep blind = DetectorSweep.Create(plan.Words, new Meter());
         int worse = 0;
         for (int shot = 0; shot < 40; shot++)
         {
-            (List<int> fired, PartResult result, Problem problem, SweepResult wide) = ([], new(), new(0), new());
+            (List<int> fired, PartResult result, SweepResult latest, SweepResult wide) = ([], new(), new(), new());
             part.Apply([.. model.Sample(random).Select(error => split.ColumnOfError[error])], fired);
-            problem.Start(result);
-            climber.Climb([.. fired], [], [], problem, new SweepResult(), result);
+            climber.Start([], []);
+            foreach (Rung rung in rungs)
+            {
+                climber.Sweep([.. fired], result.Classes, rung, isDisputed: false, latest);
+                result.Classes.Unite(latest.Classes);
+            }
             blind.Run(plan, [.. fired], new Pruning(12, 2000), wide);
             worse += result.Classes[0].LogMass < wide.LogMass - 2 ? 1 : 0;
             part.Apply(result.Classes.Correction(0), fired);
