@@ -15,14 +15,14 @@ def repetition(length, p):
 
 
 def test_a_deep_gap_is_measured_and_binned(tmp_path):
-    text, gap = repetition(11, 0.01), 9 * math.log(99)
-    shot = np.eye(10, dtype=np.uint8)[:1]
+    text, gap = repetition(21, 0.1), 19 * math.log(9)
+    shot = np.eye(20, dtype=np.uint8)[:1]
     assert fd.Decoder.from_detector_error_model(text).analyze(shot[0]).gap_is_bound
     result = fd.Decoder.from_detector_error_model(text, gap_depth=45).analyze_batch(shot)
     assert (result.gap[0], result.gap_is_bound[0]) == (pytest.approx(gap), False)
-    assert fd.diagnostics.gap_counts(result, [[1]], depth=45)["right_gap=41"] == 1
+    assert fd.diagnostics.gap_counts(result, [[1]], depth=45)["right_gap=41.5"] == 1
     arguments = "--dem", save(tmp_path / "m.dem", text), "--gap_depth", 45, "--out", tmp_path / "out"
-    table = succeed("predict", *arguments, "--out_confidence", "-", stdin=b"\1\0").decode()
+    table = succeed("predict", *arguments, "--out_confidence", "-", stdin=b"\1\0\0").decode()
     assert float(table.splitlines()[1].split(",")[2]) == pytest.approx(gap)
 
 

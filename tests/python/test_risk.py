@@ -23,8 +23,8 @@ def test_a_settled_gap_of_a_random_model_is_true(depth, options):
         ]
         decoder = fd.Decoder.from_detector_error_model(to_dem(errors), gap_depth=depth, **options)
         for syndrome, masses in brute_force([[error] for error in errors]).items():
-            result, (best, second, *_) = decoder.analyze(to_bits(syndrome, 6)), [*sorted(masses.values())[::-1], 1e-320]
-            gap, wrong = math.log(best) - math.log(second), 1 - masses[to_mask(result.prediction)] / sum(masses.values())
+            result, (best, second, *_) = decoder.analyze(to_bits(syndrome, 6)), [*sorted(masses.values())[::-1], 0]
+            gap, wrong = math.log(best / second) if second else math.inf, 1 - masses[to_mask(result.prediction)] / sum(masses.values())
             assert result.risk >= 0.8 * wrong - 1e-9, seed
             if result.settled:
                 assert result.gap <= gap + 0.5 if result.gap_is_bound else result.gap == pytest.approx(gap, abs=0.5), seed
@@ -39,9 +39,9 @@ def test_a_bound_holds_where_many_light_paths_add_up(stim):
     model = stim.DetectorErrorModel("\n".join(lines))
     shots = model.compile_sampler(seed=0).sample(300)[0]
     exact = fd.Decoder.from_detector_error_model(model, preset="exact").analyze_batch(shots)
-    for options in ({}, {"gap_depth": 8}):
+    for options, tolerance in (({}, 1), ({"gap_depth": 8}, 0.2)):
         result = fd.Decoder.from_detector_error_model(model, **options).analyze_batch(shots)
-        assert (result.gap <= exact.gap + 0.5)[result.gap_is_bound].all()
+        assert (result.gap <= exact.gap + tolerance)[result.gap_is_bound].all()
     assert result.settled.mean() > 0.8
 
 

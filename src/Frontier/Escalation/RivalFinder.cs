@@ -12,10 +12,10 @@ namespace Frontier.Escalation;
 internal sealed class RivalFinder(ClimbPlan plan, Climber climber, Meter meter)
 {
     /// <summary>The most columns that a search tries, for each place in the longest list. That is about what the widest sweep costs.</summary>
-    private const int WorkPerCap = 512;
+    private const int WorkPerCap = 1024;
 
     /// <summary>A search that finds a rival nearly always does so within one part in so many of that. The rest is for proofs.</summary>
-    private const int Hopeful = 16;
+    private const int Hopeful = 32;
 
     /// <summary>A shorter search is spent on setting it up.</summary>
     private const int LeastWork = 2048;
@@ -79,7 +79,7 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, Meter meter)
         {
             climber.Rule.Group(fired, current.AsSpan());
             search.Start(climber.Weights, litCharge);
-            search.Seed(fired, climber.Rule.Clusters, climber.Rule.Shares, isDeep ? -1 : (float)(tuning.SeenShare * Usual.Floor));
+            search.Seed(fired, climber.Rule.Clusters, climber.Rule.Shares, isDeep ? -1 : (float)tuning.Tolerance);
             (search.Margin, improves) = (margin, false);
             while (!improves && search.TryNext(change))
             {

@@ -16,7 +16,7 @@ internal sealed unsafe class LogicalSearch
     private const int QuickWork = 12, QuickTries = 2;
 
     /// <summary>The same for a user who asks.</summary>
-    private const int ThoroughWork = 2000, ThoroughTries = 150;
+    private const int ThoroughWork = 2000, ThoroughTries = 800;
 
     /// <summary>The most work of a best-first search, which bounds its memory.</summary>
     private const int MostWork = 1 << 25;
@@ -25,10 +25,16 @@ internal sealed unsafe class LogicalSearch
     private const int Neighbourhood = 256;
 
     /// <summary>The iterations of belief propagation, and the likeliest columns that the elimination takes for each detector.</summary>
-    private const int Iterations = 6, ColumnsPerDetector = 4;
+    private const int Iterations = 20, ColumnsPerDetector = 4;
 
     /// <summary>The weight that each error gets where they are counted.</summary>
     private const float UnitWeight = 4;
+
+    /// <summary>A long search walks from one logical error to the next for so many steps. It keeps about this share of the columns at each.</summary>
+    private const int Walk = 40;
+
+    /// <inheritdoc cref="Walk"/>
+    private const double Kept = 0.3;
 
     private readonly Part part;
     private readonly float[] weights;
@@ -36,8 +42,8 @@ internal sealed unsafe class LogicalSearch
     private readonly int[] labelled;
     private readonly List<int> columns = [];
     private Draws draws;
-    private int[] best = [];
-    private float bestWeight = Part.Impossible;
+    private int[] best = [], latest = [];
+    private float bestWeight = Part.Impossible, latestWeight;
 
     private LogicalSearch(Part part, float[] weights, ulong seed, Meter meter)
     {
@@ -61,16 +67,10 @@ internal sealed unsafe class LogicalSearch
         {
             return best;
         }
-        int size = Neighbourhood;
-        for (; tries > 0 || (best.Length == 0 && size < Math.Min(2L * part.NumDetectors, mostDetectors)); tries--, size *= best.Length == 0 && size < 2 * part.NumDetectors ? 2 : 1)
+        for (int size = Neighbourhood, turn = 0; turn < tries || (best.Length == 0 && size < Math.Min(2L * part.NumDetectors, mostDetectors)); turn++)
         {
-            int first = Draw();
-            ulong label = part.Labels[first];
-            for (int skip = (int)(draws.Next() * ulong.PopCount(label)); skip > 0; skip--)
-            {
-                label &= label - 1;
-            }
-            Decode(first, label & (0 - label), size);
+            Step(size, isFresh: tries <= QuickTries || turn % Walk == 0 || latest.Length < 2);
+            size *= best.Length == 0 && size < 2 * part.NumDetectors ? 2 : 1;
         }
         for (ulong bits = labelled.Aggregate(0UL, (all, column) => all | part.Labels[column]); bits != 0 && best.Length == 0 && mostDetectors == int.MaxValue; bits &= bits - 1)
         {
@@ -112,10 +112,25 @@ internal sealed unsafe class LogicalSearch
         return false;
     }
 
-    /// <summary>Runs BP+OSD on so many detectors around a column, which is taken to have occurred.</summary>
-    private void Decode(int first, ulong bit, int size)
+    /// <summary>Completes one column to a logical error, or else some columns of the latest one without another of them.</summary>
+    private void Step(int size, bool isFresh)
     {
-        List<int> near = [.. part.Detectors[first]];
+        int[] from = isFresh ? [Draw()] : [.. latest.OrderBy(_ => draws.Next())];
+        ulong label = part.LabelOf(from);
+        for (int skip = (int)(draws.Next() * ulong.PopCount(label)); skip > 0; skip--)
+        {
+            label &= label - 1;
+        }
+        // Now and then a step may add a column.
+        (latest, latestWeight) = isFresh ? ([], Part.Impossible) : (latest, latestWeight + (UnitWeight * (float)draws.Next() * 1.5f));
+        Decode(from[..Math.Max((int)(from.Length * Kept * (0.5 + draws.Next())), 1)], isFresh ? -1 : from[^1], label & (0 - label), size);
+        latestWeight = latest.Sum(column => weights[column]);
+    }
+
+    /// <summary>Runs BP+OSD on so many detectors around some columns, which are taken to have occurred. Another one is barred.</summary>
+    private void Decode(int[] forced, int barred, ulong bit, int size)
+    {
+        List<int> near = [.. forced.SelectMany(column => part.Detectors[column].ToArray()).Distinct()];
         HashSet<int> isNear = [.. near];
         for (int i = 0; i < near.Count && near.Count < size; i++)
         {
@@ -128,12 +143,12 @@ internal sealed unsafe class LogicalSearch
             }
         }
         near.Sort();
-        List<int> within = part.Detectors[first].IsEmpty ? [first] : [];
+        List<int> within = [.. forced.Where(column => part.Detectors[column].IsEmpty)];
         foreach (int detector in near)
         {
             foreach (int column in part.Rows[detector])
             {
-                if (part.Detectors[column][0] == detector && weights[column] < Part.Impossible && Array.TrueForAll(part.Detectors[column].ToArray(), isNear.Contains))
+                if (part.Detectors[column][0] == detector && column != barred && weights[column] < Part.Impossible && Array.TrueForAll(part.Detectors[column].ToArray(), isNear.Contains))
                 {
                     within.Add(column);
                 }
@@ -143,7 +158,7 @@ internal sealed unsafe class LogicalSearch
         var (graph, beliefs) = (new ShotGraph(pinned), new Beliefs(meter));
         int[] nodes = [.. Enumerable.Range(0, within.Count)], keys = new int[within.Count];
         graph.Build(nodes, [near.Count]);
-        beliefs.Run(graph, [.. within.Select(column => column == first ? LogOdds.Surest : LogOdds.OfOdds(Math.Exp(-weights[column])))], Iterations, (ulong)(draws.Next() * int.MaxValue));
+        beliefs.Run(graph, [.. within.Select(column => forced.Contains(column) ? LogOdds.Surest : LogOdds.OfOdds(Math.Exp(-weights[column])))], Iterations, (ulong)(draws.Next() * int.MaxValue));
         for (int variant = 0; variant < Beliefs.Variants; variant++)
         {
             for (int node = 0; node < nodes.Length; node++)
@@ -199,6 +214,10 @@ internal sealed unsafe class LogicalSearch
     private void Offer()
     {
         float weight = columns.Sum(column => weights[column]);
+        if (weight < latestWeight && part.LabelOf(columns.AsSpan()) != 0)
+        {
+            (latest, latestWeight) = ([.. columns], weight);
+        }
         if (weight < bestWeight && part.LabelOf(columns.AsSpan()) != 0)
         {
             (best, bestWeight) = ([.. columns.Order()], weight);

@@ -136,22 +136,21 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     /// <param name="typicalWeight">That of an error. A chain that hides from the sweeps has links that earn nothing, and so about that much slack.</param>
     public Verdict Judge(int horizon, double typicalWeight)
     {
-        (double work, double risk, double mostSlack, bool isSeen, bool isSettled) = (0, 0, 0, true, true);
+        (double work, double risk, double mostSlack, bool isSettled) = (0, distance > 0 ? Math.Exp(-distance) : 0, 0, true);
         for (int i = 0; i < own.Count; i++)
         {
             if (own.IsRoot(i) && own[i] is var cluster && cluster.First <= horizon)
             {
                 double links = cluster.Value / typicalWeight;
                 // Such a cluster comes once in so many, so its search costs little on average, however long it is.
-                work += SeenBeyond(cluster) < 0 ? tuning.SearchWork * links * links * links * Math.Exp(Math.Min(SurpriseOf(cluster), 40)) : 0;
-                isSeen &= SeenBeyond(cluster) >= 0;
+                work += cluster.Value > tuning.Tolerance ? tuning.SearchWork * links * links * links * Math.Exp(Math.Min(SurpriseOf(cluster), 40)) : 0;
                 mostSlack = Math.Max(mostSlack, cluster.Value);
                 isSettled &= SeenBeyond(cluster) >= Math.Min(caution, 0) || cluster.Evidence.Confirmation > 0;
                 double logOdds = tuning.RiskLevel + (tuning.RiskPerMargin * MarginOf(cluster)) + (tuning.RiskPerDistance * Math.Max(distance - (2 * cluster.Weight), 0));
                 risk += Math.Max(links, 1) * Math.Exp(-logOdds);
             }
         }
-        return new Verdict(work, !isSeen && 2 * Shares.Total < distance, mostSlack, risk, isSettled);
+        return new Verdict(work, mostSlack > tuning.Tolerance && 2 * Shares.Total < distance, mostSlack, risk, isSettled);
     }
 
     /// <summary>The probability of the rivals' corrections that sweeps of some reach have pruned.</summary>
@@ -262,8 +261,8 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
 internal readonly record struct Witness(double Reach, bool IsGuided, bool IsIndependent);
 
 /// <summary>What the sweeps leave open about a correction.</summary>
-/// <param name="Work">The columns that a <see cref="BestFirstSearch"/> may try: 0 where the sweeps have seen every lighter rival.</param>
-/// <param name="MayBeLight">Whether a rival that they have not seen may weigh under W / 2. The code must correct that at any cost.</param>
+/// <param name="Work">The columns that a <see cref="BestFirstSearch"/> may try: 0 where no cluster has slack to speak of.</param>
+/// <param name="MayBeLight">Whether a lighter rival may weigh under W / 2. The code must correct that at any cost.</param>
 /// <param name="MostSlack">That of the cluster that has most.</param>
 /// <param name="Risk">The estimated probability that a likelier class was missed.</param>
 /// <param name="IsSettled">False where some cluster rests on one sweep that was too narrow for it.</param>
