@@ -60,6 +60,11 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, Meter meter)
             climber.WidestDelta = Math.Max(climber.WidestDelta, delta);
             var pruning = new Pruning(delta, depth > 0 ? plan.Schedule.MostCap : Math.Min(Math.Max(cap, Ladder.LeastCap), plan.Schedule.MostCap));
             climber.Try(fired, new Rung(plan.Schedule.IsBackward(0), pruning), result);
+            change.Clear();
+            change.AddRange(result.Classes.Correction(0));
+            change.Sort();
+            Keep();
+            label = result.Classes[0].Label;
             isMissed = IsMissed(result.Classes, label, margin);
         }
         result.IsSettled = (result.IsSettled || (search.IsExhausted && depth == 0)) && !(isMissed && depth > 0);
@@ -102,12 +107,18 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, Meter meter)
         }
     }
 
-    /// <summary>Makes a correction of the change, keeps it if it is the lightest of its class, and returns its log mass.</summary>
+    /// <summary>Makes a correction of the change, and offers that to <see cref="Keep"/>.</summary>
     private double Offer()
     {
         change.AddRange(current);
         IndexLists.CancelPairs(change);
         search.Work -= change.Count;
+        return Keep();
+    }
+
+    /// <summary>Keeps the correction that the change now holds if it is the lightest of its class, and returns its log mass.</summary>
+    private double Keep()
+    {
         (ulong label, double logMass) = (plan.Part.LabelOf(change.AsSpan()), climber.LogMassOf(change.AsSpan()));
         if (logMass > found.LogMassOf(label))
         {
