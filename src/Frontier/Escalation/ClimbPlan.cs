@@ -18,7 +18,6 @@ internal sealed class ClimbPlan
     {
         (Part, Schedule, Ladder, Weights, Positions, Slices, Horizon) = (part, schedule, ladder, weights, positions, slices, horizon);
         Noise = Noise.Of(part, weights);
-        SurprisePerSlack = Noise.SurprisePerSlack;
         Lightest = LogicalSearch.Lightest(part, weights, isGraph);
     }
 
@@ -37,9 +36,6 @@ internal sealed class ClimbPlan
     public int Horizon { get; }
 
     public Noise Noise { get; }
-
-    /// <inheritdoc cref="Noise.SurprisePerSlack"/>
-    public double SurprisePerSlack { get; }
 
     /// <summary>The columns of the lightest logical error that was found, or none.</summary>
     public int[] Lightest { get; }

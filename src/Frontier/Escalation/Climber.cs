@@ -56,10 +56,9 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
     public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, int numErased, PartResult result)
     {
         Noise noise = priors.IsEmpty ? plan.Noise : plan.Noise.With(plan.Part, priors, Weights);
-        double surprisePerSlack = priors.IsEmpty ? plan.SurprisePerSlack : noise.SurprisePerSlack;
         // As many erasures as the distance may be a logical error by themselves.
         double distance = numErased >= plan.Lightest.Length ? 0 : plan.WeighLightest(Weights);
-        Rule.Start(fired, Weights, distance, surprisePerSlack, plan.Schedule.Caution);
+        Rule.Start(fired, Weights, distance, noise, plan.Schedule.Caution);
         int first = plan.Ladder.Start(fired.Length, numErased);
         whole.Start(first, result);
         (whole.Stretch, isGrouped, WidestDelta) = (new Stretch(0, steps), true, 0);
@@ -207,7 +206,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
         {
             Rule.Group(fired, whole.Classes.Correction(0));
         }
-        Verdict verdict = Rule.Judge(plan.Horizon, noise.TypicalWeight);
+        Verdict verdict = Rule.Judge(plan.Horizon);
         (result.Risk, result.IsSettled) = (plan.Part.HasObservables ? verdict.Risk : 0, verdict.IsSettled && result.Status == ShotStatus.Ok);
         // Where clusters percolate, a rival may be the sum of one in each slice of the sweep.
         double spread = noise.Branching * Math.Log(Math.Max(plan.Slices, 1));

@@ -55,7 +55,7 @@ internal sealed unsafe class LogicalSearch
 
     /// <summary>The lightest that a short search finds, or none.</summary>
     public static int[] Lightest(Part part, float[] weights, bool isGraph) =>
-        new LogicalSearch(part, weights, 0, new Meter()).Run(QuickWork, isGraph ? 0 : QuickTries, 16 * Neighbourhood);
+        new LogicalSearch(part, weights, 0, new Meter()).Run(QuickWork, isGraph ? 0 : part.NumColumns < 8 * Neighbourhood ? 1 : QuickTries, 16 * Neighbourhood);
 
     /// <summary>The fewest columns of positive probability that a long search finds. There are none only if no logical error exists.</summary>
     public static int[] Fewest(Part part, ulong seed, Meter meter) =>

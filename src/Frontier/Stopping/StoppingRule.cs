@@ -20,11 +20,14 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     /// <summary>Rival classes beyond these are not looked at.</summary>
     private const int MostRivals = 8;
 
+    /// <summary>The most that the cube of a cluster's slack counts, and the most errors that W does: a longer one is seldom the lightest.</summary>
+    private const double MostLinks = 12;
+
     private readonly Clusters own = new(part, positions), difference = new(part, positions);
     private readonly byte[] sides = new byte[part.NumColumns];
     private readonly Evidence[] evidence = new Evidence[part.NumDetectors];
     private float[] weights = [];
-    private double distance, surprisePerSlack, caution;
+    private double distance, surprisePerSlack, typicalWeight, caution;
 
     public DualBound Shares { get; } = new(part);
 
@@ -35,11 +38,12 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     /// <param name="fired">Its detectors.</param>
     /// <param name="weights">Each column's -log odds, none negative.</param>
     /// <param name="distance">The weight of the lightest logical error, W.</param>
-    /// <param name="surprisePerSlack">See <see cref="Noise.SurprisePerSlack"/>.</param>
+    /// <param name="noise">The shot's.</param>
     /// <param name="caution">The margin that every cluster must have.</param>
-    public void Start(ReadOnlySpan<int> fired, float[] weights, double distance, double surprisePerSlack, double caution)
+    public void Start(ReadOnlySpan<int> fired, float[] weights, double distance, in Noise noise, double caution)
     {
-        (this.weights, this.distance, this.surprisePerSlack, this.caution) = (weights, distance, surprisePerSlack, caution);
+        (this.weights, this.distance, this.caution) = (weights, distance, caution);
+        (surprisePerSlack, typicalWeight) = (noise.SurprisePerSlack, noise.TypicalWeight);
         Shares.Compute(fired, weights);
         foreach (int detector in fired)
         {
@@ -132,18 +136,17 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     }
 
     /// <summary>Sums up the clusters last grouped that begin by some position.</summary>
-    /// <param name="horizon">The position.</param>
-    /// <param name="typicalWeight">That of an error. A chain that hides from the sweeps has links that earn nothing, and so about that much slack.</param>
-    public Verdict Judge(int horizon, double typicalWeight)
+    public Verdict Judge(int horizon)
     {
         (double work, double risk, double mostSlack, bool isSettled) = (0, distance > 0 ? Math.Exp(-distance) : 0, 0, true);
         for (int i = 0; i < own.Count; i++)
         {
             if (own.IsRoot(i) && own[i] is var cluster && cluster.First <= horizon)
             {
+                // A chain that hides from the sweeps has links that earn nothing, each with about an error's weight of slack.
                 double links = cluster.Value / typicalWeight;
                 // Such a cluster comes once in so many, so its search costs little on average, however long it is.
-                work += cluster.Value > tuning.Tolerance ? tuning.SearchWork * links * links * links * Math.Exp(Math.Min(SurpriseOf(cluster), 40)) : 0;
+                work += cluster.Value > tuning.Tolerance ? tuning.SearchWork * Math.Min(links * links * links, MostLinks) * Math.Exp(Math.Min(SurpriseOf(cluster), 40)) : 0;
                 mostSlack = Math.Max(mostSlack, cluster.Value);
                 isSettled &= SeenBeyond(cluster) >= Math.Min(caution, 0) || cluster.Evidence.Confirmation > 0;
                 double logOdds = tuning.RiskLevel + (tuning.RiskPerMargin * MarginOf(cluster)) + (tuning.RiskPerDistance * Math.Max(distance - (2 * cluster.Weight), 0));
@@ -177,7 +180,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     }
 
     /// <summary>How improbable the noise makes a cluster's slack, and how rarely the code fails: a rare miss matters only beside a low rate.</summary>
-    private double SurpriseOf(in Clusters.Cluster cluster) => surprisePerSlack * (Math.Max(cluster.Value, 0) + (tuning.SurpriseOfDistance * distance));
+    private double SurpriseOf(in Clusters.Cluster cluster) => surprisePerSlack * (Math.Max(cluster.Value, 0) + (tuning.SurpriseOfDistance * Math.Min(distance, MostLinks * typicalWeight)));
 
     private bool Agrees(int detector) => difference.RootAt(detector) is var root
         && (root < 0 || ((difference[root].Label == 0 || part.HasManyClasses) && Math.Abs(difference[root].Value) <= tuning.Tolerance));

@@ -31,7 +31,7 @@ internal sealed record Tuning
     public double PerGap { get; init; } = 1.5;
 
     /// <summary>The columns that the best-first search may try for a cluster that is no surprise, and whose slack is one error's weight.</summary>
-    public double SearchWork { get; init; } = 110;
+    public double SearchWork { get; init; } = 85;
 
     /// <summary>The search's charge for each quiet detector that a path has lit, in weights of a typical error.</summary>
     public double LitCharge { get; init; } = 1;

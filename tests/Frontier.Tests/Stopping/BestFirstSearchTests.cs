@@ -16,7 +16,7 @@ public class BestFirstSearchTests
         List<int> correction = [.. Enumerable.Range(0, part.NumColumns).Where(column => !part.Detectors[column].IsEmpty && random.Next(3) == 0)], fired = [], change = [];
         part.Apply(correction.AsSpan(), fired);
         var (rule, search) = (new StoppingRule(part, new int[part.NumColumns], new Tuning()), new BestFirstSearch(part, new Meter()));
-        rule.Start(fired.AsSpan(), weights, 0, 0, 0);
+        rule.Start(fired.AsSpan(), weights, 0, Noise.Of(part, weights), 0);
         for (bool improves = true; improves;)
         {
             rule.Group(fired.AsSpan(), correction.AsSpan());
