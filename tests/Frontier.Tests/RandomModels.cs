@@ -66,6 +66,14 @@ internal static class RandomModels
             2 * size * size, 1, edges.Concat(twins).Concat(both).Select(error => error with { Probability = probability * (0.5 + random.NextDouble()) }));
     }
 
+    /// <summary>A square grid that closes on itself both ways, with an observable for each. A bit flip of the toric code is an edge of it.</summary>
+    public static TestModel Torus(Random random, int size, double probability) => TestModel.Independent(size * size, 2,
+        from node in Enumerable.Range(0, size * size)
+        from axis in Enumerable.Range(0, 2)
+        let stride = axis == 0 ? 1 : size
+        let wraps = node / stride % size == size - 1
+        select new Outcome(probability * (0.5 + random.NextDouble()), [node, wraps ? node - ((size - 1) * stride) : node + stride], wraps ? [axis] : []));
+
     /// <summary>Priors of any value for about a third of the factors, each of which still sums to at most 1.</summary>
     public static Dictionary<int, double> Priors(Random random, TestModel model)
     {

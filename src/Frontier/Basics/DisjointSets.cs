@@ -15,6 +15,14 @@ internal readonly ref struct DisjointSets
         }
     }
 
+    /// <summary>Goes on with sets that were made earlier.</summary>
+    public static DisjointSets Over(Span<int> parents) => new() { Parents = parents };
+
+    private Span<int> Parents
+    {
+        init => parents = value;
+    }
+
     public int Find(int item)
     {
         while (parents[item] != item)

@@ -58,6 +58,8 @@ internal sealed class CompiledModel
     public string Describe(string preset)
     {
         string[] orders = [.. Plans.Select(plan => plan.OrderName).Distinct().DefaultIfEmpty("none")];
+        IEnumerable<string> stages = Plans.CountBy(plan => plan.Stages)
+            .Select(kind => $"stages{(kind.Value < Plans.Length ? $" of {kind.Value} of the parts" : "")}: {kind.Key}");
         return FormattableString.Invariant($"""
             detectors: {NumDetectors}
             observables: {NumObservables}
@@ -68,6 +70,7 @@ internal sealed class CompiledModel
             frontier width: {Plans.Select(plan => plan.Width).DefaultIfEmpty().Max()}
             order: {string.Join(", ", orders)}
             vector width: {Lanes.VectorBits}
+            {string.Join('\n', stages.DefaultIfEmpty("stages: none"))}
 
             """);
     }

@@ -26,7 +26,7 @@ internal sealed class Posterior
         Convolution classes = shot.Convolution;
         for (int group = 0; shot.HasAnswer && group < shot.Split.Groups.Count; group++)
         {
-            classes.Run(shot.Split.Groups[group]);
+            shot.Convolve(shot.Split.Groups[group]);
             double logTotal = 0;
             for (int i = 1; i < classes.Count; i++)
             {

@@ -58,7 +58,7 @@ internal sealed class ShotConfidence(SolvedShot shot)
             }
             if (inDoubt > 1)
             {
-                shot.Convolution.Run(groups[group]);
+                shot.Convolve(groups[group]);
                 own = shot.Convolution.LogMass(0) - shot.Convolution.LogMass(1);
             }
             ratio = own < ratio ? own : ratio;
@@ -91,7 +91,7 @@ internal sealed class ShotConfidence(SolvedShot shot)
             }
             if (inDoubt > 1)
             {
-                shot.Convolution.Run(groups[group]);
+                shot.Convolve(groups[group]);
                 rivals = shot.Convolution.Rivals;
             }
             risk += (1 - risk) * rivals / (1 + rivals);

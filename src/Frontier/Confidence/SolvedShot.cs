@@ -23,7 +23,7 @@ internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exac
     /// <summary>Where the parts are those of a reduced model, the way back.</summary>
     public Gauge.Shot? Gauge { get; init; }
 
-    public Convolution Convolution { get; } = new(parts, exactMemory, meter);
+    public Convolution Convolution { get; } = new(exactMemory, meter);
 
     public ShotStatus Status { get; set; }
 
@@ -74,6 +74,23 @@ internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exac
         }
     }
 
+    /// <summary>Fills the <see cref="Convolution"/> with a group of parts that each have a class.</summary>
+    public void Convolve(ReadOnlySpan<int> group)
+    {
+        Convolution.Start();
+        // Parts of one class go first, while there is only one class to extend.
+        for (int pass = 0; pass < 2; pass++)
+        {
+            foreach (int part in group)
+            {
+                if ((parts[part].Result.Classes.Count == 1) == (pass == 0))
+                {
+                    Convolution.Take(part, parts[part].Result.Classes);
+                }
+            }
+        }
+    }
+
     /// <summary>Appends what one class of a part flips, by parity: an observable may be listed several times.</summary>
     public void AddObservables(int part, int index, List<int> observables)
     {
@@ -106,7 +123,7 @@ internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exac
             }
             if (inDoubt > 1)
             {
-                Convolution.Run(members);
+                Convolve(members);
                 foreach ((int part, int index) in Convolution.ChoicesOf(0))
                 {
                     Parts[part].Choice = index;

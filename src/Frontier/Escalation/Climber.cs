@@ -63,6 +63,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
         whole.Start(first, result);
         (whole.Stretch, isGrouped, WidestDelta) = (new Stretch(0, steps), true, 0);
         latestBlind.Clear();
+        Begin(whole);
         Climb(fired, whole, result);
         if (whole.Classes.Count == 0)
         {
@@ -89,6 +90,11 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
         SweepBlind(fired, whole, new Rung(plan.Schedule.IsBackward(turn), pruning), latest);
 
     protected abstract void SweepBlind(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest);
+
+    /// <summary>Lets the whole problem start from what is known of it.</summary>
+    protected virtual void Begin(Problem whole)
+    {
+    }
 
     /// <summary>Finds some correction by elimination over GF(2), if it can one near an attempt that misses a few detectors.</summary>
     protected abstract ParityVerdict Eliminate(ReadOnlySpan<int> fired, ReadOnlySpan<int> attempt, List<int> correction);
@@ -209,7 +215,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
         Verdict verdict = Rule.Judge(plan.Horizon);
         (result.Risk, result.IsSettled) = (plan.Part.HasObservables ? verdict.Risk : 0, verdict.IsSettled && result.Status == ShotStatus.Ok);
         // Where clusters percolate, a rival may be the sum of one in each slice of the sweep.
-        double spread = noise.Branching * Math.Log(Math.Max(plan.Slices, 1));
+        double spread = noise.Branching * Math.Log(Math.Max(plan.Slices * whole.Stretch.Length / steps, 1));
         double reach = Math.Max(Math.Min(-Math.Log(verdict.Risk), whole.Reach - spread), 0), depth = plan.Part.HasObservables ? plan.Schedule.GapDepth ?? 0 : 0;
         long spent = meter.Transitions;
         if (depth > 0)

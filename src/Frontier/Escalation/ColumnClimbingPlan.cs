@@ -34,6 +34,9 @@ internal sealed class ColumnClimbingPlan : IPartPlan
 
     public string OrderName { get; }
 
+    public string Stages => "sweeps, one error at a time. No faster stage takes " + (part.FactorStarts is not null ? "errors that exclude each other"
+        : part.NumDetectors == 0 ? "a part without detectors" : "odds below 1e-40, or an error of more than 63 detectors");
+
     public IPartSolver CreateSolver(Meter meter) => new Solver(this, meter);
 
     /// <summary>The bounds of the stopping rule need weights that are not negative.</summary>

@@ -44,6 +44,8 @@ internal sealed class CommitteePlan : IPartPlan
 
     public string OrderName => !rules.KeepsOrder ? "deadline" : "given";
 
+    public string Stages => "the paper's sweep, one error at a time. The preset takes no faster stage";
+
     public IPartSolver CreateSolver(Meter meter) => new Solver(this, meter);
 
     private sealed class Solver(CommitteePlan plan, Meter meter) : IPartSolver

@@ -1,6 +1,7 @@
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 using Frontier.Models;
+using Frontier.Regions;
 using Frontier.Sweeps;
 using Frontier.Sweeps.Detectors;
 
@@ -18,9 +19,13 @@ internal sealed class DetectorClimber : Climber
     private readonly EscalatingPlan plan;
     private readonly Part part;
     private readonly DetectorSweep forward, backward;
-    private readonly List<int> change = [];
-    private readonly bool[] marks;
+    private readonly List<int> change = [], regionColumns = [];
+    private readonly OpenSteps?[] open = new OpenSteps?[2];
+    private readonly bool[] isOpened = new bool[2];
     private readonly Problem[] pieces;
+
+    /// <summary>The region that the sweeps keep to, if any.</summary>
+    private Region? region;
 
     public DetectorClimber(EscalatingPlan plan, Meter meter)
         : base(plan.Climb, plan.Forward.Count, folds: true, meter)
@@ -29,7 +34,7 @@ internal sealed class DetectorClimber : Climber
         Plans = new ShotPlans(plan);
         forward = DetectorSweep.Create(Forward.Words, meter);
         backward = plan.Backward.Words == Forward.Words ? forward : DetectorSweep.Create(plan.Backward.Words, meter);
-        (marks, pieces) = (new bool[part.NumColumns], new Problem[plan.Ladder.FirstGuided]);
+        pieces = new Problem[plan.Ladder.FirstGuided];
     }
 
     /// <summary>It must hold the shot's priors.</summary>
@@ -43,15 +48,41 @@ internal sealed class DetectorClimber : Climber
 
     private DetectorPlan Forward => plan.Forward;
 
+    /// <summary>Decodes a region's syndrome within it, starting from its correction.</summary>
+    public void Solve(Region within, ReadOnlySpan<ColumnPrior> priors, PartResult result)
+    {
+        (region, isOpened[0], isOpened[1]) = (within, false, false);
+        try
+        {
+            Solve(within.Fired.AsSpan(), priors, 0, result);
+        }
+        finally
+        {
+            region = null;
+        }
+    }
+
     /// <summary>Masses are relative to no error at all.</summary>
     public override double LogMassOf(ReadOnlySpan<int> correction) => -WeightOf(correction);
 
     protected override void SweepBlind(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest)
     {
         DetectorPlan steps = Plans.Of(rung.Backward);
-        Stretch stretch = problem.Depth == 0 ? new Stretch(0, steps.Count) : StretchIn(steps.Steps, problem.Stretch, fired);
-        Watch? watch = Plans.Priors.IsEmpty && latest.Weighing is null ? plan.WatchOver(stretch, rung.Pruning) : null;
-        (rung.Backward ? backward : forward).Run(steps, fired, rung.Pruning, stretch, latest, watch);
+        DetectorSweep sweep = rung.Backward ? backward : forward;
+        sweep.Open = region is null ? null : OpenIn(rung.Backward);
+        Stretch stretch = sweep.Open?.Stretch ?? (problem.Depth == 0 ? new Stretch(0, steps.Count) : StretchIn(steps.Steps, problem.Stretch, fired));
+        Watch? watch = Plans.Priors.IsEmpty && latest.Weighing is null && region is null ? plan.WatchOver(stretch, rung.Pruning) : null;
+        sweep.Run(steps, fired, rung.Pruning, stretch, latest, watch);
+    }
+
+    protected override void Begin(Problem whole)
+    {
+        if (region is not null)
+        {
+            // It stands for its share of the part, wherever it lies in the order.
+            whole.Stretch = new Stretch(0, (int)((long)Forward.Count * region.Detectors.Length / part.NumDetectors));
+            AddIncumbent(whole.Classes, region.Correction.AsSpan());
+        }
     }
 
     /// <summary>Elimination is linear, so its solutions for the shot and for the last attempt differ only where that attempt failed.</summary>
@@ -70,17 +101,39 @@ internal sealed class DetectorClimber : Climber
         return ParityVerdict.Solved;
     }
 
-    protected override ReadOnlySpan<int> ColumnsOf(Problem problem) =>
-        problem.Depth == 0 ? [] : Forward.Steps.Columns.Between(problem.Stretch.First, problem.Stretch.End);
+    protected override ReadOnlySpan<int> ColumnsOf(Problem problem)
+    {
+        regionColumns.Clear();
+        foreach (int detector in region is null ? [] : region.Detectors)
+        {
+            regionColumns.AddRange(Forward.Steps.Columns.Between(Forward.Steps.BlockStarts[detector], Forward.Steps.Ends[detector] + 1));
+        }
+        return problem.Depth == 0 ? regionColumns.AsSpan() : Forward.Steps.Columns.Between(problem.Stretch.First, problem.Stretch.End);
+    }
 
     protected override bool TrySplit(ReadOnlySpan<int> fired, Problem problem, int rung, PartResult result)
     {
-        bool splits = CanSplit(problem);
+        bool splits = region is null && CanSplit(problem);
         if (splits)
         {
             Split(fired, problem, rung, result);
         }
         return splits;
+    }
+
+    /// <summary>Lists a known correction a little below its own mass, so that any sweep that finds the same one leads.</summary>
+    private void AddIncumbent(ClassList classes, ReadOnlySpan<int> correction) => classes.Set(part.LabelOf(correction), LogMassOf(correction) - 0.01, correction);
+
+    private OpenSteps OpenIn(bool isBackward)
+    {
+        int side = isBackward ? 1 : 0;
+        OpenSteps steps = open[side] ??= new OpenSteps((isBackward ? plan.Backward : plan.Forward).Steps);
+        if (!isOpened[side])
+        {
+            steps.Set(region!.Detectors);
+            isOpened[side] = true;
+        }
+        return steps;
     }
 
     /// <summary>Widens and joins the doubts, if they then leave enough of the problem out.</summary>
@@ -115,7 +168,10 @@ internal sealed class DetectorClimber : Climber
         ReadOnlySpan<int> best = problem.Classes.Correction(0);
         Rule.PlaceClusters(fired, problem.Places);
         problem.Members.Sort(problem.Places.AsSpan(), problem.Doubts.AsSpan());
-        problem.Patchwork.Clear();
+        RegionCombiner combiner = problem.Combiner ??= new RegionCombiner(part, Meter);
+        combiner.Clear();
+        problem.Columns.Clear();
+        double logMass = 0;
         problem.Overturned.Clear();
         for (int doubt = 0; doubt < problem.Doubts.Count; doubt++)
         {
@@ -123,22 +179,24 @@ internal sealed class DetectorClimber : Climber
             (piece.Stretch, piece.Rung, piece.Reach) = (stretch, rung, 0);
             piece.Classes.Clear();
             piece.Fired.Clear();
+            change.Clear();
             foreach (int i in problem.Members[doubt])
             {
                 if (i < best.Length)
                 {
-                    piece.Classes.Append(best[i]);
+                    change.Add(best[i]);
                 }
                 else
                 {
                     piece.Fired.Add(fired[i - best.Length]);
                 }
             }
-            (ulong label, double weight) = (part.LabelOf(piece.Classes.Pending), WeightOf(piece.Classes.Pending));
-            // A little below its own mass, so that any sweep that finds the same correction leads.
-            piece.Classes.Add(label, -weight - 0.01);
+            (ulong label, double weight) = (part.LabelOf(change.AsSpan()), WeightOf(change.AsSpan()));
+            AddIncumbent(piece.Classes, change.AsSpan());
             Climb(piece.Fired.AsSpan(), piece, result);
-            problem.Patchwork.AddPiece(piece.Classes);
+            combiner.AddPiece(piece.Classes, overlaps: false);
+            problem.Columns.AddRange(piece.Classes.Correction(0));
+            logMass += piece.Classes[0].LogMass;
             if (problem.Classes.Count > 1
                 && (piece.Classes[0].Label != label || WeightOf(piece.Classes.Correction(0)) < weight - plan.Schedule.Tuning.Tolerance))
             {
@@ -149,11 +207,12 @@ internal sealed class DetectorClimber : Climber
         {
             if (i < best.Length)
             {
-                problem.Patchwork.AddSettled(best[i], Weights[best[i]]);
+                problem.Columns.Add(best[i]);
+                logMass -= Weights[best[i]];
             }
         }
         KeepRivals(problem);
-        problem.Patchwork.Finish(part, marks, problem.Classes);
+        combiner.Finish(problem.Columns.AsSpan(), part.LabelOf(problem.Columns.AsSpan()), logMass, problem.Classes);
     }
 
     /// <summary>
@@ -163,11 +222,11 @@ internal sealed class DetectorClimber : Climber
     private void KeepRivals(Problem problem)
     {
         ClassList classes = problem.Classes;
-        for (int i = 1; i < Math.Min(classes.Count, Patchwork.MostClasses); i++)
+        for (int i = 1; i < Math.Min(classes.Count, RegionCombiner.MostClasses); i++)
         {
             if (Rule.DiffersOutside(classes.Correction(0), classes.Correction(i), problem.Overturned, change))
             {
-                problem.Patchwork.AddEarlierRival(change.AsSpan(), classes[0].Label ^ classes[i].Label, classes[0].LogMass - classes[i].LogMass);
+                problem.Combiner!.AddEarlierRival(change.AsSpan(), classes[0].Label ^ classes[i].Label, classes[0].LogMass - classes[i].LogMass);
             }
         }
     }

@@ -1,6 +1,7 @@
 using Frontier.Basics;
 using Frontier.Models;
 using Frontier.Ordering;
+using Frontier.Regions;
 using Frontier.Sweeps;
 using Frontier.Sweeps.Detectors;
 
@@ -29,7 +30,11 @@ internal sealed class EscalatingPlan : IPartPlan
         Lifetime = lifetimes[(int)(0.9 * lifetimes.Length)];
         double hop = OrderSearch.Cost(part, OrderSearch.Weights(part), orders.Forward) * Forward.Count / part.NumDetectors;
         Margin = Locality.Margin(part, Forward.Steps, Lifetime, hop);
-        Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.GapDepth ?? 0, schedule.Tuning) : null;
+        string obstacle = "the options ask for every shot to be swept";
+        Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.GapDepth ?? 0, schedule.Tuning, out obstacle) : null;
+        Stages = Graph is null ? $"sweeps. No union-find, since {obstacle}"
+            : Graph.IsLocal ? "union-find, then a sweep of each region in doubt" : "union-find, then sweeps of the shots in doubt";
+        _ = Graph is { IsLocal: true } ? part.Neighbours : null;
         // Halfway from the last decisive column to the end, since the rival of a cluster may begin before it does.
         int horizon = (Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max() + Forward.Count) / 2;
         Climb = new ClimbPlan(part, schedule, Ladder, Weights, Forward.StepOfColumn, (double)Forward.Count / Lifetime, horizon, Graph is not null);
@@ -67,7 +72,7 @@ internal sealed class EscalatingPlan : IPartPlan
     /// <inheritdoc cref="Locality.Margin"/>
     public int Margin { get; }
 
-    /// <summary>Null where the part has no planar graph, or every shot is to be swept.</summary>
+    /// <summary>Null where the part has no matching graph, or every shot is to be swept.</summary>
     public GraphPlan? Graph { get; }
 
     public ParitySolver Parity { get; }
@@ -79,8 +84,15 @@ internal sealed class EscalatingPlan : IPartPlan
 
     public string OrderName => orders.Name;
 
-    public static IPartPlan Compile(Part part, Schedule schedule)
+    public string Stages { get; }
+
+    public static IPartPlan Compile(Part part, Schedule schedule, bool seeksHubs = true)
     {
+        bool isPlain = part.FactorStarts is null && part.NumDetectors > 0 && part.NumDecisive == part.NumDetectors;
+        if (seeksHubs && isPlain && !schedule.KeepsOrder && part.NumDetectors >= GraphPlan.LeastForCorrelations && HubPlan.Of(part, schedule) is { } hubs)
+        {
+            return hubs;
+        }
         DetectorOrders orders = schedule.KeepsOrder ? OrderSearch.Deadline(part, "given") : OrderSearch.Choose(part);
         if (SmallPartPlan.Of(part, orders, schedule) is { } small)
         {
@@ -101,6 +113,9 @@ internal sealed class EscalatingPlan : IPartPlan
     /// <summary>Null where a sweep is too short or too wide to be worth watching.</summary>
     public Watch? WatchOver(Stretch stretch, Pruning pruning) =>
         stretch.Length > WatchedStretch * Margin && pruning.Delta < watch?.Wider[0].Delta ? watch : null;
+
+    /// <summary>Union-find has seen a rival near. This is the risk that it lies just beyond the sweeps' reach.</summary>
+    public double RiskOfDoubt(double reach) => Schedule.Tuning.RiskOfDoubt * Math.Exp(-reach);
 
     public IPartSolver CreateSolver(Meter meter) => new EscalatingSolver(this, meter);
 

@@ -17,23 +17,29 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
 
     private List<int> Folded => climber.Plans.Folded;
 
+    private RegionSolver Regions => field ??= new RegionSolver(plan, shortcut!, climber, meter);
+
     private IPartSolver Columns => field ??= plan.Columns.CreateSolver(meter);
 
     public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
     {
-        bool grows = priors.IsEmpty && !fired.IsEmpty && shortcut is not null;
-        if (grows && shortcut!.TrySolve(fired, plan.Weights, result))
-        {
-            result.Classes[0].LogMass += plan.LogNothing;
-            return;
-        }
         if (!TryPrepare(fired, priors, out ReadOnlySpan<int> rest, out double logNothing, out int numErased))
         {
             Columns.Solve(fired, priors, result);
             return;
         }
-        climber.Solve(rest, priors, numErased, result);
-        result.Risk += grows ? plan.Schedule.Tuning.RiskOfDoubt * Math.Exp(-result.Reach) : 0;
+        // The answer to a quiet shot is remembered, so it may as well be swept.
+        bool grows = shortcut is not null && !(fired.IsEmpty && priors.IsEmpty);
+        Grown grown = grows ? shortcut!.Solve(rest, priors, meter.WantsCorrections ? climber.Weights : null, result) : Grown.Failed;
+        if (grown == Grown.InDoubt)
+        {
+            Regions.Solve(priors, result);
+        }
+        else if (grown == Grown.Failed)
+        {
+            climber.Solve(rest, priors, numErased, result);
+            result.Risk += grows ? plan.RiskOfDoubt(result.Reach) : 0;
+        }
         result.Classes.Scale(logNothing);
         if (Folded.Count > 0)
         {

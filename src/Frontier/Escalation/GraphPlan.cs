@@ -1,58 +1,102 @@
-using Frontier.Guides;
 using Frontier.Models;
 using Frontier.Stopping;
+using Frontier.UnionFind;
 
 namespace Frontier.Escalation;
 
-/// <summary>What the shortcut on a planar graph needs, and how far the other class must be for it.</summary>
+/// <summary>One set of edge lengths with its anchors, and the cluster gap from which an answer on them stands.</summary>
+internal sealed record Metric(EdgeLengths Lengths, Anchors[] Anchors, int Limit)
+{
+    /// <summary>The length of the shortest logical error.</summary>
+    public int Shortest => Anchors.Min(anchors => anchors.Shortest);
+}
+
+/// <summary>What the union-find stage needs of a part, and how large a cluster gap it asks for.</summary>
 internal sealed class GraphPlan
 {
     /// <summary>How much a column of several edges counts for each of them where the other graph shows no sign of it.</summary>
     private const double Unseen = 0.3;
 
-    /// <summary>A second opinion is sought from this many detectors on. Below, a sweep costs as little. A stream's window is three times as long for the same code.</summary>
-    private const int LeastForSecond = 200, LeastInWindow = 3 * LeastForSecond;
+    /// <summary>Correlations are tried from this many detectors on. Below, a sweep costs as little. A stream's window is three times as long for the same code.</summary>
+    public const int LeastForCorrelations = 200;
 
-    /// <summary>The share of a distance that the number of paths does not make up for.</summary>
+    /// <summary>From this many detectors on, each doubt is swept by itself.</summary>
+    private const int LeastForRegions = 1500;
+
+    /// <summary>The share of a length that the number of paths does not make up for.</summary>
     private readonly double share;
 
-    private GraphPlan(PlanarGraph graph, Lengths marginal, double gap, Tuning tuning, int leastForSecond)
+    /// <summary>The log of the number of places where a logical error may lie, each a cube as wide as the shortest one is long.</summary>
+    private readonly double spread;
+
+    private readonly int shortest;
+
+    private GraphPlan(EdgeLengths lengths, Anchors[] anchors, double gap, Tuning tuning, bool isWindow)
     {
-        (Graph, Marginal) = (graph, marginal);
-        share = Math.Max(1 - (tuning.PathEntropy * marginal.Entropy(graph)), 0.01);
-        double first = (tuning.ClusterGap * Lengths.PerNat / share) + (tuning.PerDistance * marginal.Across), least = gap * Lengths.PerNat / share;
-        (FirstDistance, SecondDistance) = ((int)Math.Ceiling(Math.Max(first, least)), (int)Math.Ceiling(Math.Max(tuning.SecondOpinion * first, least)));
-        bool isCorrelated = graph.Pieces.Total > graph.Part.NumColumns;
-        Conditional = isCorrelated && graph.Part.NumDetectors >= leastForSecond ? new Lengths(graph, Unseen) : null;
+        (Graph, int size) = (lengths.Graph, lengths.Graph.Part.NumDetectors);
+        (IsLocal, Misfits) = (size >= LeastForRegions && !isWindow, Graph.Misfits.Length > 0 ? new MisfitCheck(lengths) : null);
+        int across = anchors.Min(own => own.Shortest);
+        shortest = Math.Min(across, Misfits?.Shortest ?? across);
+        share = Math.Max(1 - (tuning.PathEntropy * lengths.Entropy()), 0.01);
+        spread = Math.Clamp(Math.Log(size * Math.Pow(EdgeLengths.Of(lengths.Probabilities.Average()) / (double)across, 3)), 0, Math.Log((size / 100.0) + 1));
+        double first = (tuning.ClusterGap * EdgeLengths.PerNat / share) + (tuning.PerDistance * across);
+        double least = gap > 0 ? (gap + spread) * EdgeLengths.PerNat / share : 0;
+        Plain = new Metric(lengths, anchors, (int)Math.Ceiling(Math.Max(first, least)));
+        if (Graph.Pieces.Total + Graph.Misfits.Length > Graph.Part.NumColumns && size >= LeastForCorrelations * (isWindow ? 3 : 1))
+        {
+            var conditional = new EdgeLengths(Graph, Unseen);
+            Correlated = new Metric(conditional, Anchors.Of(conditional)!, (int)Math.Ceiling(Math.Max(tuning.CorrelatedShare * first, least)));
+        }
     }
 
-    public PlanarGraph Graph { get; }
+    public MatchingGraph Graph { get; }
 
-    public Lengths Marginal { get; }
+    /// <summary>The true marginals of the edges.</summary>
+    public Metric Plain { get; }
 
-    /// <summary>The lengths from which the other graphs' corrections shorten some, or null where no second opinion is sought.</summary>
-    public Lengths? Conditional { get; }
+    /// <summary>The lengths of which the other graphs' corrections shorten some, as in correlated matching. Null where that is not tried.</summary>
+    public Metric? Correlated { get; }
 
-    public int FirstDistance { get; }
+    /// <summary>Null where every column is a sum of edges.</summary>
+    public MisfitCheck? Misfits { get; }
 
-    public int SecondDistance { get; }
+    /// <summary>Whether the part is so large that each doubt is swept by itself.</summary>
+    public bool IsLocal { get; }
 
-    /// <summary>Null where the part is no planar graph, or too small for the other class ever to be far enough.</summary>
+    /// <summary>About how many logical errors fit side by side.</summary>
+    public double Places => Math.Exp(spread);
+
+    /// <summary>Null where union-find cannot serve the part.</summary>
     /// <param name="part">The columns.</param>
-    /// <param name="gap">The least gap that the shortcut must vouch for.</param>
+    /// <param name="gap">The least gap that the stage must vouch for.</param>
     /// <param name="tuning">The constants of the stopping rule.</param>
-    /// <param name="present">See <see cref="PlanarGraph.Of"/>.</param>
-    public static GraphPlan? Of(Part part, double gap, Tuning tuning, int present = int.MaxValue) =>
-        PlanarGraph.Of(part, present) is { } graph
-        && new GraphPlan(graph, new Lengths(graph, 1), gap, tuning, present == int.MaxValue ? LeastForSecond : LeastInWindow) is var plan
-        && plan.FirstDistance < TimeQueue.Span
-        && (plan.FirstDistance < plan.Marginal.Across || plan.SecondDistance < plan.Conditional?.Across)
-            ? plan
-            : null;
+    /// <param name="obstacle">Why it cannot, in plain words.</param>
+    /// <param name="present">See <see cref="MatchingGraph.Of"/>.</param>
+    public static GraphPlan? Of(Part part, double gap, Tuning tuning, out string obstacle, int present = int.MaxValue)
+    {
+        obstacle = "too many errors are no sum of edges, as in a colour code, an LDPC code or a transversal circuit";
+        if (MatchingGraph.Of(part, present) is not { } graph)
+        {
+            return null;
+        }
+        var lengths = new EdgeLengths(graph, 1);
+        Anchors[]? anchors = Anchors.Of(lengths);
+        if (anchors is [])
+        {
+            obstacle = "no logical error is a path of edges";
+            return null;
+        }
+        obstacle = "the logical errors are too short, for this noise, to vouch for an answer without a sweep";
+        return anchors is not null && new GraphPlan(lengths, anchors, gap, tuning, present < int.MaxValue) is { Plain.Limit: < 2 * TimeQueue.Span } plan && plan.Pays(gap) ? plan : null;
+    }
 
-    /// <summary>The lower bound on the gap that a distance stands for.</summary>
-    public double GapOf(int distance) => share * distance / Lengths.PerNat;
+    /// <summary>The lower bound on the gap that a cluster gap stands for.</summary>
+    public double GapOf(int length) => Math.Max((share * Math.Min(length, shortest) / EdgeLengths.PerNat) - spread, 0);
 
-    /// <summary>Few shots that pass a distance lie near it, so on average their gap is no less than the distance itself.</summary>
-    public static double RiskOf(int distance) => Math.Exp(-(double)distance / Lengths.PerNat);
+    /// <summary>Few places that pass a cluster gap lie near it, so on average their gap is no less than that length itself.</summary>
+    public double RiskOf(int length) => Math.Exp(spread - ((double)Math.Min(length, shortest) / EdgeLengths.PerNat));
+
+    /// <summary>Whether a quiet place is out of doubt. A large part may have a few weak ones, unless a depth is asked for.</summary>
+    private bool Pays(double gap) => Plain.Limit < shortest || Correlated?.Limit < Math.Min(Correlated?.Shortest ?? 0, Misfits?.Shortest ?? int.MaxValue)
+        || (IsLocal && gap == 0 && Plain.Anchors.Sum(anchors => anchors.Cycles().Count(length => length < Plain.Limit)) < Graph.Part.NumDetectors / 20);
 }

@@ -1,72 +1,162 @@
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
-using Frontier.Guides;
+using Frontier.Models;
 using Frontier.Sweeps;
+using Frontier.UnionFind;
 
 namespace Frontier.Escalation;
 
 /// <summary>What a stream's window may leave undone, since it commits only the errors that begin before a cut.</summary>
 /// <param name="Before">
-/// The detectors just before the cut, or null unless <see cref="PlanarGraph.OthersAreMute"/>. The errors of mute graphs matter only
-/// where they cross the cut, so a correction leaves those graphs out if none of their detectors has fired there.
+/// The detectors just before the cut, or null unless <see cref="MatchingGraph.OthersFlipNothing"/>. A graph that flips no observable
+/// is decoded only where one of these has fired, since its errors matter only where they cross the cut.
 /// </param>
 /// <param name="Horizon">A doubt that begins at this detector or later is left to the next window.</param>
 internal sealed record Cut(Stretch? Before, int Horizon);
 
+/// <summary>What union-find made of a shot.</summary>
+internal enum Grown
+{
+    /// <summary>The result is its answer.</summary>
+    Sure,
+
+    /// <summary>It has a correction, and knows the places where the class is in doubt.</summary>
+    InDoubt,
+
+    /// <summary>It has nothing of use.</summary>
+    Failed,
+}
+
 /// <summary>
-/// Answers a shot without a sweep where cluster growth leaves the other class far away. Nearer than that, it asks a
-/// second opinion, on lengths that the other graphs' corrections have changed. The sweeps decide all that is left.
+/// Answers a shot without a sweep where union-find leaves a large cluster gap. Where that is smaller, the clusters grow again
+/// on lengths that the other graphs' corrections have changed, as in correlated matching. The sweeps decide all that is left.
 /// </summary>
 internal sealed class GraphShortcut(GraphPlan plan, Meter meter, Cut? cut = null)
 {
-    private readonly PlanarGraph graph = plan.Graph;
-    private readonly Growth growth = new(plan.Graph), otherGrowth = new(plan.Graph);
-    private readonly Crossing crossing = new(plan.Graph, plan.Marginal, cut?.Horizon ?? int.MaxValue);
-    private readonly Crossing? secondCrossing = plan.Conditional is null ? null : new(plan.Graph, plan.Conditional, cut?.Horizon ?? int.MaxValue);
-    private readonly (double First, double Second) risks = (GraphPlan.RiskOf(plan.FirstDistance), GraphPlan.RiskOf(plan.SecondDistance));
-    private readonly Arc[] conditioned = [.. plan.Conditional?.Arcs ?? []];
+    private readonly MatchingGraph graph = plan.Graph;
+    private readonly ClusterGrowth growth = new(plan.Graph), otherGrowth = new(plan.Graph);
+    private readonly ClusterGap[] gaps = GapsOf(plan.Plain, cut), correlatedGaps = GapsOf(plan.Correlated, cut);
+    private readonly ShotLengths lengths = new(plan.Plain.Lengths);
+    private readonly ShotLengths? correlated = plan.Correlated is { } metric ? new(metric.Lengths) : null;
+    private readonly (double Gap, double Risk) plainVerdict = (plan.GapOf(plan.Plain.Limit), plan.RiskOf(plan.Plain.Limit));
+    private readonly (double Gap, double Risk) correlatedVerdict = (plan.GapOf(plan.Correlated?.Limit ?? 0), plan.RiskOf(plan.Correlated?.Limit ?? 0));
     private readonly bool[] isOdd = new bool[plan.Graph.IsClosed.Length];
 
-    /// <summary>The fired detectors of the graphs that have two sides, and of the others.</summary>
+    /// <summary>The fired detectors of the graphs that have a logical error, and of the others.</summary>
     private readonly List<int> deciding = [], others = [];
 
-    private readonly List<int> edges = [], shortened = [];
+    private readonly List<int> edges = [], misfits = [];
+    private readonly List<ColumnPrior> loaded = [];
+    private double[] probabilities = plan.Graph.Part.Probabilities;
+    private (int, int) unshortened;
 
-    /// <summary>Returns false where the class is in doubt. The class has a correction and a mass only where the meter asks for them.</summary>
-    public bool TrySolve(ReadOnlySpan<int> fired, float[]? weights, PartResult result)
+    /// <summary>After <see cref="Grown.InDoubt"/>: the edges of the correction.</summary>
+    public ReadOnlySpan<int> Edges => edges.AsSpan();
+
+    /// <summary>After <see cref="Grown.InDoubt"/>: the searches that hold the short logical errors.</summary>
+    public ReadOnlySpan<ClusterGap> Gaps => gaps;
+
+    /// <summary>After <see cref="Grown.InDoubt"/>: the misfits that may have occurred.</summary>
+    public ReadOnlySpan<int> Misfits => misfits.AsSpan();
+
+    /// <summary>The bound on the gap, and the risk, of all the places that are not in doubt.</summary>
+    public (double Gap, double Risk) Elsewhere => plainVerdict;
+
+    /// <summary>A sure class has a correction and a mass only where the meter asks for them.</summary>
+    public Grown Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, float[]? weights, PartResult result)
     {
         meter.Tick(8 * fired.Length);
-        if (!Sort(fired, out ulong label))
+        if (!Sort(fired, out ulong potential))
         {
-            return false;
+            return Grown.Failed;
         }
-        ulong crossings = growth.Grow(deciding.AsSpan(), plan.Marginal.Arcs);
-        int distance = crossing.Length(growth, plan.Marginal.Arcs, [], plan.FirstDistance, plan.FirstDistance);
-        bool isSure = distance >= plan.FirstDistance;
+        if (!priors.IsEmpty || loaded.Count > 0)
+        {
+            Load(priors);
+        }
+        ulong label = growth.Grow(deciding.AsSpan(), lengths.Arcs);
+        bool isSure = !IsShort(gaps, lengths, plan.Plain.Limit, findsAll: plan.IsLocal), isPlain = isSure;
+        // Whether the rest can be explained at all must not depend on whether corrections are wanted.
+        bool growsOthers = (isSure ? meter.WantsCorrections && OthersMatter() : plan.IsLocal || correlated is not null)
+            || !priors.IsEmpty || plan.Plain.Lengths.HasBarredEdges || plan.Misfits?.Touches(others.AsSpan()) == true;
+        otherGrowth.Grow(growsOthers ? others.AsSpan() : [], lengths.Arcs);
+        misfits.Clear();
+        plan.Misfits?.Find(growth, otherGrowth, priors, probabilities, plan.Plain.Limit, misfits);
+        if (growth.TookBarredEdge || otherGrowth.TookBarredEdge || (!plan.IsLocal && (misfits.Count > 0 || (!isSure && correlated is null))))
+        {
+            return Grown.Failed;
+        }
         edges.Clear();
-        if (isSure ? meter.WantsCorrections && OthersMatter() : secondCrossing is not null)
+        if (!isSure || misfits.Count > 0 || meter.WantsCorrections)
         {
-            otherGrowth.Grow(others.AsSpan(), plan.Marginal.Arcs);
             otherGrowth.Peel(edges);
-        }
-        if (!isSure && (secondCrossing is null || SecondOpinion(crossings) < (distance = plan.SecondDistance)))
-        {
-            return false;
+            int numOthers = edges.Count;
+            growth.Peel(edges);
+            if (plan.IsLocal && (!isSure || misfits.Count > 0))
+            {
+                return Grown.InDoubt;
+            }
+            if (!isSure && !HoldsWithCorrelations(label))
+            {
+                return Grown.Failed;
+            }
+            if (!isSure)
+            {
+                edges.RemoveRange(numOthers, edges.Count - numOthers);
+                growth.Peel(edges);
+            }
         }
         result.Start();
         double logMass = 0;
-        if (meter.WantsCorrections)
+        foreach (int edge in meter.WantsCorrections ? Edges : [])
         {
-            growth.Peel(edges);
-            foreach (int edge in edges)
-            {
-                result.Classes.Append(graph.Edges[edge].Column);
-                logMass -= weights?[graph.Edges[edge].Column] ?? 0;
-            }
+            result.Classes.Append(graph.Edges[edge].Column);
+            logMass -= weights?[graph.Edges[edge].Column] ?? 0;
         }
-        result.Classes.Add(label ^ crossings, logMass);
-        (result.Reach, result.Risk) = (plan.GapOf(distance), isSure ? risks.First : risks.Second);
-        return true;
+        result.Classes.Add(potential ^ label, logMass);
+        (result.Reach, result.Risk) = isPlain ? plainVerdict : correlatedVerdict;
+        return Grown.Sure;
+    }
+
+    /// <summary>Tries correlations on a piece of the shot. Returns its gap's bound and its risk if they uphold its correction.</summary>
+    public (double Gap, double Risk)? Uphold(ReadOnlySpan<int> fired, ReadOnlySpan<int> correction)
+    {
+        edges.Clear();
+        foreach (int column in correction)
+        {
+            edges.AddRange(graph.Pieces[column]);
+        }
+        return correlated is not null && Sort(fired, out ulong potential) && HoldsWithCorrelations(graph.Part.LabelOf(correction) ^ potential) ? correlatedVerdict : null;
+    }
+
+    private static ClusterGap[] GapsOf(Metric? metric, Cut? cut) =>
+        [.. (metric?.Anchors ?? []).Select(anchors => new ClusterGap(metric!.Lengths.Graph, anchors, cut?.Horizon ?? int.MaxValue))];
+
+    private bool IsShort(ClusterGap[] searches, ShotLengths own, int limit, bool findsAll)
+    {
+        bool any = false;
+        foreach (ClusterGap search in searches)
+        {
+            any |= (findsAll || !any) && search.Search(growth, own, limit, findsAll);
+        }
+        return any;
+    }
+
+    private void Load(ReadOnlySpan<ColumnPrior> priors)
+    {
+        probabilities = probabilities == graph.Part.Probabilities ? [.. probabilities] : probabilities;
+        foreach ((int column, _) in loaded)
+        {
+            probabilities[column] = graph.Part.Probabilities[column];
+        }
+        loaded.Clear();
+        loaded.AddRange(priors);
+        foreach ((int column, double probability) in priors)
+        {
+            probabilities[column] = probability;
+        }
+        lengths.Load(priors, probabilities);
+        unshortened = (-1, -1);
     }
 
     private bool OthersMatter()
@@ -84,62 +174,46 @@ internal sealed class GraphShortcut(GraphPlan plan, Meter meter, Cut? cut = null
     }
 
     /// <summary>Sorts the fired detectors, and sums their potentials. Returns false where a closed graph has an odd number.</summary>
-    private bool Sort(ReadOnlySpan<int> fired, out ulong label)
+    private bool Sort(ReadOnlySpan<int> fired, out ulong potential)
     {
         deciding.Clear();
         others.Clear();
         Array.Clear(isOdd);
-        label = 0;
+        potential = 0;
         foreach (int detector in fired)
         {
             int own = graph.GraphOf[detector];
-            (graph.Crossings[own] != 0 ? deciding : others).Add(detector);
+            (graph.Decides[own] ? deciding : others).Add(detector);
             isOdd[own] ^= graph.IsClosed[own];
-            label ^= graph.Potentials[detector];
+            potential ^= graph.Potentials[detector];
         }
         return !isOdd.AsSpan().Contains(true);
     }
 
-    /// <summary>Grows again, where each edge of a correction makes likelier those that share a column with it. Returns 0 if the class changes.</summary>
-    private int SecondOpinion(ulong crossings)
+    /// <summary>Grows again, where each edge of the correction makes likelier those that share a column with it.</summary>
+    private bool HoldsWithCorrelations(ulong label)
     {
-        Lengths plain = plan.Conditional!;
-        foreach (int detector in shortened)
+        if (unshortened.Item1 < 0)
         {
-            plain.Arcs.AsSpan(graph.Incident.Start(detector), graph.Incident[detector].Length).CopyTo(conditioned.AsSpan(graph.Incident.Start(detector)));
+            correlated!.Load(loaded.AsSpan(), probabilities);
+            unshortened = correlated.Mark;
         }
-        shortened.Clear();
-        int numOthers = edges.Count;
-        growth.Peel(edges);
+        correlated!.Undo(unshortened);
+        (double[] unseen, double[] marginal) = (plan.Correlated!.Lengths.Probabilities, plan.Plain.Lengths.Probabilities);
         foreach (int edge in edges)
         {
             foreach (int column in graph.Wholes[edge])
             {
                 foreach (int piece in graph.Pieces[column])
                 {
-                    if (piece != edge && graph.Crossings[graph.GraphOf[graph.Edges[piece].From]] != 0)
+                    if (piece != edge && graph.Decides[graph.GraphOf[graph.Edges[piece].From]] && probabilities[column] > 0)
                     {
-                        Shorten(piece, Lengths.Of(Math.Min(plain.Probabilities[piece] + (graph.Part.Probabilities[column] / plan.Marginal.Probabilities[edge]), 0.5)));
+                        correlated.Set(piece, EdgeLengths.Of(Math.Min(unseen[piece] + (probabilities[column] / marginal[edge]), 0.5)), mayLengthen: false);
                     }
                 }
             }
         }
-        edges.RemoveRange(numOthers, edges.Count - numOthers);
-        return growth.Grow(deciding.AsSpan(), conditioned) == crossings
-            ? secondCrossing!.Length(growth, conditioned, shortened.AsSpan(), plan.SecondDistance, plan.SecondDistance)
-            : 0;
-    }
-
-    private void Shorten(int edge, int length)
-    {
-        foreach (int detector in (ReadOnlySpan<int>)[graph.Edges[edge].From, graph.Edges[edge].To])
-        {
-            if (detector >= 0)
-            {
-                ref Arc arc = ref conditioned[graph.Incident.Start(detector) + graph.Incident[detector].IndexOf(edge)];
-                arc.Length = Math.Min(arc.Length, length);
-                shortened.Add(detector);
-            }
-        }
+        return growth.Grow(deciding.AsSpan(), correlated.Arcs) == label && !growth.TookBarredEdge
+            && !IsShort(correlatedGaps, correlated, plan.Correlated.Limit, findsAll: false);
     }
 }

@@ -13,6 +13,9 @@ internal interface IPartPlan
     /// <summary>Where the order came from, in a word or two.</summary>
     string OrderName { get; }
 
+    /// <summary>The stages that serve it, and why a faster one does not, in plain words.</summary>
+    string Stages { get; }
+
     IPartSolver CreateSolver(Meter meter);
 }
 
@@ -54,6 +57,13 @@ internal sealed class PartResult
 
     /// <summary>The list size after each step of the sweep that gave the answer, where the meter traces.</summary>
     public List<int> ListSizes { get; } = [];
+
+    /// <summary>Takes in how sure a piece of the shot is, and how far it climbed.</summary>
+    public void Join(PartResult piece)
+    {
+        (Reach, Risk, Rung) = (Math.Min(Reach, piece.Reach), Risk + piece.Risk, Math.Max(Rung, piece.Rung));
+        IsSettled &= piece.IsSettled;
+    }
 
     public void Start()
     {

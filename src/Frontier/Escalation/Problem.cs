@@ -1,3 +1,4 @@
+using Frontier.Regions;
 using Frontier.Sweeps;
 
 namespace Frontier.Escalation;
@@ -34,8 +35,11 @@ internal sealed class Problem(int depth)
     /// <summary>Once it is split, where it has rivals: the pieces that found another class, or a much lighter correction.</summary>
     public List<Stretch> Overturned { get; } = [];
 
+    /// <summary>Once it is split: its settled columns, and the best of its pieces.</summary>
+    public List<int> Columns { get; } = [];
+
     /// <summary>Once it is split: the classes of its pieces.</summary>
-    public Patchwork Patchwork { get; } = new();
+    public RegionCombiner? Combiner { get; set; }
 
     /// <summary>Puts a whole shot on a rung, with the result's classes as its own.</summary>
     public void Start(int rung, PartResult result)

@@ -18,6 +18,8 @@ internal sealed class SmallPartPlan(ColumnPlan columns, string orderName) : IPar
 
     public string OrderName => orderName;
 
+    public string Stages => "one exact sweep for each new syndrome, since the part is small";
+
     /// <summary>Null where the part is too large, or the user has set the pruning.</summary>
     public static SmallPartPlan? Of(Part part, DetectorOrders orders, Schedule schedule)
     {

@@ -1,3 +1,4 @@
+using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 
 namespace Frontier.Models;
@@ -55,6 +56,9 @@ internal sealed class Part
     /// <summary>Each detector's columns, ascending.</summary>
     public IndexLists Rows => field ??= Detectors.Transpose(NumDetectors);
 
+    /// <summary>For each detector, the others that share a column with it.</summary>
+    public IndexLists Neighbours => field ??= FindNeighbours();
+
     /// <summary>Each factor's detectors, ascending: the paper's supports.</summary>
     public IndexLists Supports => field ??= FactorStarts is null ? Detectors : UniteOutcomes();
 
@@ -102,6 +106,29 @@ internal sealed class Part
             syndrome.AddRange(Detectors[column]);
         }
         IndexLists.CancelPairs(syndrome);
+    }
+
+    private IndexLists FindNeighbours()
+    {
+        (var lists, int[] listedFor, List<int> own) = (new IndexLists.Builder(), new int[NumDetectors], new List<int>());
+        for (int detector = 0; detector < NumDetectors; detector++)
+        {
+            own.Clear();
+            listedFor[detector] = ~detector;
+            foreach (int column in Rows[detector])
+            {
+                foreach (int other in Detectors[column])
+                {
+                    if (listedFor[other] != ~detector)
+                    {
+                        listedFor[other] = ~detector;
+                        own.Add(other);
+                    }
+                }
+            }
+            lists.Add(own.AsSpan());
+        }
+        return lists.Build();
     }
 
     private IndexLists UniteOutcomes()

@@ -42,8 +42,8 @@ internal sealed record Tuning
     /// <inheritdoc cref="ClusterGap"/>
     public double PerDistance { get; init; } = 0.15;
 
-    /// <summary>The share of that which will do where a second growth agrees.</summary>
-    public double SecondOpinion { get; init; } = 0.65;
+    /// <summary>The share of that which will do where a second growth, with correlations, agrees.</summary>
+    public double CorrelatedShare { get; init; } = 0.65;
 
     /// <summary>The share of Kraft's bound on the number of paths that lead across a graph.</summary>
     public double PathEntropy { get; init; } = 0.8;

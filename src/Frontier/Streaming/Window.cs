@@ -48,9 +48,9 @@ internal sealed class Window
         {
             Unbounded = new SplitModel(model, null, split: false);
             int InGraph(int detectors) => Unbounded.PartOfDetector.AsSpan(0, Math.Clamp(detectors, 0, length)).Count(0);
-            Graph = Unbounded.Parts.Length > 0 ? GraphPlan.Of(Unbounded.Parts[0], 0, Presets.ScheduleOf(options).Tuning, InGraph(length)) : null;
+            Graph = Unbounded.Parts.Length > 0 ? GraphPlan.Of(Unbounded.Parts[0], 0, Presets.ScheduleOf(options).Tuning, out _, InGraph(length)) : null;
             Cut = new Cut(
-                Graph is { Graph.OthersAreMute: true } ? new Stretch(InGraph(decisive.Detectors - span), InGraph(decisive.Detectors)) : null,
+                Graph is { Graph.OthersFlipNothing: true } ? new Stretch(InGraph(decisive.Detectors - span), InGraph(decisive.Detectors)) : null,
                 InGraph(Math.Max(decisive.Detectors + span, (decisive.Detectors + length) / 2)));
         }
         Solvers = new Pool<WindowSolver>(() => new WindowSolver(this));
@@ -71,7 +71,7 @@ internal sealed class Window
 
     public CompiledModel Model { get; }
 
-    /// <summary>The whole errors as one part, and its shortcut, where the window has a future and a planar graph.</summary>
+    /// <summary>The whole errors as one part, and its shortcut, where the window has a future and a matching graph.</summary>
     public SplitModel? Unbounded { get; }
 
     public GraphPlan? Graph { get; }

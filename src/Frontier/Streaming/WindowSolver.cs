@@ -44,7 +44,7 @@ internal sealed unsafe class WindowSolver
         errors.Clear();
         (workspace.Meter.Poll, workspace.Meter.WantsCorrections) = (poll, true);
         bool isCalm = ListFired(detectors, out bool fitsGraph);
-        if (shortcut is not null && fitsGraph && priors is null && (fired.Count == 0 || shortcut.TrySolve(fired.AsSpan(), null, grown)))
+        if (shortcut is not null && fitsGraph && priors is null && (fired.Count == 0 || shortcut.Solve(fired.AsSpan(), [], null, grown) == Grown.Sure))
         {
             foreach (int column in fired.Count == 0 ? [] : grown.Classes.Correction(0))
             {

@@ -85,6 +85,9 @@ internal sealed unsafe class DetectorPlan
     /// <summary>Each detector's place among them.</summary>
     public int[] OpeningOf { get; }
 
+    /// <summary>For each block of <see cref="OpenSteps"/>, the key mask of all its steps' neighbours.</summary>
+    public ulong[] BlockMasks => field ??= UniteMasks();
+
     public byte* Bodies => bodies.Pointer;
 
     /// <summary>The bytes from one step to the next.</summary>
@@ -112,6 +115,19 @@ internal sealed unsafe class DetectorPlan
         Step* source = other[index], to = this[index];
         *to = *source with { Body = to->Body };
         Buffer.MemoryCopy(source->Bases(other.Bodies), to->Bases(Bodies), source->BodyBytes, source->BodyBytes);
+    }
+
+    private ulong[] UniteMasks()
+    {
+        ulong[] masks = new ulong[((Count / OpenSteps.Block) + 1) * Words];
+        for (int index = 0; index < Count; index++)
+        {
+            for (int w = 0; w < Words; w++)
+            {
+                masks[(index / OpenSteps.Block * Words) + w] |= Step.Mask(this[index])[w];
+            }
+        }
+        return masks;
     }
 
     private void LayOut(int index)

@@ -10,6 +10,9 @@ internal abstract class DetectorSweep
     /// <summary>False visits every survivor in every step. The results are the same, which the tests check.</summary>
     public bool TakesShortcuts { get; set; } = true;
 
+    /// <summary>The steps in which columns may be chosen, or null for all. A survivor that lights another step's pivot dies there.</summary>
+    public OpenSteps? Open { get; set; }
+
     public static DetectorSweep Create(int words, Meter meter) => words switch
     {
         1 => new DetectorSweep<OneWord>(words, meter),
@@ -114,13 +117,14 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
             {
                 return new Place(index, opened);
             }
-            int end = Math.Min((int)(openings[opened] >> 32), last), busy = TakesShortcuts ? NextBusy(plan, index, end) : index;
+            int end = Math.Min((int)(openings[opened] >> 32), last), busy = !TakesShortcuts ? index : Open is null ? NextBusy(plan, index, end) : NextBusy(plan, Open, index, end);
             listSizeSum += (long)list.Count * (busy - index);
             Trace(result, busy - index);
             index = busy;
             if (busy < end)
             {
-                Advance(plan[index++], plan.Bodies, result);
+                Advance(plan[index], plan.Bodies, Open?.Has(index) != false, result);
+                index++;
                 listSizeSum += list.Count;
                 peak = Math.Max(peak, list.Count);
                 Trace(result, 1);
@@ -129,9 +133,9 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Advance(Step* step, byte* bodies, SweepResult result)
+    private void Advance(Step* step, byte* bodies, bool isOpen, SweepResult result)
     {
-        if (list.Count == 1 && TakesShortcuts && LoneStep.Try(list, step, bodies, gains.Pointer) is > 0 and int listed)
+        if (list.Count == 1 && TakesShortcuts && isOpen && LoneStep.Try(list, step, bodies, gains.Pointer) is > 0 and int listed)
         {
             meter.Spend(listed);
             if (listed > 1)
@@ -140,7 +144,7 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
             }
             return;
         }
-        expansion.Run(step, bodies, TakesShortcuts);
+        expansion.Run(step, bodies, TakesShortcuts, isOpen);
         if (list.Best == Scores.Dead)
         {
             Forgive(step, result);
@@ -197,6 +201,37 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
             }
         }
         return index;
+    }
+
+    /// <summary>The same in a region. Most steps are far from it, and are skipped a block at a time.</summary>
+    private int NextBusy(DetectorPlan plan, OpenSteps open, int index, int end)
+    {
+        ulong* any = list.Summary;
+        ulong[] masks = plan.BlockMasks;
+        while (index < end)
+        {
+            int stop = Math.Min((index | (OpenSteps.Block - 1)) + 1, end);
+            ulong touched = open.HasAnyInBlock(index) ? 1UL : 0;
+            for (int w = 0; w < Words; w++)
+            {
+                touched |= any[w] & masks[(index / OpenSteps.Block * Words) + w];
+            }
+            for (; touched != 0 && (index = NextBusy(plan, index, stop)) < stop; index++)
+            {
+                Step* step = plan[index];
+                ulong busy = ((any[step->PivotSlot >> 6] >> step->PivotSlot) & 1) | (open.Has(index) ? 1UL : 0);
+                for (int w = 0; w < Words; w++)
+                {
+                    busy |= any[Words + w] & Step.Mask(step)[w];
+                }
+                if (busy != 0)
+                {
+                    return index;
+                }
+            }
+            index = stop;
+        }
+        return end;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

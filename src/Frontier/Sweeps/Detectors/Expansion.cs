@@ -21,15 +21,15 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Me
 
     private Step* step;
 
-    /// <summary>Lifts every promise where no shortcuts are taken.</summary>
+    /// <summary>Lifts every promise where no shortcuts are taken, and sinks it in a step that may choose no column.</summary>
     private int leeway;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Run(Step* next, byte* bodies, bool takesShortcuts)
+    public void Run(Step* next, byte* bodies, bool takesShortcuts, bool isOpen)
     {
         Candidates<TWidth> list = candidates;
         step = next;
-        leeway = takesShortcuts ? 0 : 1 << 20;
+        leeway = !isOpen ? -(1 << 20) : takesShortcuts ? 0 : 1 << 20;
         Prefetch(next, bodies);
         Rescore(bodies);
         list.Total = list.Count;
@@ -94,7 +94,7 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Me
             leader = Scores.Larger(leader, ((long)score << 32) + i);
         }
         list.Best = (int)top;
-        if (leader >> 32 > top)
+        if (leader >> 32 > top && leeway >= 0)
         {
             // The best survivor is dropped. Its best child gives a floor before any child is listed.
             subset = list.Subsets + (int)leader;

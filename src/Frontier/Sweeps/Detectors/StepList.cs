@@ -51,6 +51,11 @@ internal sealed class StepList
         (Columns, Neighbours) = (columns.Build(), neighbours.Build());
         Visits = Neighbours.Transpose(part.NumDetectors);
         Opens = [.. Enumerable.Range(0, part.NumDetectors).Select(detector => Visits[detector][0])];
+        BlockStarts = new int[part.NumDetectors];
+        for (int step = Count - 1; step >= 0; step--)
+        {
+            BlockStarts[pivots[step]] = step;
+        }
         var slots = new Slots(Opens, lastStep, Count);
         Width = slots.Width;
         (SlotOf, KeyBits) = PeriodicSlots.Find(this, part, slots.Width) ?? (slots.Of, slots.Width);
@@ -72,6 +77,9 @@ internal sealed class StepList
 
     /// <summary>The last, which closes it.</summary>
     public int[] Ends => lastStep;
+
+    /// <summary>The first step whose pivot it is.</summary>
+    public int[] BlockStarts { get; }
 
     /// <summary>Each detector's bit of the key while it is open.</summary>
     public int[] SlotOf { get; }

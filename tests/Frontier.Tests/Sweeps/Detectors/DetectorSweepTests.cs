@@ -98,6 +98,32 @@ public class DetectorSweepTests
     });
 
     [Fact]
+    public void A_region_gives_the_masses_of_its_own_columns() => RandomModels.ForAll(30, random =>
+    {
+        TestModel model = RandomModels.Banded(random, 200, 5, 3, 0.02, numObservables: 2);
+        DetectorPlan plan = Plan(PartOf(model));
+        int[] region = [.. Enumerable.Range(60, 80).Where(detector => detector % 40 < 6)];
+        var open = new OpenSteps(plan.Steps);
+        open.Set(region);
+        int[] columns = [.. Enumerable.Range(0, plan.Part.NumColumns).Where(column => open.Has(plan.StepOfColumn[column]))];
+        List<int> fired = [];
+        plan.Part.Apply([.. columns.Where(_ => random.Next(8) == 0)], fired);
+        (SweepResult result, SweepResult plain, SweepResult expected) = (new(), new(), new());
+        foreach ((SweepResult own, bool shortcuts) in new[] { (result, true), (plain, false) })
+        {
+            var sweep = DetectorSweep.Create(plan.Words, new Meter());
+            (sweep.Open, sweep.TakesShortcuts) = (open, shortcuts);
+            sweep.Run(plan, [.. fired], new Pruning(30, 10_000), open.Stretch, own);
+        }
+        var all = new ColumnPlan(plan.Part, [.. Enumerable.Range(0, plan.Part.NumColumns)], 0);
+        ColumnPrior[] barred = [.. Enumerable.Range(0, plan.Part.NumColumns).Except(columns).Select(column => new ColumnPrior(column, 0))];
+        new ColumnSweep(new Meter(), long.MaxValue).Run(all, all.WeightsWith(barred), [.. fired], None, expected);
+        double logNothing = columns.Sum(column => Math.Log(1 - plan.Part.Probabilities[column]));
+        Assert.Equal(plain.Classes.LogTotal, result.Classes.LogTotal, 1e-12);
+        Assert.Equal(expected.Classes.LogTotal, result.Classes.LogTotal + logNothing, 1e-4);
+    });
+
+    [Fact]
     public void Work_is_bounded_where_errors_are_as_likely_as_not()
     {
         TestModel model = RandomModels.Banded(new Random(1), 100, 40, 60, 0.33);

@@ -1,7 +1,7 @@
-using Frontier.Escalation;
+using Frontier.Regions;
 using Frontier.Sweeps;
 
-namespace Frontier.Tests.Escalation;
+namespace Frontier.Tests.Regions;
 
 public class MembershipTests
 {

@@ -1,19 +1,20 @@
 using System.Runtime.InteropServices;
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
-using Frontier.Models;
-using Frontier.Sweeps;
 
-namespace Frontier.Confidence;
+namespace Frontier.Sweeps;
 
 /// <summary>
-/// The classes of a group of parts, likeliest first. The group's label is the XOR of its parts' labels, so their masses
-/// convolve. Each class remembers one class of each part that adds up to it.
+/// The classes of some independent parts of a shot together, likeliest first. Their label is the XOR of the parts' labels, so
+/// the masses convolve. Each class remembers one class of each part that adds up to it.
 /// </summary>
-internal sealed class Convolution(PartState[] parts, long? exactMemory, Meter meter)
+/// <param name="exactMemory">Where no class may be pruned, the bytes that they may take.</param>
+/// <param name="meter">Polled.</param>
+/// <param name="mostClasses">Those that are kept otherwise.</param>
+internal sealed class Convolution(long? exactMemory, Meter meter, int mostClasses = 1024)
 {
-    /// <summary>Presets that prune keep this many classes, and beyond the runner-up only those this close to the best.</summary>
-    private const int MostClasses = 1024, MostDepth = 30;
+    /// <summary>Beyond the runner-up, only classes this close to the best are kept.</summary>
+    private const int MostDepth = 30;
 
     /// <summary>A node, its entry in the dictionary, and room for both to grow.</summary>
     private const int BytesPerNode = 128;
@@ -25,18 +26,20 @@ internal sealed class Convolution(PartState[] parts, long? exactMemory, Meter me
     private int level;
 
     /// <summary>The mass of the classes that were let go, each over the best one's at the time.</summary>
-    private double pruned;
+    public double Pruned { get; private set; }
 
     public int Count => nodes.Count - level;
 
     public double LogMass(int index) => nodes[level + index].LogMass;
+
+    public ulong Label(int index) => nodes[level + index].Label;
 
     /// <summary>The mass of all classes but the best, over the best one's. It counts those that were pruned here.</summary>
     public double Rivals
     {
         get
         {
-            double sum = pruned;
+            double sum = Pruned;
             for (int index = 1; index < Count; index++)
             {
                 sum += Math.Exp(LogMass(index) - LogMass(0));
@@ -45,30 +48,18 @@ internal sealed class Convolution(PartState[] parts, long? exactMemory, Meter me
         }
     }
 
-    /// <summary>Takes parts that each have a class.</summary>
-    public void Run(ReadOnlySpan<int> group)
+    public void Start()
     {
         nodes.Clear();
         nodes.Add(new Node { Part = -1 });
-        (level, pruned) = (0, 0);
-        // Parts of one class go first, while there is only one node to extend.
-        for (int pass = 0; pass < 2; pass++)
-        {
-            foreach (int part in group)
-            {
-                ClassList classes = parts[part].Result.Classes;
-                if ((classes.Count == 1) == (pass == 0))
-                {
-                    Take(part, classes);
-                }
-            }
-        }
+        (level, Pruned) = (0, 0);
     }
 
     /// <summary>The class of each part that makes up one class of the group.</summary>
     public Choices ChoicesOf(int index) => new(nodes, level + index);
 
-    private void Take(int part, ClassList classes)
+    /// <summary>Takes one more part, whose classes are sorted.</summary>
+    public void Take(int part, ClassList classes)
     {
         int first = level, end = level = nodes.Count;
         // Shifting a list by one class keeps its labels distinct and its order, ties included.
@@ -116,14 +107,14 @@ internal sealed class Convolution(PartState[] parts, long? exactMemory, Meter me
         nodes.AsSpan()[level..].Sort();
         if (exactMemory is null)
         {
-            int kept = Math.Min(Count, MostClasses);
+            int kept = Math.Min(Count, mostClasses);
             while (kept > 2 && LogMass(kept - 1) < LogMass(0) - MostDepth)
             {
                 kept--;
             }
             for (int index = kept; index < Count; index++)
             {
-                pruned += Math.Exp(LogMass(index) - LogMass(0));
+                Pruned += Math.Exp(LogMass(index) - LogMass(0));
             }
             nodes.RemoveRange(level + kept, Count - kept);
         }

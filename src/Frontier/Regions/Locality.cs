@@ -1,7 +1,7 @@
 using Frontier.Models;
 using Frontier.Sweeps.Detectors;
 
-namespace Frontier.Escalation;
+namespace Frontier.Regions;
 
 /// <summary>
 /// Judges how far along the sweep a rival of a correction may reach. A stretch that climbs alone cannot find a rival

@@ -1,19 +1,19 @@
 using System.Runtime.CompilerServices;
 using Frontier.Basics;
 
-namespace Frontier.Guides;
+namespace Frontier.UnionFind;
 
 /// <summary>
-/// Weighted cluster growth on a planar graph. Every cluster of an odd number of fired detectors grows at one speed, and
-/// joins what it meets, until it is even or has reached a side. That gives a class and a correction. What is left
-/// ungrown on the way from side to side tells how far the other class is.
+/// The union-find decoder, with weights. Every cluster of an odd number of fired detectors grows at one speed, and joins what it
+/// meets, until it is even or has reached the boundary. That gives a class and a correction. What is left ungrown of the logical
+/// errors tells how far the other classes are.
 /// </summary>
 [SkipLocalsInit]
-internal sealed unsafe class Growth
+internal sealed unsafe class ClusterGrowth
 {
     private const int None = -1;
 
-    private readonly PlanarGraph graph;
+    private readonly MatchingGraph graph;
     private readonly int numDetectors;
     private readonly TimeQueue queue = new();
     private readonly Buffer<Node> nodes;
@@ -21,11 +21,14 @@ internal sealed unsafe class Growth
     private readonly Buffer<int> claimed, starts;
     private int numClaimed;
 
-    public Growth(PlanarGraph graph)
+    /// <summary>The sum of the fired detectors' <see cref="Member.Label"/>.</summary>
+    private ulong label;
+
+    public ClusterGrowth(MatchingGraph graph)
     {
         (this.graph, numDetectors) = (graph, graph.Part.NumDetectors);
-        (nodes, members, claimed, starts) = (new(numDetectors + 3), new(numDetectors), new(numDetectors), new(numDetectors + 1));
-        nodes.First(numDetectors + 3).Fill(new Node { Cluster = None });
+        (nodes, members, claimed, starts) = (new(numDetectors + 2), new(numDetectors), new(numDetectors), new(numDetectors + 1));
+        nodes.First(numDetectors + 2).Fill(new Node { Cluster = None });
         for (int detector = 0; detector <= numDetectors; detector++)
         {
             starts[detector] = graph.Incident.Start(detector);
@@ -35,19 +38,24 @@ internal sealed unsafe class Growth
     /// <summary>The detectors within clusters.</summary>
     public ReadOnlySpan<int> Claimed => claimed.First(numClaimed);
 
+    /// <summary>Whether a cluster holds an edge that must not be part of a correction.</summary>
+    public bool TookBarredEdge { get; private set; }
+
+    public bool Holds(int detector) => nodes[detector].Cluster != None;
+
     /// <summary>How far the growth went beyond a node.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int RadiusAt(int node) => nodes.Pointer[node].Radius;
 
     /// <summary>Grows clusters around some fired detectors, of which each closed graph has an even number.</summary>
-    /// <returns>The sum of the crossings of the odd clusters that ended on a far side.</returns>
+    /// <returns>The sum of the <see cref="MatchingGraph.Labels"/> of the correction's edges.</returns>
     public ulong Grow(ReadOnlySpan<int> fired, Arc[] lengths)
     {
         foreach (int detector in Claimed)
         {
             nodes[detector] = new Node { Cluster = None };
         }
-        numClaimed = 0;
+        (numClaimed, label, TookBarredEdge) = (0, 0, false);
         queue.Clear();
         foreach (int detector in fired)
         {
@@ -68,15 +76,7 @@ internal sealed unsafe class Growth
                 }
             }
         }
-        ulong crossings = 0;
-        foreach (int detector in Claimed)
-        {
-            if (nodes[detector].Cluster == detector && members[detector] is { IsOdd: true, Exit: >= 0 and int exit } && graph.Edges[exit].To == PlanarGraph.Far)
-            {
-                crossings ^= graph.Crossings[graph.GraphOf[detector]];
-            }
-        }
-        return crossings;
+        return label;
     }
 
     /// <summary>Appends edges that give the fired detectors, by peeling the leaves off the edges that joined clusters. It works once after each growth.</summary>
@@ -107,7 +107,7 @@ internal sealed unsafe class Growth
     private void Claim(int detector, bool isFired)
     {
         claimed[numClaimed++] = nodes[detector].Cluster = detector;
-        members[detector] = new Member { Next = detector, Size = 1, Exit = None, Due = None, IsOdd = isFired, IsLit = isFired };
+        members[detector] = new Member { Next = detector, Size = 1, Due = None, IsOdd = isFired, IsLit = isFired };
     }
 
     /// <summary>Takes the edges of a growing node that are fully grown, and books a visit for when the next one may be.</summary>
@@ -147,10 +147,13 @@ internal sealed unsafe class Growth
     {
         int kept = nodes[detector].Cluster;
         (members[detector].Degree, members[detector].Edges) = (members[detector].Degree + 1, members[detector].Edges ^ arc->Edge);
+        TookBarredEdge |= (arc->Length & 1) != 0;
+        ulong shift = members[detector].Label ^ graph.Labels[arc->Edge];
         if (arc->To >= numDetectors)
         {
-            members[kept].Exit = arc->Edge;
+            members[kept].HasExit = true;
             SetGrowing(kept, false);
+            Relabel(kept, kept, shift);
             return;
         }
         if (nodes[arc->To].Cluster == None)
@@ -159,17 +162,28 @@ internal sealed unsafe class Growth
         }
         (members[arc->To].Degree, members[arc->To].Edges) = (members[arc->To].Degree + 1, members[arc->To].Edges ^ arc->Edge);
         int gone = nodes[arc->To].Cluster;
-        (kept, gone) = members[kept].Size >= members[gone].Size ? (kept, gone) : (gone, kept);
+        // A cluster at the boundary keeps its labels, which lead there. It has stopped growing, so it is not this node's.
+        (kept, gone) = members[kept].Size >= members[gone].Size && !members[gone].HasExit ? (kept, gone) : (gone, kept);
         ref Member root = ref members[kept], other = ref members[gone];
-        (root.Size, root.IsOdd, root.Exit) = (root.Size + other.Size, root.IsOdd ^ other.IsOdd, Math.Max(root.Exit, other.Exit));
-        bool grows = root.IsOdd && root.Exit == None;
+        (root.Size, root.IsOdd) = (root.Size + other.Size, root.IsOdd ^ other.IsOdd);
+        bool grows = root.IsOdd && !root.HasExit;
         SetGrowing(kept, grows);
         SetGrowing(gone, grows);
-        for (int left = other.Size, member = gone; left > 0; left--, member = members[member].Next)
-        {
-            nodes[member].Cluster = kept;
-        }
+        Relabel(gone, kept, shift ^ members[arc->To].Label);
         (root.Next, other.Next) = (other.Next, root.Next);
+    }
+
+    /// <summary>Gives the members of a cluster another root, to which their paths have a label that differs by a shift.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Relabel(int root, int next, ulong shift)
+    {
+        label ^= members[root].IsOdd ? shift : 0;
+        int member = root;
+        do
+        {
+            (nodes[member].Cluster, members[member].Label) = (next, members[member].Label ^ shift);
+        }
+        while ((member = members[member].Next) != root);
     }
 
     private void SetGrowing(int root, bool grows)
@@ -204,9 +218,13 @@ internal sealed unsafe class Growth
         /// <summary>Of the joining edges that meet here: how many, and the XOR of their numbers.</summary>
         public int Degree, Edges;
 
-        /// <summary>At a root: the cluster's nodes, and the edge by which it has reached a side.</summary>
-        public int Size, Exit;
+        /// <summary>At a root: the cluster's nodes.</summary>
+        public int Size;
 
-        public bool IsOdd, IsLit;
+        /// <summary>At a root: whether the cluster is odd, and has reached the boundary. While peeling: whether this node is lit.</summary>
+        public bool IsOdd, HasExit, IsLit;
+
+        /// <summary>That of the path of joining edges to the boundary, if the cluster has reached it, or else to the root.</summary>
+        public ulong Label;
     }
 }

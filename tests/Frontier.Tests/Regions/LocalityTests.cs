@@ -1,7 +1,8 @@
 using Frontier.Escalation;
 using Frontier.Models;
+using Frontier.Regions;
 
-namespace Frontier.Tests.Escalation;
+namespace Frontier.Tests.Regions;
 
 public class LocalityTests
 {

@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using Frontier.Basics;
 
-namespace Frontier.Guides;
+namespace Frontier.UnionFind;
 
 /// <summary>A priority queue for whole times that never go back, and are less than <see cref="Span"/> ahead of the last one taken.</summary>
 internal sealed unsafe class TimeQueue

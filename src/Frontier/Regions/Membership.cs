@@ -1,7 +1,7 @@
 using Frontier.Basics;
 using Frontier.Sweeps;
 
-namespace Frontier.Escalation;
+namespace Frontier.Regions;
 
 /// <summary>Sorts places into the stretches that hold them, in time that does not grow with the product of their numbers.</summary>
 internal sealed class Membership

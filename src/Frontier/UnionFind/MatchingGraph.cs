@@ -1,0 +1,109 @@
+using Frontier.Basics;
+using Frontier.Models;
+
+namespace Frontier.UnionFind;
+
+/// <summary>
+/// A part as graphs on its detectors, such as the two bases of a surface code, where nearly all of its columns are sums of edges.
+/// All boundaries are one node. A logical error is then a cycle with a label, through that node or, as on a torus, beside it.
+/// </summary>
+internal sealed class MatchingGraph
+{
+    /// <summary>The ends of an edge that leaves the graph: at a boundary, or into the rounds that a stream has not seen.</summary>
+    public const int Boundary = -1, Future = -2;
+
+    /// <summary>The share of the probability that may lie in columns which are no sum of edges.</summary>
+    public const double MostMisfits = 0.08;
+
+    private MatchingGraph(Part part, Decomposition decomposition, IndexLists pieces)
+    {
+        (Part, GraphOf, Edges, Pieces, Misfits) = (part, decomposition.GraphOf, [.. decomposition.Edges], pieces, [.. decomposition.Misfits]);
+        (Potentials, Labels) = (new ulong[part.NumDetectors], new ulong[Edges.Length]);
+        (Decides, IsClosed) = (new bool[decomposition.NumGraphs], new bool[decomposition.NumGraphs]);
+        var ends = new IndexLists.Builder();
+        foreach (Edge edge in Edges)
+        {
+            ends.Add(edge.To < 0 ? [edge.From] : [edge.From, edge.To]);
+        }
+        Incident = ends.Build().Transpose(part.NumDetectors);
+        FindPotentials();
+    }
+
+    public Part Part { get; }
+
+    /// <inheritdoc cref="Decomposition.GraphOf"/>
+    public int[] GraphOf { get; }
+
+    public Edge[] Edges { get; }
+
+    /// <summary>Each detector's edges.</summary>
+    public IndexLists Incident { get; }
+
+    /// <summary>Each column's edges. A misfit has none.</summary>
+    public IndexLists Pieces { get; }
+
+    /// <summary>Each edge's columns.</summary>
+    public IndexLists Wholes => field ??= Pieces.Transpose(Edges.Length);
+
+    /// <summary>The columns that are no sum of edges, ascending.</summary>
+    public int[] Misfits { get; }
+
+    /// <summary>For each detector, the label of one path from it to the boundary.</summary>
+    public ulong[] Potentials { get; }
+
+    /// <summary>Each edge's label, less the potentials of its ends. Most are 0, and every cycle keeps its label.</summary>
+    public ulong[] Labels { get; }
+
+    /// <summary>For each graph, whether it has a logical error. Only those need be decoded for a prediction.</summary>
+    public bool[] Decides { get; }
+
+    /// <summary>For each graph, whether it has no boundary, so that its detectors fire in pairs.</summary>
+    public bool[] IsClosed { get; }
+
+    /// <summary>Whether each graph without a logical error flips no observable, and has a boundary that explains any event.</summary>
+    public bool OthersFlipNothing => Edges.Where(edge => !Decides[GraphOf[edge.From]]).GroupBy(edge => GraphOf[edge.From])
+        .All(edges => edges.Any(edge => edge.To == Boundary) && edges.All(edge => Part.Labels[edge.Column] == 0));
+
+    /// <summary>Null where too many columns are no sum of edges, as in a colour code.</summary>
+    /// <param name="part">The columns.</param>
+    /// <param name="present">Detectors from this one on are in the future. A class is then that of a correction's own columns.</param>
+    public static MatchingGraph? Of(Part part, int present = int.MaxValue)
+    {
+        var decomposition = new Decomposition(part, present);
+        return decomposition.FindPieces(MostMisfits) is { } pieces ? new MatchingGraph(part, decomposition, pieces) : null;
+    }
+
+    /// <summary>Searches each graph breadth first. The edges that keep a label are then a seam where two fronts have met, or part of the boundary.</summary>
+    private void FindPotentials()
+    {
+        bool[] seen = new bool[Part.NumDetectors];
+        List<int> members = [];
+        for (int root = 0; root < seen.Length; root++)
+        {
+            if (seen[root])
+            {
+                continue;
+            }
+            (ulong? exit, bool isOpen, seen[root]) = (null, false, true);
+            members.Clear();
+            members.Add(root);
+            for (int i = 0; i < members.Count; i++)
+            {
+                foreach (int edge in Incident[members[i]])
+                {
+                    (int other, ulong beyond) = (Edges[edge].Other(members[i]), Potentials[members[i]] ^ Part.Labels[Edges[edge].Column]);
+                    if (other >= 0 && !seen[other])
+                    {
+                        (seen[other], Potentials[other]) = (true, beyond);
+                        members.Add(other);
+                    }
+                    isOpen |= other < 0;
+                    Labels[edge] = other == Future ? 0 : beyond ^ (other == Boundary ? exit ??= beyond : Potentials[other]);
+                    Decides[GraphOf[root]] |= Labels[edge] != 0;
+                }
+            }
+            IsClosed[GraphOf[root]] = !isOpen;
+            members.ForEach(detector => Potentials[detector] ^= exit ?? 0);
+        }
+    }
+}
