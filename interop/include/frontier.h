@@ -234,6 +234,7 @@ typedef struct frontier_stream_state {
     int64_t num_lost;      /* Windows of this shot that were impossible, left in doubt, or a burst. */
     int32_t status;        /* The worst FRONTIER_SHOT_* of any window. The stream goes on after each. */
     int32_t in_time_order; /* 0: the detectors are not numbered in time order, so the lag is the whole shot. */
+    int64_t advised_lag;   /* 0, unless the given lag is so short that it costs accuracy. Then the model's own. */
 } frontier_stream_state;
 
 frontier_status frontier_stream_get_state(const frontier_stream *stream, frontier_stream_state *state);

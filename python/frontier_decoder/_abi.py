@@ -89,6 +89,7 @@ class StreamState(ctypes.Structure):
         *((name, c_int64) for name in "num_detectors num_observables lag num_pushed num_committed num_lost".split()),
         ("status", c_int32),
         ("in_time_order", c_int32),
+        ("advised_lag", c_int64),
     ]
 
 

@@ -116,7 +116,8 @@ class Decoder:
                 PyMatching, so that the prediction is the likeliest set of errors.
         """
         in_time = repetitions, timelike_weights, measurement_error_probabilities
-        model = _matrices.from_check_matrix(check_matrix, faults_matrix, weights, error_probabilities, *in_time)
+        columns = check_matrix, faults_matrix, weights, error_probabilities
+        model = _matrices.from_check_matrix(*columns, *in_time, _options.checked(options))
         return cls._create(model, options)
 
     @classmethod

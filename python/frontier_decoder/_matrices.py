@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from ._arrays import Indices, as_bits, as_numbers
 from ._errors import ModelError
 from ._models import Model
-from ._options import as_integer
+from ._options import as_integer, require_within
 
 Reals = NDArray[np.float64]
 Columns = tuple[Indices, Indices]
@@ -30,6 +31,7 @@ def from_check_matrix(
     repetitions: object,
     timelike_weights: object,
     measurement_error_probabilities: object,
+    options: Mapping[str, Any],
 ) -> Model:
     checks, detectors = _columns("check_matrix", check_matrix)
     size = len(detectors[0]) - 1
@@ -46,8 +48,11 @@ def from_check_matrix(
     if times > 1:
         if timeless and weights is None and error_probabilities is not None:
             raise ModelError("with error_probabilities, repetitions needs measurement_error_probabilities too")
-        if times * (size + checks + len(detectors[1]) + len(observables[1])) >= 2**31:
-            raise ModelError(f"{times} repetitions make a model that is too large")
+        entries = times * (size + len(detectors[1]) + len(observables[1])) + 3 * checks * (times - 1)
+        if entries >= 2**31:
+            raise ModelError(f"{times} repetitions make a model that is too large for any max_model_size")
+        require_within(options, "max_detectors", times * checks, "detectors")
+        require_within(options, "max_model_size", entries, "errors and targets")
         late_chances, late_costs = _chances(
             checks, "rows", timelike_weights=timelike_weights,
             measurement_error_probabilities=measurement_error_probabilities,
@@ -72,9 +77,10 @@ def from_check_matrix(
 
 def flattened(model: Model, syndrome: object) -> object:
     """A syndrome of shape (checks, repetitions) in the order of the detectors. Any other stays as it is."""
-    if isinstance(model, dict) and (times := model.get("repetitions", 1)) > 1:
+    if isinstance(model, dict) and "weights" in model:
+        times = model.get("repetitions", 1)
         array = as_numbers("syndrome", syndrome)
-        if array.ndim == 2:
+        if array.ndim == 2 and (times > 1 or array.shape[1] == 1):
             shape = model["num_detectors"] // times, times
             if array.shape != shape:
                 raise ValueError(f"a 2-D syndrome must have shape {shape}, checks by repetitions, not {array.shape}")

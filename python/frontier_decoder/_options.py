@@ -12,9 +12,13 @@ from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any
 
 from . import _abi
+from ._errors import ModelError
 
 INT32_MAX = 2**31 - 1
 INT64_MAX = 2**63 - 1
+
+# The library's own, for the models that Python would have to build before the library could refuse them.
+DEFAULT_LIMITS = {"max_detectors": 10_000_000, "max_model_size": 200_000_000}
 
 _CHOICES = {"preset": _abi.PRESETS, "directions": _abi.DIRECTIONS, "committee": _abi.COMMITTEES}
 _REALS = ("delta", "min_delta", "gap_depth", "alpha")
@@ -80,6 +84,12 @@ def to_native(options: Mapping[str, Any]) -> _abi.Options:
             value = (ctypes.c_int32 * len(value))(*value)
         setattr(native, name, value)
     return native
+
+
+def require_within(options: Mapping[str, Any], limit: str, needed: int, what: str) -> None:
+    """Refuses a model as the library would, but before Python has spent memory on it."""
+    if needed > (most := options.get(limit, DEFAULT_LIMITS[limit])):
+        raise ModelError(f"the model passes the limit of {most} {what}. Raise the option {limit} if that is meant.")
 
 
 def require_format(what: str, state: Mapping[str, Any], known: int) -> None:

@@ -141,7 +141,8 @@ class _CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
         self._tally, preset = self._tally.plus(tally), self._decoder._options["preset"]
         doubtful = "" if self._has_warned else self._tally.doubtful(preset)
         self._has_warned |= bool(doubtful)
-        if message := ". ".join(filter(None, (tally.unanswered(preset), doubtful))):
+        unanswered = tally.unanswered(preset, is_stream=isinstance(self._decoder, Stream))
+        if message := ". ".join(filter(None, (unanswered, doubtful))):
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         return predictions
 

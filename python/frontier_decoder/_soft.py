@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import re
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _models, _options
-from ._arrays import PriorLists, as_numbers
+from ._arrays import PriorLists, as_bits, as_numbers
 from ._call import Progress
 from ._decoder import Decoder
 from ._results import BatchAnalysis
@@ -20,7 +22,6 @@ _PICKLE_FORMAT = 1
 
 # What a misread weighs while the model is compiled. Every shot replaces it, so it only steers the search.
 _USUAL_DOUBT = 0.005
-_CHUNK_ENTRIES = 1 << 24
 
 
 class SoftDecoder:
@@ -45,6 +46,14 @@ class SoftDecoder:
         return decoder
 
     def _compile(self, circuit: stim.Circuit, gauges: bool, options: dict[str, Any]) -> None:
+        if _models.is_stim(circuit, "Circuit"):
+            # Each measurement takes more memory here than a detector does. A lower limit is meant for detectors alone.
+            limits = _options.checked(options)
+            _options.require_within(limits, "max_detectors", circuit.num_detectors, "detectors")
+            if limits.get("max_detectors", 0) < _options.DEFAULT_LIMITS["max_detectors"]:
+                limits = {}
+            records = circuit.num_detectors + circuit.num_measurements
+            _options.require_within(limits, "max_detectors", records, "detectors and soft measurements")
         # The misreads come first, so that error i is that of measurement i.
         model = _models.from_circuit(circuit, gauges)
         self._decoder = Decoder.from_detector_error_model(_misreads(circuit).encode() + model, **options)
@@ -60,32 +69,49 @@ class SoftDecoder:
         """The bits in a prediction."""
         return self._decoder.num_observables
 
-    def decode(self, ones: ArrayLike) -> NDArray[np.uint8]:
-        """Decodes one shot, of shape (num_measurements,), as `decode_batch` does."""
-        return self.decode_batch(as_numbers("ones", ones)[np.newaxis], threads=1, progress=False).reshape(-1)
+    def decode(self, ones: ArrayLike, *, sweep_bits: ArrayLike | None = None) -> NDArray[np.uint8]:
+        """Decodes one shot, of shapes (num_measurements,) and (num_sweep_bits,), as `decode_batch` does."""
+        bits = None if sweep_bits is None else np.atleast_2d(as_numbers("sweep_bits", sweep_bits))
+        shots = self._prepare(as_numbers("ones", ones)[np.newaxis], bits)
+        return self._decoder.decode_batch(**shots, threads=1, progress=False).reshape(-1)
 
     def decode_batch(
-        self, ones: ArrayLike, *, threads: int | None = None, progress: Progress = None
+        self, ones: ArrayLike, *, sweep_bits: ArrayLike | None = None, threads: int | None = None,
+        progress: Progress = None,
     ) -> NDArray[np.uint8]:
         """Predicts the flips of the observables as computed from the outcomes `ones > 0.5`.
 
         Args:
             ones: Shape (shots, num_measurements), the probability that each outcome, as Stim records it, is 1. That of
                 a lost qubit is 0.5.
+            sweep_bits: Shape (shots, num_sweep_bits), as for Stim's converter. A circuit that has such bits needs
+                them. Without, they are taken for 0, with a warning.
             threads, progress: As for `Decoder.decode_batch`.
 
         Returns:
             uint8 of shape (shots, num_observables).
         """
-        return self._decoder.decode_batch(**self._prepare(ones), threads=threads, progress=progress)
+        return self._decoder.decode_batch(**self._prepare(ones, sweep_bits), threads=threads, progress=progress)
 
-    def analyze_batch(self, ones: ArrayLike, *, threads: int | None = None, progress: Progress = None) -> BatchAnalysis:
+    def analyze_batch(
+        self, ones: ArrayLike, *, sweep_bits: ArrayLike | None = None, threads: int | None = None,
+        progress: Progress = None,
+    ) -> BatchAnalysis:
         """Decodes like `decode_batch`, and tells how sure each answer is."""
-        return self._decoder.analyze_batch(**self._prepare(ones), threads=threads, progress=progress)
+        return self._decoder.analyze_batch(**self._prepare(ones, sweep_bits), threads=threads, progress=progress)
 
-    def _prepare(self, ones: ArrayLike) -> dict[str, Any]:
+    def _prepare(self, ones: ArrayLike, sweep_bits: ArrayLike | None) -> dict[str, Any]:
         outcomes, priors = split_readout(ones, self.num_measurements)
-        return {"shots": self._converter.convert(measurements=outcomes, append_observables=False), "priors": priors}
+        shape, bits = (len(outcomes), self._circuit.num_sweep_bits), None
+        if sweep_bits is not None:
+            bits = np.ascontiguousarray(as_bits("sweep_bits", as_numbers("sweep_bits", sweep_bits)), np.bool_)
+            if bits.shape != shape:
+                raise ValueError(f"sweep_bits must have shape {shape}, shots by sweep bits, not {bits.shape}")
+        elif shape[1]:
+            message = f"the circuit has {shape[1]} sweep bits, which are all taken for 0. Pass sweep_bits"
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
+        shots = self._converter.convert(measurements=outcomes, sweep_bits=bits, append_observables=False)
+        return {"shots": shots, "priors": priors}
 
     def __getstate__(self) -> dict[str, Any]:
         options = self._decoder._options
@@ -116,12 +142,29 @@ def split_readout(ones: ArrayLike, width: int) -> tuple[NDArray[np.bool_], Prior
 
 def _misreads(circuit: stim.Circuit) -> str:
     """An error line for each measurement, with all that its misreading flips, also through feedback."""
-    converter = circuit.with_inlined_feedback().compile_m2d_converter(skip_reference_sample=True)
-    count, detectors, lines = circuit.num_measurements, circuit.num_detectors, []
-    step = max(1, _CHUNK_ENTRIES // max(count, detectors, 1))
-    for first in range(0, count, step):
-        records = np.eye(min(step, count - first), count, first, np.bool_)
-        for flipped in converter.convert(measurements=records, append_observables=True):
-            targets = (f"D{i}" if i < detectors else f"L{i - detectors}" for i in np.flatnonzero(flipped))
-            lines.append(f"error({_USUAL_DOUBT}) {' '.join(targets)}\n")
-    return "".join(lines)
+    flat = _with_controls_first(circuit).with_inlined_feedback().flattened()
+    flipped: list[set[str]] = []
+    detectors = 0
+    for index, instruction in enumerate(flat):
+        if instruction.name == "DETECTOR":
+            symptom, detectors = f"D{detectors}", detectors + 1
+        elif instruction.name == "OBSERVABLE_INCLUDE":
+            symptom = f"L{int(instruction.gate_args_copy()[0])}"
+        else:
+            flipped.extend(set() for _ in range(flat[index:index + 1].num_measurements))
+            continue
+        for target in instruction.targets_copy():
+            if target.is_measurement_record_target:
+                flipped[target.value] ^= {symptom}
+    return "".join(f"error({_USUAL_DOUBT}) {' '.join(sorted(symptoms))}\n" for symptoms in flipped)
+
+
+def _with_controls_first(circuit: stim.Circuit) -> stim.Circuit:
+    """Stim inlines feedback only where the record comes first, so `XCZ a b` becomes the equal `CX b a`."""
+
+    def swap(gate: re.Match[str]) -> str:
+        targets = gate[2].split()
+        targets[::2], targets[1::2] = targets[1::2], targets[::2]
+        return f"C{gate[1]} {' '.join(targets)}"
+
+    return type(circuit)(re.sub(r"(?m)^ *([XY])CZ(?:\[[^\]]*\])? (.*)$", swap, str(circuit)))

@@ -67,6 +67,9 @@ class Stream:
         if not self._state.in_time_order and (self._lag or 0) < self.num_detectors:
             message = "the detectors are not numbered in time order, or are one round, so the lag is the whole shot"
             warnings.warn(message, RuntimeWarning, stacklevel=3)
+        if advised := self._state.advised_lag:
+            message = f"lag={self.lag} is too short for this model, and may cost accuracy. Its own lag is {advised}"
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
         return self
 
     def _open(self) -> None:
@@ -185,7 +188,7 @@ class Stream:
         """Decodes finished shots as a stream would have, and leaves this one as it is. See `Decoder.decode_batch`."""
         keep_packed = as_flag("bit_packed_predictions", bit_packed_predictions)
         packed, tally = self._run_batch(shots, as_flag("bit_packed_shots", bit_packed_shots), threads, progress)
-        if message := tally.message(self._options["preset"]):
+        if message := tally.message(self._options["preset"], is_stream=True):
             warnings.warn(message, RuntimeWarning, stacklevel=2)
         return packed if keep_packed else unpack_rows(packed, self.num_observables)
 

@@ -23,13 +23,14 @@ class Tally(NamedTuple):
     def shots(self) -> int:
         return self.ok + self.impossible + self.no_path
 
-    def unanswered(self, preset: str) -> str:
+    def unanswered(self, preset: str, *, is_stream: bool = False) -> str:
         """The message about shots without an answer, or an empty one."""
         causes = []
         if self.impossible:
-            causes.append(f"{self.impossible} impossible under the model (predicted zeros)")
+            fallback = "from a correction that leaves some events unexplained" if is_stream else "zeros"
+            causes.append(f"{self.impossible} impossible under the model (predicted {fallback})")
         if self.no_path:
-            fallback = "zeros" if preset in ("paper", "exact") else "from an unlikely correction"
+            fallback = "zeros" if preset in ("paper", "exact") and not is_stream else "from an unlikely correction"
             causes.append(f"{self.no_path} with no path left after pruning (predicted {fallback}; raise delta or cap)")
         return f"{self.shots - self.ok} of {self.shots} shots had no answer: {'; '.join(causes)}" if causes else ""
 
@@ -44,5 +45,5 @@ class Tally(NamedTuple):
             f"which may distort an error rate. Try {remedy}. analyze_batch marks them in `settled`."
         )
 
-    def message(self, preset: str) -> str:
-        return ". ".join(filter(None, (self.unanswered(preset), self.doubtful(preset))))
+    def message(self, preset: str, *, is_stream: bool = False) -> str:
+        return ". ".join(filter(None, (self.unanswered(preset, is_stream=is_stream), self.doubtful(preset))))

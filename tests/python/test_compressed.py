@@ -1,8 +1,10 @@
 """Compressed files, and plain ones that look like something else."""
 
 import bz2
+import functools
 import gzip
 import lzma
+import shutil
 import subprocess
 import sys
 
@@ -16,6 +18,7 @@ import frontier_decoder as fd
 MODEL = copier(8).encode()
 READER = "import sys, frontier_decoder as fd; fd.Decoder.from_detector_error_model_file(sys.argv[1])"
 PACKERS = {"gz": gzip.compress, "xz": lzma.compress, "bz2": bz2.compress}
+HALVES = b"error(0.1) D0 L0\n" * 3, b"error(0.2) D0 D1\n" * 4
 
 
 @pytest.fixture
@@ -75,3 +78,61 @@ def test_ten_gigabytes_of_blank_lines(tmp_path, program):
         stdin=subprocess.DEVNULL,
     )
     assert "more than 1 GiB" in result.stderr and int(result.stdout) * 1024 < 2e9
+
+
+@functools.cache
+def pack(suffix, text):
+    """Equal bytes each time, although gzip notes the time."""
+    return PACKERS[suffix](text)
+
+
+def two_streams(suffix):
+    return b"".join(pack(suffix, half) for half in HALVES)
+
+
+def spoiled(suffix, seed):
+    """Files of two streams, each with a payload of its own, that are padded, cut or damaged somewhere."""
+    rng, (one, other) = np.random.default_rng(seed), (pack(suffix, half) for half in HALVES)
+    whole = one + other
+    for zeros in 1, 4, 6, 8192, 70_000:
+        yield whole + bytes(zeros)
+        yield one + bytes(zeros) + other
+    yield from (whole + b"text", whole + bytes(4) + b"\x01", whole + other[:1], b"")
+    for place in {0, 1, 2, 3, *range(len(one) - 2, len(one) + 5), *rng.integers(len(whole), size=20), len(whole) - 1}:
+        yield whole[:place]
+        yield whole[:place] + bytes([whole[place] ^ 1 << rng.integers(8)]) + whole[place + 1:]
+
+
+def judge(suffix, path):
+    """What the format's own program unpacks, or None where it has a complaint."""
+    program = {"gz": "gzip", "xz": "xz", "bz2": "bzip2"}[suffix]
+    if not shutil.which(program):
+        pytest.skip(f"needs {program}")
+    test = subprocess.run([program, "-t", path], capture_output=True)
+    is_padding = suffix == "bz2" and path.read_bytes().rstrip(b"\0") == two_streams(suffix).rstrip(b"\0")
+    text = subprocess.run([program, "-dc", path], capture_output=True).stdout
+    return text if test.returncode == 0 and (not test.stderr or is_padding) else None
+
+
+@pytest.mark.parametrize("suffix", PACKERS)
+@pytest.mark.parametrize("seed", range(2))
+def test_python_reads_a_spoiled_file_whole_or_refuses_it(tmp_path, suffix, seed):
+    for content in spoiled(suffix, seed):
+        path = save(tmp_path / f"model.{suffix}", content)
+        text = judge(suffix, path)
+        try:
+            count = fd.Decoder.from_detector_error_model_file(path).num_errors
+        except fd.ModelError:
+            assert text is None
+        else:
+            # Zeros between the streams of gzip or bzip2 hide nothing, so all is read.
+            is_spaced = suffix != "xz" and content.replace(b"\0", b"") == two_streams(suffix).replace(b"\0", b"")
+            assert count == (text or (b"".join(HALVES) if is_spaced else b"")).count(b"error") > 0
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_command_reads_a_spoiled_file_whole_or_refuses_it(tmp_path, predict, seed):
+    for content in spoiled("gz", seed):
+        path = save(tmp_path / "shots.gz", content)
+        text, result = judge("gz", path), run(*predict, "--in", path)
+        assert (result.returncode, result.stdout) == (0, text) if text is not None else result.returncode == 1

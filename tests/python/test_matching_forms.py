@@ -79,3 +79,8 @@ def test_a_circuit_from_a_file(stim, tmp_path, encoding):
     path.write_text("error(0.1) D0")
     with pytest.raises(fd.ModelError, match="not a Stim circuit"):
         fd.Decoder.from_stim_circuit_file(path)
+
+
+def test_one_repetition_takes_a_column_of_checks():
+    decoder = fd.Decoder.from_check_matrix([[1, 1, 0], [0, 1, 1]], repetitions=1)
+    assert decoder.decode([[1], [0]]).tolist() == [1, 0, 0]

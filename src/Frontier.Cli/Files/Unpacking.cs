@@ -18,29 +18,63 @@ internal static class Unpacking
         var source = new ByteSource(stream.Read);
         var plain = new ReadingStream(buffer => Some(source, buffer));
         var kind = Compression.Of(source.Ahead(Compression.MarkLength));
-        unpacks = kind is not null && (!anyBytes || name.TrimEnd('\'').EndsWith(kind.Suffix, StringComparison.OrdinalIgnoreCase)
-            || (kind == Compression.Gzip && Inflates(source.Ahead(TrialLength))));
+        bool isNamed = name.TrimEnd('\'').EndsWith((kind ?? Compression.Gzip).Suffix, StringComparison.OrdinalIgnoreCase);
+        unpacks = kind is not null && (!anyBytes || isNamed || (kind == Compression.Gzip && Inflates(source.Ahead(TrialLength))));
         if (!unpacks)
         {
+            if (isNamed && HasDamagedMark(source.Ahead(Compression.MarkLength)))
+            {
+                throw Damaged(name);
+            }
             return plain;
         }
         if (kind != Compression.Gzip)
         {
             throw new CommandException($"{name} is {kind!.Description}.");
         }
-        var gzip = new GZipStream(plain, CompressionMode.Decompress);
+        return Gunzip(source, name);
+    }
+
+    /// <summary>
+    /// <see cref="GZipStream"/> stops without a word where something other than a member follows one, and drops the rest of the
+    /// piece that it was last given. So zeros come in pieces of their own, and that last piece must be zeros, as must all after it.
+    /// </summary>
+    private static ReadingStream Gunzip(ByteSource source, string name)
+    {
+        bool wasZeros = false;
+        var gzip = new GZipStream(new ReadingStream(NextPiece), CompressionMode.Decompress);
         return new ReadingStream(buffer =>
         {
+            int count;
             try
             {
-                return gzip.Read(buffer);
+                count = gzip.Read(buffer);
             }
             catch (InvalidDataException)
             {
-                throw new CommandException($"{name}: the gzip data is damaged or cut short.");
+                throw Damaged(name);
             }
+            while (count == 0 && !buffer.IsEmpty && wasZeros && NextPiece(buffer) > 0)
+            {
+            }
+            return count > 0 || buffer.IsEmpty || wasZeros ? count
+                : throw new CommandException($"{name}: the gzip data is damaged, or followed by something else.");
         });
+
+        int NextPiece(Span<byte> buffer)
+        {
+            ReadOnlySpan<byte> ahead = source.Ahead();
+            ahead = ahead[..Math.Min(ahead.Length, buffer.Length)];
+            int end = ahead.LastIndexOfAnyExcept((byte)0) + 1;
+            wasZeros = end == 0;
+            return source.Read(buffer[..(wasZeros ? ahead.Length : end)]);
+        }
     }
+
+    private static CommandException Damaged(string name) => new($"{name}: the gzip data is damaged or cut short.");
+
+    /// <summary>Whether the bytes are the first few of gzip's mark, or differ from it in one place.</summary>
+    private static bool HasDamagedMark(ReadOnlySpan<byte> start) => start is [] or [0x1F] or [0x1F, 0x8B, ..] or [_, 0x8B, 8, ..] or [0x1F, _, 8, ..];
 
     private static int Some(ByteSource source, Span<byte> buffer) => source.Read(buffer[..Math.Min(buffer.Length, source.Ahead().Length)]);
 

@@ -106,6 +106,10 @@ internal sealed unsafe class NativeDecoder : IDisposable
         {
             Messages.Say($"warning: the detectors of {name} are not numbered in time order, so the lag is the whole shot.");
         }
+        if (state.AdvisedLag > 0)
+        {
+            Messages.Say($"warning: --lag {state.Lag} is too short for {name}, and may cost accuracy. Its own lag is {state.AdvisedLag}.");
+        }
         return state.NumDetectors <= MostStreamed
             ? ((int)state.NumDetectors, (int)state.NumObservables)
             : throw new CommandException($"{name}: the command holds a whole shot, so it takes at most {MostStreamed} detectors. The libraries take any number.");

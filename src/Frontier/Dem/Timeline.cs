@@ -69,8 +69,9 @@ internal sealed class Timeline
     public (FlatDem Errors, int[] Anchors) Read(long first, long end)
     {
         List<(long Anchor, int Error)> found = [];
-        long size = 0;
-        Collect(root, -first, end - first, found, ref size);
+        // A dry run comes first, so that too large a range is refused before it takes memory.
+        Collect(root, -first, end - first, null);
+        Collect(root, -first, end - first, found);
         found.Sort();
         IndexLists.Builder flipped = new(), observed = new();
         foreach ((long anchor, int error) in found)
@@ -100,6 +101,23 @@ internal sealed class Timeline
         return (first, end, longest.Shift);
     }
 
+    /// <summary>Anchors some way apart, near which every error that is written lies in its first pass, and so does the end of every loop.</summary>
+    public IEnumerable<long> Landmarks(long spacing)
+    {
+        List<long> anchors = [];
+        for (Stack<(Block Block, long Origin)> left = new([(root, 0)]); left.TryPop(out var next);)
+        {
+            anchors.AddRange(next.Block.Errors.Select(error => next.Origin + error.Anchor));
+            anchors.Add(next.Origin + ((next.Block.Repeats - 1) * next.Block.Shift));
+            next.Block.Loops.ForEach(loop => left.Push((loop, next.Origin + loop.Start)));
+        }
+        long last = -spacing;
+        foreach (long anchor in anchors.Order().Where(anchor => anchor - last >= spacing))
+        {
+            yield return last = anchor;
+        }
+    }
+
     /// <summary>A hash of where a range lies in the loops. Ranges that share it have the same errors. It allocates nothing.</summary>
     public ulong Trace(long first, long end) => Trace(root, -first, end - first, 0);
 
@@ -126,23 +144,32 @@ internal sealed class Timeline
         return hash;
     }
 
-    private void Collect(Block block, long start, long end, List<(long, int)> found, ref long size)
+    /// <summary>Lists the errors of a range, if there is a list, and returns their size.</summary>
+    private long Collect(Block block, long start, long end, List<(long, int)>? found)
     {
         (long from, long to) = block.PassesWithin(start, end);
+        long size = 0;
         for (long pass = from; pass < to; pass++)
         {
             long origin = start + (pass * block.Shift);
-            limits.RequireSize(++size);
             foreach ((long anchor, int error) in block.Errors.AsSpan()[block.IndexFrom(-origin)..block.IndexFrom(end - origin)])
             {
-                limits.RequireSize(size += 1 + detectors[error].Length + observables[error].Length);
-                found.Add((origin + anchor, error));
+                size += 1 + detectors[error].Length + observables[error].Length;
+                found?.Add((origin + anchor, error));
             }
             foreach (Block loop in block.LoopsWithin(origin, end))
             {
-                Collect(loop, origin + loop.Start, end, found, ref size);
+                size += Collect(loop, origin + loop.Start, end, found);
+            }
+            limits.RequireSize(++size);
+            if (block.Shift == 0 && found is null)
+            {
+                // Passes that stay in one place are alike.
+                limits.RequireSize(size = long.CreateSaturating((double)size * (to - from)));
+                break;
             }
         }
+        return size;
     }
 
     /// <summary>The body of a loop, or the whole model. Places are counted from the start of a pass.</summary>

@@ -18,19 +18,28 @@ internal sealed class Expectation
     private readonly Sample sample;
     private readonly Pool<Worker> workers;
     private readonly List<Counter> counters = [];
+
+    /// <summary>The observables that follow the detectors of a shot. See <see cref="MeasuredObservables"/>.</summary>
+    private readonly int[] asDetectors = [];
+
     private long first;
     private double[]? logMasses;
 
     public Expectation(ErrorModel model, Sample sample)
     {
         this.sample = sample;
-        Gauge? gauge = Gauge.Of(model);
-        var split = new SplitModel(gauge?.Reduced ?? model, null, split: true);
-        if (sample.ObservableBytes > 0 && split.SharedGroups.Length > 0)
+        Gauge? gauge;
+        SplitModel split;
+        int[] more = [];
+        do
         {
-            // A measured observable must belong to one part.
-            split = new SplitModel(split.Source, null, split: false);
+            asDetectors = [.. asDetectors.Concat(more).Order()];
+            ErrorModel measured = MeasuredObservables.AsDetectors(model, asDetectors);
+            gauge = Gauge.Of(measured);
+            split = new SplitModel(gauge?.Reduced ?? measured, null, split: true);
+            more = sample.ObservableBytes > 0 ? [.. MeasuredObservables.Unowned(split).Except(asDetectors)] : [];
         }
+        while (more.Length > 0);
         Model = new CompiledModel(split, part => EscalatingPlan.Compile(part, new Schedule()), exactMemory: null);
         Model = gauge is null ? Model : Model.Reducing(gauge, () => throw new InvalidOperationException("learning takes no priors."));
         workers = new Pool<Worker>(() =>
@@ -73,8 +82,13 @@ internal sealed class Expectation
         private readonly ShotSolver solver;
         private readonly Weighing weighing = new(Least);
         private readonly List<ColumnPrior> shares = [];
+        private readonly byte[] row;
 
-        public Counter(Expectation step) => (this.step, solver, Counts) = (step, new ShotSolver(step.Model, Meter), new long[step.Model.Split.Members.Count]);
+        public Counter(Expectation step)
+        {
+            (this.step, solver) = (step, new ShotSolver(step.Model, Meter));
+            (row, Counts) = (new byte[step.Model.ShotBytes], new long[step.Model.Split.Members.Count]);
+        }
 
         public long[] Counts { get; }
 
@@ -88,7 +102,7 @@ internal sealed class Expectation
         {
             for (long shot = first; shot < end; shot++)
             {
-                double logMass = solver.Weigh(step.sample.Shot(step.first + shot), step.sample.Observables(step.first + shot), weighing, shares);
+                double logMass = solver.Weigh(RowOf(step.first + shot), step.sample.Observables(step.first + shot), weighing, shares);
                 step.logMasses?[shot] = logMass;
                 Statuses[(int)solver.Shot.Status]++;
                 for (int i = 0; solver.Shot.Status == ShotStatus.Ok && i < shares.Count; i++)
@@ -96,6 +110,19 @@ internal sealed class Expectation
                     Counts[shares[i].Column] += (long)Math.Round(shares[i].Probability * Unit);
                 }
             }
+        }
+
+        private byte[] RowOf(long place)
+        {
+            step.sample.Shot(place).CopyTo(row);
+            for (int i = 0; i < step.asDetectors.Length; i++)
+            {
+                if (Bits.Has(row, step.sample.NumDetectors + i) != Bits.Has(step.sample.Observables(place), step.asDetectors[i]))
+                {
+                    Bits.Flip(row, [step.sample.NumDetectors + i]);
+                }
+            }
+            return row;
         }
     }
 }

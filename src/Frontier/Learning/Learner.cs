@@ -11,7 +11,10 @@ internal sealed class Learner(ErrorModel first, Sample sample, Batch settings)
     /// <summary>The first model counts as this many occurrences of each column, so that rare ones stay near it.</summary>
     private const double Anchor = 3;
 
-    /// <summary>A step goes this many times as far as it would, in log probability, where equal explanations would make it creep.</summary>
+    /// <summary>However rare it says that a column is, it can deny only so many of the occurrences that were counted.</summary>
+    private const double MostDenied = 10;
+
+    /// <summary>A step goes this many times as far in log probability, but at most twice too far, since equal explanations make it creep.</summary>
     private const double Haste = 1.3;
 
     /// <summary>A tenth of the shots is held back, and at most this many.</summary>
@@ -81,8 +84,9 @@ internal sealed class Learner(ErrorModel first, Sample sample, Batch settings)
             {
                 continue;
             }
-            double learned = (Math.Max(step.CountOf(column), 0) + Anchor) / (shots + (Anchor / anchor));
-            double power = Strength(Math.Min(now * Math.Pow(learned / now, haste), 0.499)) / Strength(anchor);
+            double count = Math.Max(step.CountOf(column), 0);
+            double learned = Math.Max((count + Anchor) / (shots + (Anchor / anchor)), (count - MostDenied) / shots);
+            double power = Strength(Math.Min(learned * Math.Clamp(Math.Pow(learned / now, haste - 1), 0.5, 2), 0.499)) / Strength(anchor);
             foreach (int error in errors)
             {
                 next[error] = anchors[error] < 1e-8 ? power * anchors[error] : (1 - Math.Pow(1 - (2 * anchors[error]), power)) / 2;

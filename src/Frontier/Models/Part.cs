@@ -62,6 +62,19 @@ internal sealed class Part
     /// <summary>Each factor's detectors, ascending: the paper's supports.</summary>
     public IndexLists Supports => field ??= FactorStarts is null ? Detectors : UniteOutcomes();
 
+    /// <summary>The same columns with other labels.</summary>
+    public Part With(ulong[] labels) => new()
+    {
+        NumDetectors = NumDetectors,
+        NumDecisive = NumDecisive,
+        FirstColumn = FirstColumn,
+        Probabilities = Probabilities,
+        Detectors = Detectors,
+        Labels = labels,
+        FactorStarts = FactorStarts,
+        Coordinates = Coordinates,
+    };
+
     public (int First, int End) ColumnsOf(int factor) =>
         FactorStarts is null ? (factor, factor + 1) : (FactorStarts[factor], FactorStarts[factor + 1]);
 

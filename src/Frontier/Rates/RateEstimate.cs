@@ -10,13 +10,15 @@ public sealed class RateEstimate
     /// <summary>The shots of a stratum's first turn. Each later one adds half of what it has.</summary>
     private const int FirstShots = 16;
 
+    /// <summary>The strata without a shot keep this share of the shots that plain sampling would give them.</summary>
+    private const double Reserve = 0.9;
+
     private RateEstimate(Stratum[] strata)
     {
-        // Strata are independent, so their doubts add as squares. One without a shot may be wrong throughout.
+        // Strata are independent, so their doubts add as squares.
         Rate = strata.Sum(stratum => stratum.Rate);
         Low = Math.Max(0, Rate - Math.Sqrt(strata.Sum(stratum => Math.Pow(stratum.Rate - stratum.Low, 2))));
-        High = Math.Min(1, Rate + strata.Where(stratum => stratum.Shots == 0).Sum(stratum => stratum.High)
-            + Math.Sqrt(strata.Where(stratum => stratum.Shots > 0).Sum(stratum => Math.Pow(stratum.High - stratum.Rate, 2))));
+        High = Math.Min(1, Rate + Math.Sqrt(strata.Sum(stratum => Math.Pow(stratum.High - stratum.Rate, 2))));
         (Shots, Mistakes) = (strata.Sum(stratum => stratum.Shots), strata.Sum(stratum => stratum.Mistakes));
     }
 
@@ -61,13 +63,19 @@ public sealed class RateEstimate
         var trials = new Trials(decoder, faults.UsualErrors, settings.Settings);
         Stratum[] strata = [.. faults.Probabilities.Select((probability, size) => new Stratum(size, probability))];
         var draws = new Draws(seed);
-        List<int> changes = [];
+        long left = shots;
         // The square of a width falls as 1 / shots, so that is what one more shot gains.
-        for (long left = shots; left > 0 && strata.MaxBy(own => (own.High - own.Low) / Math.Sqrt(own.Shots + FirstShots)) is { } stratum && stratum.High > stratum.Low;)
+        while (strata.MaxBy(own => (own.High - own.Low) / Math.Sqrt(own.Shots + FirstShots)) is { } stratum && stratum.High > stratum.Low)
         {
-            long count = Math.Min(Math.Max(stratum.Shots / 2, FirstShots), Math.Min(left, FirstShots + (shots / 20)));
+            double unsampled = strata.Where(other => other.Shots == 0 && other != stratum).Sum(other => other.Probability);
+            long free = left - (long)Math.Ceiling(Reserve * shots * unsampled);
+            if (free < 1)
+            {
+                break;
+            }
+            long count = Math.Min(Math.Max(stratum.Shots / 2, FirstShots), Math.Min(free, FirstShots + (shots / 20)));
             double sets = faults.SetCounts[stratum.Size];
-            if (sets <= left && sets <= Math.Max(4 * (stratum.Shots + count), left / 8))
+            if (sets <= free && sets <= Math.Max(4 * (stratum.Shots + count), left / 8))
             {
                 faults.Enumerate(stratum.Size, trials.Add);
                 (long mistakes, stratum.Exact) = trials.Finish();
@@ -75,16 +83,36 @@ public sealed class RateEstimate
             }
             else
             {
-                for (long shot = 0; shot < count; shot++)
-                {
-                    changes.Clear();
-                    faults.Draw(stratum.Size, ref draws, changes);
-                    trials.Add(changes, 1);
-                }
-                stratum.Mistakes += trials.Finish().Count;
+                stratum.Mistakes += Sample([stratum], count, faults, trials, ref draws);
             }
             (stratum.Shots, left) = (stratum.Shots + count, left - count);
         }
+        // The numbers of faults that had no turn are sampled together.
+        Stratum[] rest = Array.FindAll(strata, stratum => stratum.Shots == 0 && stratum.Probability > 0);
+        if (rest.Length > 0 && left > 0)
+        {
+            var pooled = new Stratum(-1, rest.Sum(stratum => stratum.Probability)) { Shots = left };
+            pooled.Mistakes = Sample(rest, left, faults, trials, ref draws);
+            strata = [.. strata.Where(stratum => stratum.Shots > 0), pooled];
+        }
         return new RateEstimate(strata);
+    }
+
+    /// <summary>Decodes shots that are drawn from some strata in proportion, and returns the mistakes.</summary>
+    private static long Sample(Stratum[] strata, long count, Faults faults, Trials trials, ref Draws draws)
+    {
+        (double total, List<int> changes) = (strata.Sum(stratum => stratum.Probability), []);
+        for (long shot = 0; shot < count; shot++)
+        {
+            int chosen = 0;
+            for (double left = strata.Length > 1 ? draws.Next() * total : 0; chosen + 1 < strata.Length && left >= strata[chosen].Probability;)
+            {
+                left -= strata[chosen++].Probability;
+            }
+            changes.Clear();
+            faults.Draw(strata[chosen].Size, ref draws, changes);
+            trials.Add(changes, 1);
+        }
+        return trials.Finish().Count;
     }
 }

@@ -7,6 +7,8 @@ internal sealed class Stratum(int size, double probability)
 
     public int Size => size;
 
+    public double Probability => probability;
+
     public long Shots { get; set; }
 
     public long Mistakes { get; set; }

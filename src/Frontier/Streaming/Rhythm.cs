@@ -3,14 +3,14 @@ using Frontier.Dem;
 
 namespace Frontier.Streaming;
 
-/// <summary>What a model shows of its rounds and of its code, and the windows that follow from that.</summary>
+/// <summary>What a model shows of its rounds, and the windows that follow from that.</summary>
 internal sealed class Rhythm
 {
     /// <summary>
-    /// A lag of its own is this many times the code's distance in rounds, and any lag keeps one part in that many as a view
-    /// ahead. A shorter view makes mistakes at the cuts, and a longer one is decoded twice.
+    /// A window keeps one part in so many as its view ahead, and the model's own lag has a view of at least as many rounds.
+    /// A shorter view makes mistakes at the cuts, and a longer one is decoded twice.
     /// </summary>
-    private const int Distances = 3, Parts = 3;
+    private const int Parts = 3;
 
     /// <summary>A model of fewer detectors is too small to be called out of order.</summary>
     private const int LeastToJudge = 32;
@@ -23,14 +23,15 @@ internal sealed class Rhythm
         IsInTimeOrder = total < LeastToJudge || usual <= 0.6 * total;
         if (!IsInTimeOrder || lag >= total || total == 0)
         {
-            Lag = total;
+            Lag = AdvisedLag = total;
             return;
         }
         long middle = Math.Max(0, (total / 2) - (3L * usual));
         (FlatDem errors, int[] anchors) = timeline.Read(middle, middle + (6L * usual));
         int? period = Period(errors, anchors, (int)Math.Min(6L * usual, total - middle), usual);
         int round = period ?? usual;
-        Lag = Math.Min(lag ?? (long)Distances * Distance(errors, round) * round, total);
+        AdvisedLag = Math.Min(Parts * Math.Max(new LookAhead(timeline, Span, period).Find(), (long)Parts * round), total);
+        Lag = lag ?? AdvisedLag;
         limits.RequireDetectors(Lag + Span);
         int stride = Math.Max(1, Length - ((Length + Parts - 1) / Parts));
         // Windows that begin at the same place of a round are equal, and share a plan.
@@ -41,6 +42,9 @@ internal sealed class Rhythm
     public bool IsInTimeOrder { get; }
 
     public long Lag { get; }
+
+    /// <summary>The lag that the model's logical errors call for.</summary>
+    public long AdvisedLag { get; }
 
     /// <summary>The detectors of a window, unless it is the whole shot.</summary>
     public int Length => (int)Math.Max(Lag, 1);
@@ -70,53 +74,5 @@ internal sealed class Rhythm
             }
         }
         return null;
-    }
-
-    /// <summary>
-    /// About the code's distance, from the detectors of one round that hang together. It is their number where they form a
-    /// line and the root of that in a plane. Where all are a few hops apart, as in an LDPC code, a shorter view will do.
-    /// </summary>
-    private static int Distance(FlatDem errors, int round)
-    {
-        var links = new IndexLists.Builder();
-        for (int error = 0; error < errors.Detectors.Count; error++)
-        {
-            links.Add([.. errors.Detectors[error].ToArray().Select(detector => detector % round).Distinct()]);
-        }
-        IndexLists columns = links.Build(), rows = columns.Transpose(round);
-        int[] hops = new int[round];
-        int distance = Distances;
-        for (int start = 0; start < round; start++)
-        {
-            if (hops[start] == 0)
-            {
-                List<int> reached = Search(start);
-                reached.ForEach(detector => hops[detector] = 0);
-                int across = hops[Search(reached[^1])[^1]];
-                distance = Math.Max(distance, 3 * across >= 2 * reached.Count ? across : Math.Min((int)Math.Round(Math.Sqrt(reached.Count)), 2 * across));
-            }
-        }
-        return distance;
-
-        List<int> Search(int start)
-        {
-            List<int> reached = [start];
-            hops[start] = 1;
-            for (int i = 0; i < reached.Count; i++)
-            {
-                foreach (int column in rows[reached[i]])
-                {
-                    foreach (int next in columns[column])
-                    {
-                        if (hops[next] == 0)
-                        {
-                            hops[next] = hops[reached[i]] + 1;
-                            reached.Add(next);
-                        }
-                    }
-                }
-            }
-            return reached;
-        }
     }
 }

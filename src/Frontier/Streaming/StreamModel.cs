@@ -77,6 +77,9 @@ public sealed class StreamModel
     /// <summary>The most detectors that are pushed and not yet committed.</summary>
     public long Lag => Rhythm.Lag;
 
+    /// <summary>Whether the lag was given, and is so short that the stream may make more mistakes than a <see cref="Decoder"/>.</summary>
+    public bool IsLagTooShort => 3 * Lag < 2 * Rhythm.AdvisedLag;
+
     /// <summary>False where the detectors are not numbered in time order. The lag is then the whole shot, whatever was asked for.</summary>
     public bool IsInTimeOrder => Rhythm.IsInTimeOrder;
 
