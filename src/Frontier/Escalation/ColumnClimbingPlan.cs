@@ -2,6 +2,7 @@ using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 using Frontier.Models;
 using Frontier.Ordering;
+using Frontier.Stopping;
 using Frontier.Sweeps;
 using Frontier.Sweeps.Columns;
 using Frontier.Sweeps.Guided;
@@ -26,7 +27,9 @@ internal sealed class ColumnClimbingPlan : IPartPlan
         var odds = new ShotOdds(part, folds: false);
         odds.Load([]);
         double slices = Math.Max((double)part.NumDetectors / Math.Max(Width, 1), 1);
-        climb = new ClimbPlan(part, schedule, new Ladder(part, schedule, Width), Array.ConvertAll(odds.Odds, WeightOf), new int[part.NumColumns], slices, 0, false);
+        float[] weights = Array.ConvertAll(odds.Odds, WeightOf);
+        int[] lightest = LogicalSearch.Lightest(part, weights, isGraph: false);
+        climb = new ClimbPlan(part, schedule, new Ladder(part, schedule, Width), weights, new int[part.NumColumns], slices, 0, lightest);
         parity = new ParitySolver(part, orders.Forward);
     }
 

@@ -2,8 +2,10 @@ using Frontier.Basics;
 using Frontier.Models;
 using Frontier.Ordering;
 using Frontier.Regions;
+using Frontier.Stopping;
 using Frontier.Sweeps;
 using Frontier.Sweeps.Detectors;
+using Frontier.UnionFind;
 
 namespace Frontier.Escalation;
 
@@ -31,13 +33,15 @@ internal sealed class EscalatingPlan : IPartPlan
         double hop = OrderSearch.Cost(part, OrderSearch.Weights(part), orders.Forward) * Forward.Count / part.NumDetectors;
         Margin = Locality.Margin(part, Forward.Steps, Lifetime, hop);
         string obstacle = "the options ask for every shot to be swept";
-        Graph = schedule.TakesShortcuts ? GraphPlan.Of(part, schedule.GapDepth ?? 0, schedule.Tuning, out obstacle) : null;
+        MatchingGraph? graph = schedule.TakesShortcuts ? MatchingGraph.Of(part) : null;
+        int[] lightest = LogicalSearch.Lightest(part, Weights, isGraph: graph is { Hyperedges: [] });
+        Graph = schedule.TakesShortcuts ? GraphPlan.Of(graph, lightest, schedule.GapDepth ?? 0, schedule.Tuning, out obstacle) : null;
         Stages = Graph is null ? $"sweeps. No union-find, since {obstacle}"
             : Graph.IsLocal ? "union-find, then a sweep of each region in doubt" : "union-find, then sweeps of the shots in doubt";
         _ = Graph is { IsLocal: true } ? part.Neighbours : null;
         // Halfway from the last decisive column to the end, since the rival of a cluster may begin before it does.
         int horizon = (Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max() + Forward.Count) / 2;
-        Climb = new ClimbPlan(part, schedule, Ladder, Weights, Forward.StepOfColumn, (double)Forward.Count / Lifetime, horizon, Graph is not null);
+        Climb = new ClimbPlan(part, schedule, Ladder, Weights, Forward.StepOfColumn, (double)Forward.Count / Lifetime, horizon, lightest);
         watch = Ladder.FirstGuided > 3 && Forward.Count > WatchedModel * Margin ? new Watch(Lifetime, NatsPerFired(), [Ladder.Rungs[2].Pruning, Ladder.Rungs[3].Pruning]) : null;
         Parity = new ParitySolver(part, orders.Forward);
     }

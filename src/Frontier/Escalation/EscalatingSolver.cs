@@ -33,7 +33,7 @@ internal sealed class EscalatingSolver(EscalatingPlan plan, Meter meter) : IPart
         Grown grown = grows ? shortcut!.Solve(rest, priors, meter.WantsCorrections ? climber.Weights : null, result) : Grown.Failed;
         if (grown == Grown.InDoubt)
         {
-            Regions.Solve(priors, result);
+            Regions.Solve(rest, priors, result);
         }
         else if (grown == Grown.Failed)
         {

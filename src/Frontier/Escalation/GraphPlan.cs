@@ -31,18 +31,20 @@ internal sealed class GraphPlan
 
     private readonly int shortest;
 
-    private GraphPlan(EdgeLengths lengths, Anchors[] anchors, double gap, Tuning tuning, bool isWindow)
+    private GraphPlan(EdgeLengths lengths, Anchors[] anchors, double gap, Tuning tuning, bool isWindow, bool isPath)
     {
         (Graph, int size) = (lengths.Graph, lengths.Graph.Part.NumDetectors);
-        (IsLocal, Misfits) = (size >= LeastForRegions && !isWindow, Graph.Misfits.Length > 0 ? new MisfitCheck(lengths) : null);
+        IsLocal = size >= LeastForRegions && !isWindow;
         int across = anchors.Min(own => own.Shortest);
-        shortest = Math.Min(across, Misfits?.Shortest ?? across);
         share = Math.Max(1 - (tuning.PathEntropy * lengths.Entropy()), 0.01);
         spread = Math.Clamp(Math.Log(size * Math.Pow(EdgeLengths.Of(lengths.Probabilities.Average()) / (double)across, 3)), 0, Math.Log((size / 100.0) + 1));
         double first = (tuning.ClusterGap * EdgeLengths.PerNat / share) + (tuning.PerDistance * across);
         double least = gap > 0 ? (gap + spread) * EdgeLengths.PerNat / share : 0;
         Plain = new Metric(lengths, anchors, (int)Math.Ceiling(Math.Max(first, least)));
-        if (Graph.Pieces.Total + Graph.Misfits.Length > Graph.Part.NumColumns && size >= LeastForCorrelations * (isWindow ? 3 : 1))
+        Anchors? boundary = isPath && anchors is [{ Mask: uint.MaxValue } only] ? only : null;
+        Hyperedges = Graph.Hyperedges.Length > 0 ? new Hyperedges(lengths, boundary, Plain.Limit, across) : null;
+        shortest = Math.Min(across, Hyperedges?.Shortest ?? across);
+        if (Graph.Pieces.Total + Graph.Hyperedges.Length > Graph.Part.NumColumns && size >= LeastForCorrelations * (isWindow ? 3 : 1))
         {
             var conditional = new EdgeLengths(Graph, Unseen);
             Correlated = new Metric(conditional, Anchors.Of(conditional)!, (int)Math.Ceiling(Math.Max(tuning.CorrelatedShare * first, least)));
@@ -58,7 +60,7 @@ internal sealed class GraphPlan
     public Metric? Correlated { get; }
 
     /// <summary>Null where every column is a sum of edges.</summary>
-    public MisfitCheck? Misfits { get; }
+    public Hyperedges? Hyperedges { get; }
 
     /// <summary>Whether the part is so large that each doubt is swept by itself.</summary>
     public bool IsLocal { get; }
@@ -67,18 +69,19 @@ internal sealed class GraphPlan
     public double Places => Math.Exp(spread);
 
     /// <summary>Null where union-find cannot serve the part.</summary>
-    /// <param name="part">The columns.</param>
+    /// <param name="graph">Null where the part has none.</param>
+    /// <param name="lightest">The columns of the part's lightest logical error, or null in a stream's window.</param>
     /// <param name="gap">The least gap that the stage must vouch for.</param>
     /// <param name="tuning">The constants of the stopping rule.</param>
     /// <param name="obstacle">Why it cannot, in plain words.</param>
-    /// <param name="present">See <see cref="MatchingGraph.Of"/>.</param>
-    public static GraphPlan? Of(Part part, double gap, Tuning tuning, out string obstacle, int present = int.MaxValue)
+    public static GraphPlan? Of(MatchingGraph? graph, int[]? lightest, double gap, Tuning tuning, out string obstacle)
     {
-        obstacle = "too many errors are no sum of edges, as in a colour code, an LDPC code or a transversal circuit";
-        if (MatchingGraph.Of(part, present) is not { } graph)
+        obstacle = "too many errors are no sum of edges, as in a colour code, an LDPC code or a circuit of many transversal gates";
+        if (graph is null)
         {
             return null;
         }
+        bool isPath = lightest is [_, ..] && Array.TrueForAll(lightest, column => graph.Pieces[column].Length > 0);
         var lengths = new EdgeLengths(graph, 1);
         Anchors[]? anchors = Anchors.Of(lengths);
         if (anchors is [])
@@ -87,7 +90,7 @@ internal sealed class GraphPlan
             return null;
         }
         obstacle = "the logical errors are too short, for this noise, to vouch for an answer without a sweep";
-        return anchors is not null && new GraphPlan(lengths, anchors, gap, tuning, present < int.MaxValue) is { Plain.Limit: < 2 * TimeQueue.Span } plan && plan.Pays(gap) ? plan : null;
+        return anchors is not null && new GraphPlan(lengths, anchors, gap, tuning, lightest is null, isPath) is { Plain.Limit: < 2 * TimeQueue.Span } plan && plan.Pays(gap) ? plan : null;
     }
 
     /// <summary>The lower bound on the gap that a cluster gap stands for.</summary>
@@ -97,6 +100,6 @@ internal sealed class GraphPlan
     public double RiskOf(int length) => Math.Exp(spread - ((double)Math.Min(length, shortest) / EdgeLengths.PerNat));
 
     /// <summary>Whether a quiet place is out of doubt. A large part may have a few weak ones, unless a depth is asked for.</summary>
-    private bool Pays(double gap) => Plain.Limit < shortest || Correlated?.Limit < Math.Min(Correlated?.Shortest ?? 0, Misfits?.Shortest ?? int.MaxValue)
+    private bool Pays(double gap) => Plain.Limit < shortest || Correlated?.Limit < Math.Min(Correlated?.Shortest ?? 0, Hyperedges?.Shortest ?? int.MaxValue)
         || (IsLocal && gap == 0 && Plain.Anchors.Sum(anchors => anchors.Cycles().Count(length => length < Plain.Limit)) < Graph.Part.NumDetectors / 20);
 }

@@ -33,6 +33,11 @@ internal enum Grown
 /// </summary>
 internal sealed class GraphShortcut(GraphPlan plan, Meter meter, Cut? cut = null)
 {
+    /// <summary>Each growth but the last may show that more hyperedges have occurred.</summary>
+    private const int MostGrowths = 4;
+
+    private readonly HyperedgeCheck? check = plan.Hyperedges is { } all ? new(all, plan.IsLocal) : null;
+    private readonly Predecoder? predecoder = plan is { IsLocal: true, Hyperedges: { } own } ? new(own) : null;
     private readonly MatchingGraph graph = plan.Graph;
     private readonly ClusterGrowth growth = new(plan.Graph), otherGrowth = new(plan.Graph);
     private readonly ClusterGap[] gaps = GapsOf(plan.Plain, cut), correlatedGaps = GapsOf(plan.Correlated, cut);
@@ -45,7 +50,7 @@ internal sealed class GraphShortcut(GraphPlan plan, Meter meter, Cut? cut = null
     /// <summary>The fired detectors of the graphs that have a logical error, and of the others.</summary>
     private readonly List<int> deciding = [], others = [];
 
-    private readonly List<int> edges = [], misfits = [];
+    private readonly List<int> edges = [], hyperedges = [], taken = [], rest = [];
     private readonly List<ColumnPrior> loaded = [];
     private double[] probabilities = plan.Graph.Part.Probabilities;
     private (int, int) unshortened;
@@ -53,11 +58,17 @@ internal sealed class GraphShortcut(GraphPlan plan, Meter meter, Cut? cut = null
     /// <summary>After <see cref="Grown.InDoubt"/>: the edges of the correction.</summary>
     public ReadOnlySpan<int> Edges => edges.AsSpan();
 
+    /// <summary>After <see cref="Grown.InDoubt"/>: the hyperedges of the correction.</summary>
+    public ReadOnlySpan<int> Taken => taken.AsSpan();
+
+    /// <summary>Whether hyperedges have had a say, so that the clusters no longer show that the correction is light.</summary>
+    public bool MayBeHeavy => taken.Count > 0 || check?.HasOvergrown == true;
+
     /// <summary>After <see cref="Grown.InDoubt"/>: the searches that hold the short logical errors.</summary>
     public ReadOnlySpan<ClusterGap> Gaps => gaps;
 
-    /// <summary>After <see cref="Grown.InDoubt"/>: the misfits that may have occurred.</summary>
-    public ReadOnlySpan<int> Misfits => misfits.AsSpan();
+    /// <summary>After <see cref="Grown.InDoubt"/>: the hyperedges that may have occurred.</summary>
+    public ReadOnlySpan<int> Hyperedges => hyperedges.AsSpan();
 
     /// <summary>The bound on the gap, and the risk, of all the places that are not in doubt.</summary>
     public (double Gap, double Risk) Elsewhere => plainVerdict;
@@ -66,33 +77,52 @@ internal sealed class GraphShortcut(GraphPlan plan, Meter meter, Cut? cut = null
     public Grown Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, float[]? weights, PartResult result)
     {
         meter.Tick(8 * fired.Length);
-        if (!Sort(fired, out ulong potential))
-        {
-            return Grown.Failed;
-        }
         if (!priors.IsEmpty || loaded.Count > 0)
         {
             Load(priors);
         }
-        ulong label = growth.Grow(deciding.AsSpan(), lengths.Arcs);
+        taken.Clear();
+        predecoder?.Pick(fired, probabilities, taken);
+        ulong potential, label;
+        bool grewOthers;
+        for (int round = 1; ; round++)
+        {
+            if (!Sort(Without(fired), out potential))
+            {
+                return Grown.Failed;
+            }
+            label = growth.Grow(deciding.AsSpan(), lengths.Arcs);
+            // Whether the rest can be explained at all must not depend on whether corrections are wanted.
+            grewOthers = !priors.IsEmpty || plan.Plain.Lengths.HasBarredEdges || plan.Hyperedges?.Touches(others.AsSpan()) == true;
+            otherGrowth.Grow(grewOthers ? others.AsSpan() : [], lengths.Arcs);
+            hyperedges.Clear();
+            check?.Find(growth, otherGrowth, priors, probabilities, plan.Plain.Limit, hyperedges);
+            if (predecoder is null || round == MostGrowths || !TakeOvergrown())
+            {
+                break;
+            }
+        }
         bool isSure = !IsShort(gaps, lengths, plan.Plain.Limit, findsAll: plan.IsLocal), isPlain = isSure;
-        // Whether the rest can be explained at all must not depend on whether corrections are wanted.
-        bool growsOthers = (isSure ? meter.WantsCorrections && OthersMatter() : plan.IsLocal || correlated is not null)
-            || !priors.IsEmpty || plan.Plain.Lengths.HasBarredEdges || plan.Misfits?.Touches(others.AsSpan()) == true;
-        otherGrowth.Grow(growsOthers ? others.AsSpan() : [], lengths.Arcs);
-        misfits.Clear();
-        plan.Misfits?.Find(growth, otherGrowth, priors, probabilities, plan.Plain.Limit, misfits);
-        if (growth.TookBarredEdge || otherGrowth.TookBarredEdge || (!plan.IsLocal && (misfits.Count > 0 || (!isSure && correlated is null))))
+        foreach (int column in taken)
+        {
+            hyperedges.AddRange(plan.Hyperedges!.MayBeUndone(column, gaps[0].Ways, probabilities[column]) ? [column] : ReadOnlySpan<int>.Empty);
+        }
+        bool isClear = isSure && hyperedges.Count == 0 && !(plan.IsLocal && MayBeHeavy);
+        if (!grewOthers && (isClear ? meter.WantsCorrections && OthersMatter() : plan.IsLocal || correlated is not null))
+        {
+            otherGrowth.Grow(others.AsSpan(), lengths.Arcs);
+        }
+        if (growth.TookBarredEdge || otherGrowth.TookBarredEdge || (!plan.IsLocal && (hyperedges.Count > 0 || (!isSure && correlated is null))))
         {
             return Grown.Failed;
         }
         edges.Clear();
-        if (!isSure || misfits.Count > 0 || meter.WantsCorrections)
+        if (!isClear || meter.WantsCorrections)
         {
             otherGrowth.Peel(edges);
             int numOthers = edges.Count;
             growth.Peel(edges);
-            if (plan.IsLocal && (!isSure || misfits.Count > 0))
+            if (plan.IsLocal && !isClear)
             {
                 return Grown.InDoubt;
             }
@@ -122,11 +152,14 @@ internal sealed class GraphShortcut(GraphPlan plan, Meter meter, Cut? cut = null
     public (double Gap, double Risk)? Uphold(ReadOnlySpan<int> fired, ReadOnlySpan<int> correction)
     {
         edges.Clear();
+        taken.Clear();
         foreach (int column in correction)
         {
+            taken.AddRange(graph.Pieces[column].IsEmpty ? [column] : ReadOnlySpan<int>.Empty);
             edges.AddRange(graph.Pieces[column]);
         }
-        return correlated is not null && Sort(fired, out ulong potential) && HoldsWithCorrelations(graph.Part.LabelOf(correction) ^ potential) ? correlatedVerdict : null;
+        ulong label = graph.Part.LabelOf(correction) ^ graph.Part.LabelOf(Taken);
+        return correlated is not null && Sort(Without(fired), out ulong potential) && HoldsWithCorrelations(label ^ potential) ? correlatedVerdict : null;
     }
 
     private static ClusterGap[] GapsOf(Metric? metric, Cut? cut) =>
@@ -157,6 +190,27 @@ internal sealed class GraphShortcut(GraphPlan plan, Meter meter, Cut? cut = null
         }
         lengths.Load(priors, probabilities);
         unshortened = (-1, -1);
+    }
+
+    /// <summary>The events that the hyperedges taken leave.</summary>
+    private ReadOnlySpan<int> Without(ReadOnlySpan<int> fired)
+    {
+        if (taken.Count == 0)
+        {
+            return fired;
+        }
+        rest.Clear();
+        rest.AddRange(fired);
+        graph.Part.Apply(Taken, rest);
+        return rest.AsSpan();
+    }
+
+    private bool TakeOvergrown()
+    {
+        check!.PickOvergrown(growth, otherGrowth, rest);
+        taken.AddRange(rest);
+        IndexLists.CancelPairs(taken);
+        return rest.Count > 0;
     }
 
     private bool OthersMatter()

@@ -2,6 +2,7 @@ using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 using Frontier.Models;
 using Frontier.Regions;
+using Frontier.Stopping;
 using Frontier.UnionFind;
 
 namespace Frontier.Escalation;
@@ -15,6 +16,9 @@ internal sealed class RegionSolver(EscalatingPlan plan, GraphShortcut shortcut, 
     /// <summary>A region holds the detectors within so many columns of the short logical errors of its place.</summary>
     private const int Hops = 2;
 
+    /// <summary>The slack from which a cluster is swept, as a share of the lightest logical error.</summary>
+    private const double MostSlack = 0.4;
+
     private readonly Part part = plan.Part;
     private readonly MatchingGraph graph = plan.Graph!.Graph;
     private readonly Doubts doubts = new(plan.Part);
@@ -22,20 +26,26 @@ internal sealed class RegionSolver(EscalatingPlan plan, GraphShortcut shortcut, 
     private readonly Correction correction = new(plan.Part);
     private readonly RegionCombiner combiner = new(plan.Part, meter);
     private readonly PartResult piece = new();
-    private readonly List<int> columns = [];
+    private readonly List<int> columns = [], suspects = [];
 
     /// <summary>Follows a <see cref="Grown.InDoubt"/>. Masses are relative to no error at all.</summary>
-    public void Solve(ReadOnlySpan<ColumnPrior> priors, PartResult result)
+    public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
     {
-        doubts.Gather(shortcut.Gaps, shortcut.Misfits);
         Begin(climber.Weights);
+        suspects.Clear();
+        suspects.AddRange(shortcut.Hyperedges);
+        if (shortcut.MayBeHeavy)
+        {
+            SuspectSlack(fired);
+        }
+        doubts.Gather(shortcut.Gaps, suspects.AsSpan());
         result.Start();
         ((result.Reach, result.Risk), double surplus) = (shortcut.Elsewhere, 0);
         for (int place = 0; place < doubts.Count; place++)
         {
             region.Surround(doubts[place], Hops);
             correction.CutOut(region);
-            if (region.Detectors.Length >= GraphPlan.LeastForCorrelations && !doubts.HasMisfit(place)
+            if (region.Detectors.Length >= GraphPlan.LeastForCorrelations && !doubts.HasHyperedge(place)
                 && shortcut.Uphold(region.Fired.AsSpan(), region.Correction.AsSpan()) is var (gap, risk))
             {
                 correction.Toggle(region.Correction.AsSpan());
@@ -56,11 +66,27 @@ internal sealed class RegionSolver(EscalatingPlan plan, GraphShortcut shortcut, 
         result.Risk += combiner.Pruned / (1 + combiner.Pruned);
     }
 
+    /// <summary>Suspects the clusters whose slack is a good share of the lightest logical error.</summary>
+    private void SuspectSlack(ReadOnlySpan<int> fired)
+    {
+        correction.Drain(columns);
+        correction.Toggle(columns.AsSpan());
+        StoppingRule rule = climber.Rule;
+        rule.Start(fired, climber.Weights, 0, plan.Climb.Noise, 0);
+        rule.Group(fired, columns.AsSpan());
+        double most = MostSlack * plan.Climb.WeighLightest(climber.Weights);
+        for (int i = 0; i < rule.Clusters.Count; i++)
+        {
+            suspects.AddRange(rule.Clusters[rule.Clusters.RootOf(i)].Value > most ? [rule.Clusters[i].Column] : ReadOnlySpan<int>.Empty);
+        }
+    }
+
     /// <summary>Takes the edges as the correction. Two of them that are one lighter column, such as a Y error, become that column.</summary>
     private void Begin(float[] weights)
     {
         combiner.Clear();
         correction.Clear();
+        correction.Toggle(shortcut.Taken);
         foreach (int edge in shortcut.Edges)
         {
             int own = graph.Edges[edge].Column, whole = own, partner = -1;

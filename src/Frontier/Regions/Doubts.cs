@@ -13,24 +13,24 @@ internal sealed class Doubts(Part part)
 
     private readonly List<int> detectors = [], parents = [], path = [], starts = [];
     private readonly List<long> sorted = [];
-    private readonly List<bool> isMisfit = [];
+    private readonly List<bool> isHyperedge = [];
 
     public int Count => starts.Count - 1;
 
     /// <summary>The detectors of a place.</summary>
     public ReadOnlySpan<int> this[int place] => path.AsSpan()[starts[place]..starts[place + 1]];
 
-    public bool HasMisfit(int place)
+    public bool HasHyperedge(int place)
     {
         bool any = false;
         foreach (int detector in this[place])
         {
-            any |= isMisfit[indices[detector] - 1];
+            any |= isHyperedge[indices[detector] - 1];
         }
         return any;
     }
 
-    public void Gather(ReadOnlySpan<ClusterGap> gaps, ReadOnlySpan<int> misfits)
+    public void Gather(ReadOnlySpan<ClusterGap> gaps, ReadOnlySpan<int> hyperedges)
     {
         foreach (int detector in detectors)
         {
@@ -38,24 +38,24 @@ internal sealed class Doubts(Part part)
         }
         detectors.Clear();
         parents.Clear();
-        isMisfit.Clear();
+        isHyperedge.Clear();
         foreach (ClusterGap gap in gaps)
         {
             foreach (Cycle cycle in gap.Cycles)
             {
                 path.Clear();
                 gap.Trace(cycle, path);
-                Join(path.AsSpan(), misfit: false);
+                Join(path.AsSpan(), hyperedge: false);
             }
         }
-        foreach (int column in misfits)
+        foreach (int column in hyperedges)
         {
-            Join(part.Detectors[column], misfit: true);
+            Join(part.Detectors[column], hyperedge: true);
         }
         List();
     }
 
-    private void Join(ReadOnlySpan<int> joined, bool misfit)
+    private void Join(ReadOnlySpan<int> joined, bool hyperedge)
     {
         foreach (int detector in joined)
         {
@@ -63,10 +63,10 @@ internal sealed class Doubts(Part part)
             {
                 parents.Add(detectors.Count);
                 detectors.Add(detector);
-                isMisfit.Add(false);
+                isHyperedge.Add(false);
                 indices[detector] = detectors.Count;
             }
-            isMisfit[indices[detector] - 1] |= misfit;
+            isHyperedge[indices[detector] - 1] |= hyperedge;
             DisjointSets.Over(parents.AsSpan()).Join(indices[joined[0]] - 1, indices[detector] - 1);
         }
     }

@@ -7,13 +7,13 @@ internal sealed record Tuning
     public double SeenShare { get; init; } = 0.5;
 
     /// <summary>The confirmation that a cluster needs for each factor of e in its slack.</summary>
-    public double PerLogSlack { get; init; } = 1.8;
+    public double PerLogSlack { get; init; } = 2.5;
 
     /// <summary>The confirmation that it needs for each nat by which the model's noise makes that slack improbable.</summary>
     public double PerSurprise { get; init; } = 0.15;
 
     /// <summary>The confirmation that a place loses with each guided sweep that fails to find it.</summary>
-    public double Setback { get; init; } = 5;
+    public double Setback { get; init; } = 7;
 
     /// <summary>What a guided sweep confirms, over a blind one of the same Δ.</summary>
     public double GuidedWorth { get; init; } = 1.8;

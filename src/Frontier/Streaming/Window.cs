@@ -5,6 +5,7 @@ using Frontier.Dem;
 using Frontier.Escalation;
 using Frontier.Models;
 using Frontier.Sweeps;
+using Frontier.UnionFind;
 
 namespace Frontier.Streaming;
 
@@ -48,7 +49,7 @@ internal sealed class Window
         {
             Unbounded = new SplitModel(model, null, split: false);
             int InGraph(int detectors) => Unbounded.PartOfDetector.AsSpan(0, Math.Clamp(detectors, 0, length)).Count(0);
-            Graph = Unbounded.Parts.Length > 0 ? GraphPlan.Of(Unbounded.Parts[0], 0, Presets.ScheduleOf(options).Tuning, out _, InGraph(length)) : null;
+            Graph = Unbounded.Parts.Length > 0 ? GraphPlan.Of(MatchingGraph.Of(Unbounded.Parts[0], InGraph(length)), null, 0, Presets.ScheduleOf(options).Tuning, out _) : null;
             Cut = new Cut(
                 Graph is { Graph.OthersFlipNothing: true } ? new Stretch(InGraph(decisive.Detectors - span), InGraph(decisive.Detectors)) : null,
                 InGraph(Math.Max(decisive.Detectors + span, (decisive.Detectors + length) / 2)));

@@ -27,6 +27,9 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, Anchors anchors, in
     /// <summary>Those that the last search found. Among them is the shortest of each place where growth has made one short.</summary>
     public ReadOnlySpan<Cycle> Cycles => cycles.AsSpan();
 
+    /// <summary>Those of the last search. One that is longer than half of its limit may have missed some growth.</summary>
+    public ReadOnlySpan<Way> Ways => ways;
+
     /// <summary>Returns whether some logical error is shorter than a limit.</summary>
     /// <param name="growth">The clusters.</param>
     /// <param name="lengths">What they grew on.</param>

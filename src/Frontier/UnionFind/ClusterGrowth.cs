@@ -43,6 +43,9 @@ internal sealed unsafe class ClusterGrowth
 
     public bool Holds(int detector) => nodes[detector].Cluster != None;
 
+    /// <summary>The root of a detector's cluster, or -1.</summary>
+    public int ClusterOf(int detector) => nodes[detector].Cluster;
+
     /// <summary>How far the growth went beyond a node.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int RadiusAt(int node) => nodes.Pointer[node].Radius;

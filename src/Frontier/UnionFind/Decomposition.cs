@@ -12,7 +12,7 @@ internal readonly record struct Edge(int From, int To, int Column)
 /// <summary>Writes each column as a sum of edges. It needs neither the <c>^</c> of a decomposed model nor coordinates.</summary>
 internal sealed class Decomposition
 {
-    /// <summary>A column of more detectors is a misfit, and so is one whose edges are not found in so many tries.</summary>
+    /// <summary>A column of more detectors is a hyperedge, and so is one whose edges are not found in so many tries.</summary>
     private const int MostDetectors = 16, MostTries = 256;
 
     private readonly Part part;
@@ -47,9 +47,9 @@ internal sealed class Decomposition
     public List<Edge> Edges { get; } = [];
 
     /// <summary>The columns that are no sum of edges.</summary>
-    public List<int> Misfits { get; } = [];
+    public List<int> Hyperedges { get; } = [];
 
-    /// <summary>Each column's edges, or null as soon as the misfits hold more than a share of all the probability.</summary>
+    /// <summary>Each column's edges, or null as soon as the hyperedges hold more than a share of all the probability.</summary>
     public IndexLists? FindPieces(double mostShare)
     {
         var pieces = new IndexLists.Builder();
@@ -64,7 +64,7 @@ internal sealed class Decomposition
             }
             else if ((count = ends.Length > MostDetectors ? -1 : Split(ends, (1 << ends.Length) - 1, part.Labels[column], 0)) < 0)
             {
-                Misfits.Add(column);
+                Hyperedges.Add(column);
                 room -= Math.Min(part.Probabilities[column], 1 - part.Probabilities[column]);
             }
             pieces.Add(chosen.AsSpan(0, Math.Max(count, 0)));

@@ -104,7 +104,8 @@ internal sealed class EdgeLengths
         return largest.UnorderedItems.Min(item => item.Priority);
     }
 
-    private static uint HashOf(ulong label)
+    /// <summary>See <see cref="Arc.Label"/>.</summary>
+    public static uint HashOf(ulong label)
     {
         uint hash = (uint)label;
         for (label >>= 32; label != 0; label &= label - 1)

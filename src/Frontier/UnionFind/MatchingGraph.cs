@@ -12,12 +12,15 @@ internal sealed class MatchingGraph
     /// <summary>The ends of an edge that leaves the graph: at a boundary, or into the rounds that a stream has not seen.</summary>
     public const int Boundary = -1, Future = -2;
 
-    /// <summary>The share of the probability that may lie in columns which are no sum of edges.</summary>
-    public const double MostMisfits = 0.08;
+    /// <summary>
+    /// The share of the probability that may lie in columns which are no sum of edges. With more, rivals run through several of
+    /// them, where the cluster gap does not see them.
+    /// </summary>
+    private const double MostHyperedges = 0.08;
 
     private MatchingGraph(Part part, Decomposition decomposition, IndexLists pieces)
     {
-        (Part, GraphOf, Edges, Pieces, Misfits) = (part, decomposition.GraphOf, [.. decomposition.Edges], pieces, [.. decomposition.Misfits]);
+        (Part, GraphOf, Edges, Pieces, Hyperedges) = (part, decomposition.GraphOf, [.. decomposition.Edges], pieces, [.. decomposition.Hyperedges]);
         (Potentials, Labels) = (new ulong[part.NumDetectors], new ulong[Edges.Length]);
         (Decides, IsClosed) = (new bool[decomposition.NumGraphs], new bool[decomposition.NumGraphs]);
         var ends = new IndexLists.Builder();
@@ -39,14 +42,14 @@ internal sealed class MatchingGraph
     /// <summary>Each detector's edges.</summary>
     public IndexLists Incident { get; }
 
-    /// <summary>Each column's edges. A misfit has none.</summary>
+    /// <summary>Each column's edges. A hyperedge has none.</summary>
     public IndexLists Pieces { get; }
 
     /// <summary>Each edge's columns.</summary>
     public IndexLists Wholes => field ??= Pieces.Transpose(Edges.Length);
 
     /// <summary>The columns that are no sum of edges, ascending.</summary>
-    public int[] Misfits { get; }
+    public int[] Hyperedges { get; }
 
     /// <summary>For each detector, the label of one path from it to the boundary.</summary>
     public ulong[] Potentials { get; }
@@ -70,7 +73,7 @@ internal sealed class MatchingGraph
     public static MatchingGraph? Of(Part part, int present = int.MaxValue)
     {
         var decomposition = new Decomposition(part, present);
-        return decomposition.FindPieces(MostMisfits) is { } pieces ? new MatchingGraph(part, decomposition, pieces) : null;
+        return decomposition.FindPieces(MostHyperedges) is { } pieces ? new MatchingGraph(part, decomposition, pieces) : null;
     }
 
     /// <summary>Searches each graph breadth first. The edges that keep a label are then a seam where two fronts have met, or part of the boundary.</summary>

@@ -42,11 +42,11 @@ public class ClusterGrowthTests
     [Theory]
     [InlineData("error(1e-12) D0 D1 D2 D3 D4 L1", true)]
     [InlineData("error(0.1) D0 D1 D2 D3 D4 L1", false)]
-    public void Only_unlikely_misfits_leave_a_graph(string misfit, bool isGraph)
+    public void Only_unlikely_hyperedges_leave_a_graph(string hyperedge, bool isGraph)
     {
-        string text = $"error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1 D2\nerror(0.1) D2 D3\nerror(0.1) D3 D4\nerror(0.1) D4\n{misfit}";
+        string text = $"error(0.1) D0 L0\nerror(0.1) D0 D1\nerror(0.1) D1 D2\nerror(0.1) D2 D3\nerror(0.1) D3 D4\nerror(0.1) D4\n{hyperedge}";
         MatchingGraph? graph = MatchingGraph.Of(new SplitModel(ErrorModel.Parse(text), null, split: false).Parts[0]);
-        Assert.Equal(isGraph ? 1 : null, graph?.Misfits.Length);
+        Assert.Equal(isGraph ? 1 : null, graph?.Hyperedges.Length);
     }
 
     [Theory]
