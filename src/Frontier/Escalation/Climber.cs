@@ -43,7 +43,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
 
     private RivalFinder Rivals => field ??= new RivalFinder(plan, this, meter);
 
-    private GapMeasurement Gaps => field ??= new GapMeasurement(plan, this);
+    private GapMeasurement Gaps => field ??= new GapMeasurement(plan, this, meter);
 
     /// <summary>The log mass of one correction, in the unit of the sweeps' masses.</summary>
     public abstract double LogMassOf(ReadOnlySpan<int> correction);
@@ -88,6 +88,12 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
     /// <summary>A blind sweep of the whole shot that changes no result.</summary>
     public void SweepWhole(ReadOnlySpan<int> fired, int turn, Pruning pruning, SweepResult latest) =>
         SweepBlind(fired, whole, new Rung(plan.Schedule.IsBackward(turn), pruning), latest);
+
+    /// <summary>Whether <see cref="SweepComplements"/> serves the shot.</summary>
+    public virtual bool HasComplements => false;
+
+    /// <summary>Sweeps the rivals of the best class alone. Their classes join the others.</summary>
+    public virtual void SweepComplements(ReadOnlySpan<int> fired, Pruning pruning, ClassList classes) => throw new NotSupportedException();
 
     protected abstract void SweepBlind(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest);
 
@@ -217,15 +223,15 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
         // Where clusters percolate, a rival may be the sum of one in each slice of the sweep.
         double spread = noise.Branching * Math.Log(Math.Max(plan.Slices * whole.Stretch.Length / steps, 1));
         double reach = Math.Max(Math.Min(-Math.Log(verdict.Risk), whole.Reach - spread), 0), depth = plan.Part.HasObservables ? plan.Schedule.GapDepth ?? 0 : 0;
-        long spent = meter.Transitions;
+        long work = 0;
         if (depth > 0)
         {
-            result.IsSettled &= Gaps.Measure(fired, isGuided, result);
+            result.IsSettled &= Gaps.Measure(fired, isGuided, result, out work);
             (reach, result.Risk) = (depth, Math.Min(result.Risk, Math.Exp(-depth)));
         }
         if (verdict.Work > 0 || verdict.MayBeLight || depth > 0)
         {
-            Rivals.Improve(fired, verdict, noise, depth, meter.Transitions - spent, result);
+            Rivals.Improve(fired, verdict, noise, depth, work, result);
         }
         result.Risk += Rule.PrunedRisk(whole.Classes, whole.Reach);
         // Only the best-first search can have settled a shot that every sweep lost.

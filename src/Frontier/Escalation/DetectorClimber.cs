@@ -23,6 +23,8 @@ internal sealed class DetectorClimber : Climber
     private readonly OpenSteps?[] open = new OpenSteps?[2];
     private readonly bool[] isOpened = new bool[2];
     private readonly Problem[] pieces;
+    private readonly SweepResult rivals = new();
+    private DetectorSweep[]? complements;
 
     /// <summary>The region that the sweeps keep to, if any.</summary>
     private Region? region;
@@ -41,6 +43,8 @@ internal sealed class DetectorClimber : Climber
     public ShotPlans Plans { get; }
 
     public override float[] Weights => Plans.Weights;
+
+    public override bool HasComplements => plan.Complements.Length > 0 && Priors.IsEmpty;
 
     protected override ReadOnlySpan<ColumnPrior> Priors => Plans.Priors;
 
@@ -64,6 +68,21 @@ internal sealed class DetectorClimber : Climber
 
     /// <summary>Masses are relative to no error at all.</summary>
     public override double LogMassOf(ReadOnlySpan<int> correction) => -WeightOf(correction);
+
+    public override void SweepComplements(ReadOnlySpan<int> fired, Pruning pruning, ClassList classes)
+    {
+        ulong label = classes[0].Label;
+        complements ??= Array.ConvertAll(plan.Complements, complement => DetectorSweep.Create(complement.Steps.Words, Meter));
+        foreach ((ComplementaryPlan complement, DetectorSweep sweep) in plan.Complements.Zip(complements))
+        {
+            complement.Pin(fired, label, change);
+            sweep.Run(complement.Steps, change.AsSpan(), pruning, new Stretch(0, complement.Steps.Count), rivals, null);
+            if (!rivals.Lost)
+            {
+                classes.Unite(rivals.Classes);
+            }
+        }
+    }
 
     protected override void SweepBlind(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest)
     {

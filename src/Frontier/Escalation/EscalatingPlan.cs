@@ -36,8 +36,10 @@ internal sealed class EscalatingPlan : IPartPlan
         MatchingGraph? graph = schedule.TakesShortcuts ? MatchingGraph.Of(part) : null;
         int[] lightest = LogicalSearch.Lightest(part, Weights, isGraph: graph is { Hyperedges: [] });
         Graph = schedule.TakesShortcuts ? GraphPlan.Of(graph, lightest, schedule.GapDepth ?? 0, schedule.Tuning, out obstacle) : null;
+        Complements = graph is not null && schedule.GapDepth > 0 ? ComplementaryPlan.Of(graph, schedule.BlindAlpha) : [];
         Stages = Graph is null ? $"sweeps. No union-find, since {obstacle}"
             : Graph.IsLocal ? "union-find, then a sweep of each region in doubt" : "union-find, then sweeps of the shots in doubt";
+        Stages += Complements.Length > 0 ? ". A sweep of the other class measures deep gaps" : "";
         _ = Graph is { IsLocal: true } ? part.Neighbours : null;
         // Halfway from the last decisive column to the end, since the rival of a cluster may begin before it does.
         int horizon = (Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max() + Forward.Count) / 2;
@@ -78,6 +80,9 @@ internal sealed class EscalatingPlan : IPartPlan
 
     /// <summary>Null where the part has no matching graph, or every shot is to be swept.</summary>
     public GraphPlan? Graph { get; }
+
+    /// <summary>The sweeps that measure deep gaps, if those are asked for and the part is a memory on a graph.</summary>
+    public ComplementaryPlan[] Complements { get; }
 
     public ParitySolver Parity { get; }
 

@@ -1,12 +1,14 @@
+using Frontier.Basics;
 using Frontier.Sweeps;
 
 namespace Frontier.Escalation;
 
 /// <summary>
 /// Measures the gap of a shot that has its answer, down to <c>gap_depth</c>. It sweeps the whole again, a margin wider
-/// than that depth or than the nearest rival known, and with a longer list for as long as the cap spoils the view.
+/// than that depth or than the nearest rival known, and with a longer list for as long as the cap spoils the view. Where
+/// that would take a long list, a memory on a graph sweeps the other class by itself: see <see cref="ComplementaryPlan"/>.
 /// </summary>
-internal sealed class GapMeasurement(ClimbPlan plan, Climber climber)
+internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, Meter meter)
 {
     /// <summary>The first list, and the longest unless the user sets a ceiling. That bounds a shot's time at some seconds.</summary>
     private const int FirstCap = 512, MostCap = 65536;
@@ -14,15 +16,47 @@ internal sealed class GapMeasurement(ClimbPlan plan, Climber climber)
     /// <summary>The nats that a list of e times the length gains, at best. A short list thus tells whether the longest can do.</summary>
     private const double Gain = 2.2;
 
+    /// <summary>For the other class alone: a Δ that leaves the pruning to the cap, the share by which the first list may overrate a gap, and the change that counts as none.</summary>
+    private const double RivalDelta = 20, Overshoot = 0.5, Steady = 1;
+
     private readonly Schedule schedule = plan.Schedule;
 
     /// <summary>A rival class may be the sum of one rival in each slice of the sweep, each that many times less likely.</summary>
     private readonly double spread = Math.Log(plan.Slices);
 
     /// <summary>Returns whether some sweep kept the answer, and looked as far as the depth or the gap.</summary>
-    public bool Measure(ReadOnlySpan<int> fired, bool isGuided, PartResult result)
+    /// <param name="fired">The syndrome.</param>
+    /// <param name="isGuided">Whether the shot is too crowded for a blind sweep.</param>
+    /// <param name="result">Has some class.</param>
+    /// <param name="work">What the sweeps of all classes took.</param>
+    public bool Measure(ReadOnlySpan<int> fired, bool isGuided, PartResult result, out long work)
     {
-        (double ceiling, int most) = (Math.Min(schedule.Delta ?? Scores.MostDelta, Scores.MostDelta), schedule.Cap ?? MostCap);
+        (long before, int most) = (meter.Transitions, schedule.Cap ?? MostCap);
+        bool isMeasured = SweepAll(fired, isGuided, climber.HasComplements ? Math.Min(most, 4 * FirstCap) : most, result);
+        work = meter.Transitions - before;
+        return isMeasured || (climber.HasComplements && SweepRivals(fired, most, result.Classes));
+    }
+
+    /// <summary>The list grows until the gap has stopped falling, or lies well beyond the depth. A small gap is the first to be found.</summary>
+    private bool SweepRivals(ReadOnlySpan<int> fired, int most, ClassList classes)
+    {
+        double last = double.PositiveInfinity;
+        for (int turn = 1, cap = 2 * FirstCap; cap <= most; turn++, cap *= 4)
+        {
+            climber.SweepComplements(fired, new Pruning(Math.Min(schedule.Delta ?? RivalDelta, RivalDelta), cap), classes);
+            double gap = classes.Count > 1 ? classes[0].LogMass - classes[1].LogMass : double.NaN;
+            if (gap > schedule.GapDepth * (1 + (Overshoot / turn)) || last - gap < Steady)
+            {
+                return true;
+            }
+            last = gap;
+        }
+        return false;
+    }
+
+    private bool SweepAll(ReadOnlySpan<int> fired, bool isGuided, int most, PartResult result)
+    {
+        double ceiling = Math.Min(schedule.Delta ?? Scores.MostDelta, Scores.MostDelta);
         double missedAt = 0;
         // The longest list is tried in both directions.
         for (int turn = 0, cap = Math.Min(FirstCap, most), atMost = 0; atMost < 2; turn++, cap = (int)Math.Min(4L * cap, most))

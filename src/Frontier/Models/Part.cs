@@ -63,17 +63,39 @@ internal sealed class Part
     public IndexLists Supports => field ??= FactorStarts is null ? Detectors : UniteOutcomes();
 
     /// <summary>The same columns with other labels.</summary>
-    public Part With(ulong[] labels) => new()
+    public Part With(ulong[] labels) => With(NumDetectors, Detectors, labels);
+
+    /// <summary>The same columns on other detectors.</summary>
+    public Part With(int numDetectors, IndexLists detectors, ulong[]? labels = null) => new()
     {
-        NumDetectors = NumDetectors,
-        NumDecisive = NumDecisive,
+        NumDetectors = numDetectors,
+        NumDecisive = numDetectors,
         FirstColumn = FirstColumn,
         Probabilities = Probabilities,
-        Detectors = Detectors,
-        Labels = labels,
+        Detectors = detectors,
+        Labels = labels ?? Labels,
         FactorStarts = FactorStarts,
-        Coordinates = Coordinates,
+        Coordinates = [],
     };
+
+    /// <summary>For each detector, 1 more than the columns on its shortest way to some others, or 0 where it has none.</summary>
+    public int[] HopsFrom(params int[] starts)
+    {
+        int[] hops = new int[NumDetectors];
+        Array.ForEach(starts, start => hops[start] = 1);
+        for (Queue<int> queue = new(starts); queue.TryDequeue(out int detector);)
+        {
+            foreach (int next in Neighbours[detector])
+            {
+                if (hops[next] == 0)
+                {
+                    hops[next] = hops[detector] + 1;
+                    queue.Enqueue(next);
+                }
+            }
+        }
+        return hops;
+    }
 
     public (int First, int End) ColumnsOf(int factor) =>
         FactorStarts is null ? (factor, factor + 1) : (FactorStarts[factor], FactorStarts[factor + 1]);

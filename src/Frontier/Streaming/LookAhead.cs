@@ -102,28 +102,9 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
     /// <summary>The most hops between two detectors of a logical error. Where they are few, as in an LDPC code, a shorter view will do.</summary>
     private static int Extent(Part part, int[] logical)
     {
-        int[] own = [.. logical.SelectMany(column => part.Detectors[column].ToArray())], hops = HopsFrom(part, own[0]);
-        hops = HopsFrom(part, own.MaxBy(detector => hops[detector]));
+        int[] own = [.. logical.SelectMany(column => part.Detectors[column].ToArray())], hops = part.HopsFrom(own[0]);
+        hops = part.HopsFrom(own.MaxBy(detector => hops[detector]));
         return own.Max(detector => hops[detector]);
-    }
-
-    /// <summary>Counted from 1.</summary>
-    private static int[] HopsFrom(Part part, int start)
-    {
-        int[] hops = new int[part.NumDetectors];
-        hops[start] = 1;
-        for (Queue<int> queue = new([start]); queue.TryDequeue(out int detector);)
-        {
-            foreach (int next in part.Neighbours[detector])
-            {
-                if (hops[next] == 0)
-                {
-                    hops[next] = hops[detector] + 1;
-                    queue.Enqueue(next);
-                }
-            }
-        }
-        return hops;
     }
 
     /// <summary>What is left of a label without some others, each of which was reduced by those before it.</summary>
