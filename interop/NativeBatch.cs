@@ -63,6 +63,7 @@ internal unsafe partial struct NativeBatch
             DensePriors = given.DensePriors,
             ErrorMarginals = given.ErrorMarginals,
             Risk = given.Risk,
+            Corrections = given.Corrections,
             Settled = given.Settled,
             UnsettledCount = given.UnsettledCount,
             ExpectedMistakes = given.ExpectedMistakes,

@@ -26,4 +26,5 @@ internal unsafe partial struct NativeBatch
     public nuint* UnsettledCount;
     public double* ExpectedMistakes;
     public double* DensePriors, ErrorMarginals, Risk;
+    public byte* Corrections;
 }

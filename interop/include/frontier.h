@@ -123,7 +123,7 @@ void frontier_decoder_free(frontier_decoder *decoder);
 frontier_status frontier_decoder_sizes(
     const frontier_decoder *decoder, size_t *num_detectors, size_t *num_observables, size_t *num_errors);
 
-/* Writes "name: value" lines for people: sizes, independent parts, frontier width, chosen order and vector width.
+/* Writes "name: value" lines for people: sizes, independent parts, frontier width, chosen order, vector width and stages.
  * *length gets the bytes needed, with the closing zero. With a NULL `text`, nothing else happens. */
 frontier_status frontier_decoder_describe(const frontier_decoder *decoder, char *text, size_t capacity, size_t *length);
 
@@ -166,6 +166,9 @@ typedef struct frontier_batch {
 
     double *risk; /* The probability that the prediction is wrong in any observable: the rival classes that were found,
                      and an allowance for what was not searched. At least 0.5 unless the shot is settled. */
+
+    uint8_t *corrections; /* (num_errors + 7) / 8 bytes for each shot: the packed errors that give its syndrome and its
+                             prediction. None for a shot without an answer. */
 } frontier_batch;
 
 /* Decodes num_shots rows. A stride is the bytes from one row to the next, and a length those of the whole buffer.

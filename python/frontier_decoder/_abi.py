@@ -78,6 +78,7 @@ class Batch(ctypes.Structure):
         ("dense_priors", c_void_p),
         ("error_marginals", c_void_p),
         ("risk", c_void_p),
+        ("corrections", c_void_p),
     ]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi, _files, _matrices, _models, _options, _results
-from ._arrays import BatchPriors, Priors, as_flag, pack_shots, pack_syndrome, unpack_rows
+from ._arrays import BatchPriors, Priors, as_flag, pack_shots, pack_syndrome, row_bytes, unpack_rows
 from ._call import Call, Progress, reporting
 from ._handles import AnalysisHandle, DecoderHandle
 from ._results import Analysis, BatchAnalysis
@@ -251,6 +251,41 @@ class Decoder:
         self._warn(call.tally())
         return predictions
 
+    # qLDPC tells a decoder of observables by these names, and one of errors by the next two.
+    decode_observables = decode
+    decode_observables_batch = decode_batch
+
+    def decode_errors(self, syndrome: ArrayLike, *, priors: Priors = None) -> NDArray[np.uint8]:
+        """Gives the errors of `decode_to_errors` as a vector: uint8 of shape (num_errors,)."""
+        handle, call = self._open(), _single_call(priors, self.num_errors)
+        correction = np.zeros((1, row_bytes(handle.num_errors)), np.uint8)
+        call.set_arrays({"corrections": correction})
+        handle.decode_batch(np.frombuffer(_packed(handle, syndrome), np.uint8)[np.newaxis], call)
+        self._warn(call.tally())
+        return unpack_rows(correction, handle.num_errors).reshape(-1)
+
+    def decode_errors_batch(
+        self,
+        shots: ArrayLike,
+        *,
+        bit_packed_shots: bool = False,
+        bit_packed_predictions: bool = False,
+        threads: int | None = None,
+        progress: Progress = None,
+        priors: BatchPriors = None,
+        enable_correlations: bool = True,
+    ) -> NDArray[np.uint8]:
+        """Gives each shot's `decode_errors`. The arguments and the warning are `decode_batch`'s.
+
+        Returns:
+            uint8 of shape (shots, num_errors), or (shots, ceil(num_errors / 8)) with `bit_packed_predictions`.
+        """
+        _, call, arrays = self._run_batch(
+            shots, bit_packed_shots, bit_packed_predictions, threads, progress, priors, analyze=False, correct=True
+        )
+        self._warn(call.tally())
+        return arrays["corrections"] if bit_packed_predictions else unpack_rows(arrays["corrections"], self.num_errors)
+
     def decode_to_errors(self, syndrome: ArrayLike, *, priors: Priors = None) -> NDArray[np.int64]:
         """Finds errors that give the syndrome and the prediction. The arguments and the warning are `decode`'s.
 
@@ -320,11 +355,14 @@ class Decoder:
         priors: BatchPriors,
         *,
         analyze: bool,
+        correct: bool = False,
     ) -> tuple[NDArray[np.uint8], Call, dict[str, NDArray[Any]]]:
         handle = self._open()
         keep_packed = as_flag("bit_packed_predictions", bit_packed_predictions)
         rows = pack_shots(shots, handle.num_detectors, as_flag("bit_packed_shots", bit_packed_shots))
         arrays = _results.allocate(len(rows), handle.num_observables) if analyze else {}
+        if correct:
+            arrays["corrections"] = np.zeros((len(rows), row_bytes(handle.num_errors)), np.uint8)
         with reporting(progress, len(rows)) as report:
             call = Call(threads, report)
             call.set_priors(priors, len(rows), handle.num_errors)
@@ -337,7 +375,7 @@ class Decoder:
             warnings.warn(message, RuntimeWarning, stacklevel=3)
 
     def describe(self) -> str:
-        """Returns "name: value" lines for people: sizes, independent parts, frontier width, order and vector width."""
+        """Returns "name: value" lines for people: sizes, parts, order, and the stages that serve the model."""
         return self._open().describe()
 
     def close(self) -> None:

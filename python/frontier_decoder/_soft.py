@@ -33,6 +33,9 @@ class SoftDecoder:
 
     __module__ = "frontier_decoder"
 
+    # Without this, qLDPC would take what `decode` returns for errors.
+    decode_returns_observables = True
+
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise TypeError("make a SoftDecoder with SoftDecoder.from_stim_circuit(circuit)")
 

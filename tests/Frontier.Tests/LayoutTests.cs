@@ -47,7 +47,7 @@ public partial class LayoutTests
 
     private static string ThisFile([CallerFilePath] string path = "") => path;
 
-    [GeneratedRegex(@"^\| `([A-Z][a-z]+(?:/[A-Z][a-z]+)?)` \|", RegexOptions.Multiline)]
+    [GeneratedRegex(@"^\| `([A-Z]\w+(?:/[A-Z]\w+)?)` \|", RegexOptions.Multiline)]
     private static partial Regex ListedFolder();
 
     [GeneratedRegex(@"^public [a-z ]+ ([A-Z]\w+)", RegexOptions.Multiline)]

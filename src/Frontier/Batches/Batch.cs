@@ -32,7 +32,7 @@ internal unsafe struct Batch
     public (double Before, double Share)? Progress;
 
     public nuint* StatusCounts, UnsettledCount;
-    public byte* Status, GapIsBound, Settled;
+    public byte* Status, GapIsBound, Settled, Corrections;
     public double* LogEvidence, Gap, FlipProbabilities, MeanListSize, ExpectedMistakes, ErrorMarginals, Risk;
     public int* Rung, PeakListSize;
     public long* Transitions;

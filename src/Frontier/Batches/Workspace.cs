@@ -44,7 +44,7 @@ internal sealed unsafe class Workspace : Worker
     public override void Decode(in Batch batch, long first, long end, ref Tally tally)
     {
         solver = usual;
-        Meter.WantsCorrections = Meter.Traces || batch.NeedsCorrections || batch.LogEvidence != null || usual.Model.NeedsCorrections;
+        Meter.WantsCorrections = Meter.Traces || batch.NeedsCorrections || batch.Corrections != null || batch.LogEvidence != null || usual.Model.NeedsCorrections;
         int shotBytes = solver.Model.ShotBytes, predictionBytes = solver.Model.PredictionBytes;
         bool wantsEffort = batch.WantsEffort, wantsConfidence = batch.WantsConfidence;
         if (!Shot.Priors.IsEmpty)
@@ -71,6 +71,10 @@ internal sealed unsafe class Workspace : Worker
             if (wantsEffort)
             {
                 WriteEffort(batch, shot);
+            }
+            if (batch.Corrections != null)
+            {
+                WriteCorrection(batch, shot);
             }
             if (batch.ErrorMarginals != null)
             {
@@ -145,6 +149,14 @@ internal sealed unsafe class Workspace : Worker
             int count = solver.Model.NumObservables;
             Confidence.FlipProbabilities(new Span<double>(batch.FlipProbabilities + (shot * count), count));
         }
+    }
+
+    private void WriteCorrection(in Batch batch, long shot)
+    {
+        int bytes = (solver.Model.Split.Source.NumErrors + 7) / 8;
+        var row = new Span<byte>(batch.Corrections + (shot * bytes), bytes);
+        row.Clear();
+        Bits.Flip(row, Corrections.ErrorsOf(Shot));
     }
 
     private void WriteEffort(in Batch batch, long shot)

@@ -45,7 +45,7 @@ public sealed unsafe class Decoder
 
     internal CompiledModel Model => model;
 
-    /// <summary>"name: value" lines for people: sizes, independent parts, frontier width, chosen order and vector width.</summary>
+    /// <summary>"name: value" lines for people: sizes, independent parts, frontier width, chosen order, vector width and stages.</summary>
     public string Describe() => model.Describe(options.Preset.ToString().ToLowerInvariant());
 
     /// <summary>Predicts which observables one shot flipped.</summary>
@@ -109,6 +109,30 @@ public sealed unsafe class Decoder
     /// <summary>Ascending indices of errors that give the syndrome and the prediction. None for a shot without an answer.</summary>
     public int[] DecodeToErrors(ReadOnlySpan<byte> shot, IReadOnlyDictionary<int, double>? priors = null) =>
         [.. Analyze(shot, priors).Errors];
+
+    /// <summary>Decodes like <see cref="DecodeBatch"/>, and gives each shot's errors in the place of its observables.</summary>
+    /// <param name="shots">A row for each shot.</param>
+    /// <param name="corrections">Gets a row of <see cref="NumErrors"/> packed bits for each shot: those of <see cref="DecodeToErrors"/>.</param>
+    /// <param name="statuses">Gets each shot's status. Its length is the number of shots.</param>
+    /// <param name="priors">Null, or an entry for each shot.</param>
+    /// <param name="threads">The most threads to use, or 0 for one for each usable processor.</param>
+    /// <param name="cancellation">Interrupts the call, also within a long shot.</param>
+    public void DecodeErrorsBatch(
+        ReadOnlySpan<byte> shots,
+        Span<byte> corrections,
+        Span<ShotStatus> statuses,
+        IReadOnlyList<IReadOnlyDictionary<int, double>?>? priors = null,
+        int threads = 0,
+        CancellationToken cancellation = default)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(threads);
+        RequireRows("the buffer of corrections", corrections.Length, statuses.Length, (NumErrors + 7) / 8);
+        fixed (byte* rows = corrections)
+        {
+            var batch = new Batch { Count = statuses.Length, Threads = threads, Cancellation = cancellation, Corrections = rows };
+            Run(shots, new byte[(long)statuses.Length * PredictionBytes], statuses, priors, batch, analyze: false);
+        }
+    }
 
     /// <summary>Writes each error's posterior probability, also where equal errors were merged. They are NaN for a shot without an answer.</summary>
     /// <returns>False where there is no answer, or no sweep could weigh the shot, so that they are those of a few corrections.</returns>

@@ -55,7 +55,7 @@ public class ClusterGrowthTests
     public void The_shortcut_agrees_with_the_sweeps_and_its_gaps_are_honest(bool isTorus)
     {
         var random = new Random(1);
-        TestModel model = isTorus ? RandomModels.Torus(random, 11, 0.03) : RandomModels.Planar(random, 11, 0.02);
+        TestModel model = isTorus ? RandomModels.Torus(random, 11, 0.03) : RandomModels.Planar(random, 11, 0.04);
         Decoder decoder = model.Compile(Preset.Default), swept = new(model.Build(), new DecoderOptions { MinDelta = 10 });
         (int skipped, int overstated) = (0, 0);
         for (int shot = 0; shot < 300; shot++)
