@@ -71,7 +71,7 @@ internal static unsafe class StreamExports
             StreamModel model = stream.Model;
             Arguments.WriteStruct(state, new NativeStreamState(
                 0, model.NumDetectors, model.NumObservables, model.Lag, stream.NumPushed, stream.NumCommitted, stream.NumLost,
-                (int)stream.Status, model.IsInTimeOrder ? 1 : 0, model.IsLagTooShort ? model.Rhythm.AdvisedLag : 0));
+                (int)stream.Status, model.IsInTimeOrder ? 1 : 0, model.IsLagTooShort ? model.RoundStructure.AdvisedLag : 0));
             return Status.Ok;
         }
         catch (Exception exception)

@@ -1,6 +1,7 @@
 using System.IO.Compression;
 using Frontier.Escalation;
 using Frontier.Models;
+using Frontier.Solvers;
 
 namespace Frontier.Benchmarks;
 
@@ -13,7 +14,7 @@ internal static class GrossCode
 
     public static Part Part { get; } = new SplitModel(ErrorModel.Parse(Text), null, split: true).Parts[0];
 
-    public static EscalatingPlan Plan { get; } = (EscalatingPlan)EscalatingPlan.Compile(Part, new Schedule());
+    public static RoutePlan Plan { get; } = (RoutePlan)Route.Compile(Part, new Schedule());
 
     public static int[][] Syndromes { get; } = [.. Enumerable.Range(0, Shots).Select(Sample)];
 

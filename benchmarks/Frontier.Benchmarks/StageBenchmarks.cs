@@ -1,6 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using Frontier.Basics;
 using Frontier.Escalation;
+using Frontier.Stopping;
 
 namespace Frontier.Benchmarks;
 
@@ -9,8 +10,8 @@ public class StageBenchmarks
 {
     private readonly byte[] text = GrossCode.Text;
     private readonly ErrorModel model = ErrorModel.Parse(GrossCode.Text);
-    private readonly Shares shares = new(GrossCode.Part);
-    private readonly IPartSolver solver = GrossCode.Plan.CreateSolver(new Meter());
+    private readonly DualBound dual = new(GrossCode.Part);
+    private readonly IPartSolver solver = GrossCode.Plan.CreateSolver(new WorkMeter());
     private readonly PartResult result = new();
 
     [Benchmark]
@@ -20,11 +21,11 @@ public class StageBenchmarks
     public Decoder Compile() => new(model);
 
     [Benchmark(OperationsPerInvoke = GrossCode.Shots)]
-    public void ComputeShares()
+    public void ComputeDualBound()
     {
         foreach (int[] fired in GrossCode.Syndromes)
         {
-            shares.Compute(fired, GrossCode.Plan.Weights);
+            dual.Compute(fired, GrossCode.Plan.Weights);
         }
     }
 

@@ -11,8 +11,8 @@ namespace Frontier.Benchmarks;
 public class SweepBenchmarks
 {
     private readonly ColumnPlan columns = new(GrossCode.Part, DeadlineOrder.OfFactors(GrossCode.Part.Supports, GrossCode.Part.NumDetectors, false), 0.8);
-    private readonly ColumnSweep columnSweep = new(new Meter(), long.MaxValue);
-    private readonly DetectorSweep detectorSweep = DetectorSweep.Create(GrossCode.Plan.Forward.Words, new Meter());
+    private readonly ColumnSweep columnSweep = new(new WorkMeter(), long.MaxValue);
+    private readonly DetectorSweep detectorSweep = DetectorSweep.Create(GrossCode.Plan.Forward.Words, new WorkMeter());
     private readonly SweepResult result = new();
 
     [Params(4.5, 6, 10)]

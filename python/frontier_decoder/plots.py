@@ -1,7 +1,7 @@
-"""Plots of how far the gaps can be trusted. They need matplotlib.
+"""A picture of one shot, and plots of how far the gaps can be trusted. They need matplotlib.
 
-`counts` is the `custom_counts` of a run of `SinterSampler`, or comes from `diagnostics.gap_counts`. Each function draws
-on `ax`, by default the current axes, and returns them. Error bars are 95% Wilson intervals.
+`counts` is the `custom_counts` of a run of `SinterSampler`, or comes from `diagnostics.gap_counts`. The functions that
+take it draw on `ax`, by default the current axes, and return them. Error bars are 95% Wilson intervals.
 """
 
 from __future__ import annotations
@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 
 from . import _gap_counts
+from ._shot_plot import shot
 from .diagnostics import wilson_interval
 
-__all__ = ["calibration", "postselection"]
+__all__ = ["calibration", "postselection", "shot"]
 
 
 def postselection(counts: Mapping[str, int], *, ax: Any = None, label: str | None = None) -> Any:

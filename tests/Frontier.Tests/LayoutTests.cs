@@ -16,6 +16,15 @@ public partial class LayoutTests
     public void The_manual_lists_every_folder() => Assert.Equal(Folders.Order(), Files().Select(file => file.Folder).Distinct().Order());
 
     [Fact]
+    public void No_folder_has_more_than_sixteen_files() =>
+        Assert.DoesNotContain(CodeFiles().CountBy(path => Path.GetDirectoryName(path)!), folder => folder.Value > 16);
+
+    /// <summary>The formatter wraps code, but not comments or strings.</summary>
+    [Fact]
+    public void No_line_is_longer_than_the_formatter_allows() =>
+        Assert.DoesNotContain(CodeFiles().SelectMany(File.ReadLines), line => line.Length > 140);
+
+    [Fact]
     public void No_folder_uses_a_later_one()
     {
         // Public types share one namespace, so they are used without a `using`.
@@ -44,6 +53,11 @@ public partial class LayoutTests
             Path.GetRelativePath(Source, Path.GetDirectoryName(path)!).Replace('\\', '/'),
             Path.GetFileName(path),
             CommentOrText().Replace(File.ReadAllText(path), "")));
+
+    private static IEnumerable<string> CodeFiles() =>
+        from folder in (string[])["src", "interop", "tests", "benchmarks"]
+        from path in Directory.EnumerateFiles(Path.Join(Root, folder), "*.cs", SearchOption.AllDirectories)
+        select path;
 
     private static string ThisFile([CallerFilePath] string path = "") => path;
 

@@ -40,7 +40,7 @@ def test_the_commands_examples(stim: Any, tmp_path: pathlib.Path) -> None:
     assert re.match(r"\d\d? / 10000\ndetectors: 108\n", output)
 
 
-@pytest.mark.parametrize(("name", "num_plots"), [("tour.ipynb", 3), ("learning.ipynb", 1)])
+@pytest.mark.parametrize(("name", "num_plots"), [("tour.ipynb", 4), ("learning.ipynb", 1)])
 def test_the_notebooks(name: str, num_plots: int, sinter: Any) -> None:
     convert = "-m", "nbconvert", "--execute", "--to", "notebook", "--stdout", ROOT / "examples" / name
     environment = {**python_environment(), "PATH": f"{os.path.dirname(sys.executable)}{os.pathsep}{os.environ['PATH']}"}

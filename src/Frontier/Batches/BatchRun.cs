@@ -37,7 +37,7 @@ internal sealed unsafe class BatchRun
         chunk = Math.Clamp(batch.Count / LeastChunks, 1, MostChunk);
         lastReport = Stopwatch.GetTimestamp();
         total = default;
-        worker.Meter.Poll = pollCaller;
+        worker.WorkMeter.Poll = pollCaller;
         worker.Check(batch);
         mayStartHelpers = batch.Threads != 1 && batch.Count > 1;
         try
@@ -80,9 +80,9 @@ internal sealed unsafe class BatchRun
         try
         {
             Worker worker = pool.Rent();
-            worker.Meter.Poll = pollHelper;
+            worker.WorkMeter.Poll = pollHelper;
             Work(worker);
-            worker.Meter.Poll = null;
+            worker.WorkMeter.Poll = null;
             pool.Return(worker);
         }
         catch (Exception exception)

@@ -21,7 +21,7 @@ internal sealed class ShotSolver
 
     private readonly PartState[] parts;
 
-    public ShotSolver(CompiledModel model, Meter meter)
+    public ShotSolver(CompiledModel model, WorkMeter meter)
     {
         Model = model;
         (partOfDetector, detectorInPart) = (model.Split.PartOfDetector, model.Split.DetectorInPart);
@@ -45,7 +45,7 @@ internal sealed class ShotSolver
     /// <summary>Decodes one shot. Both rows have just the model's bytes.</summary>
     public ShotStatus Solve(ReadOnlySpan<byte> shot, Span<byte> prediction)
     {
-        Shot.Meter.Tick(ticksPerShot);
+        Shot.WorkMeter.Tick(ticksPerShot);
         (Shot.NumSolved, Shot.HasAnswer, Shot.IsSettled) = (0, false, true);
         Shot.Status = Split(Shot.Gauge is null ? shot : Shot.Gauge.Reduce(shot)) ? SolveParts() : ShotStatus.Impossible;
         Shot.Predict(prediction);
@@ -55,26 +55,26 @@ internal sealed class ShotSolver
     /// <summary>Finds each column's posterior probability.</summary>
     /// <param name="shot">A row of just the model's bytes.</param>
     /// <param name="observables">Those that truly flipped, or none where that is unknown. No two parts may then share one.</param>
-    /// <param name="weighing">Scratch.</param>
-    /// <param name="shares">Gets parts that sum to the probabilities, in the numbering of all parts.</param>
+    /// <param name="marginals">Scratch.</param>
+    /// <param name="terms">Gets parts that sum to the probabilities, in the numbering of all parts.</param>
     /// <returns>The log probability of the shot and its observables, which is minus infinity unless the status is Ok.</returns>
-    public double Weigh(ReadOnlySpan<byte> shot, ReadOnlySpan<byte> observables, Weighing weighing, List<ColumnPrior> shares)
+    public double Weigh(ReadOnlySpan<byte> shot, ReadOnlySpan<byte> observables, MarginalRequest marginals, List<ColumnPrior> terms)
     {
-        Shot.Meter.Tick(ticksPerShot);
-        (Shot.Meter.WantsCorrections, Shot.IsSettled) = (true, true);
-        shares.Clear();
+        Shot.WorkMeter.Tick(ticksPerShot);
+        (Shot.WorkMeter.WantsCorrections, Shot.IsSettled) = (true, true);
+        terms.Clear();
         Shot.Status = Split(Shot.Gauge is null ? shot : Shot.Gauge.Reduce(shot)) ? ShotStatus.Ok : ShotStatus.Impossible;
         double logMass = 0;
         for (int index = 0, nextPrior = 0; index < parts.Length && Shot.Status != ShotStatus.Impossible; index++)
         {
             Part part = parts[index].Part;
-            weighing.Truth = observables.IsEmpty ? null : (part, TrueLabel(index, observables));
-            PartResult result = parts[index].Weigh(Shot.Priors.IsEmpty ? default : PriorsOf(part, ref nextPrior), weighing);
-            Shot.Status = result.Status != ShotStatus.Ok ? result.Status : double.IsNegativeInfinity(weighing.LogMass) ? ShotStatus.NoPath : Shot.Status;
-            (Shot.IsSettled, logMass) = (Shot.IsSettled && result.IsSettled && weighing.IsWhole, logMass + weighing.LogMass);
-            foreach ((int column, double probability) in weighing.Shares)
+            marginals.Truth = observables.IsEmpty ? null : (part, TrueLabel(index, observables));
+            PartResult result = parts[index].Weigh(Shot.Priors.IsEmpty ? default : PriorsOf(part, ref nextPrior), marginals);
+            Shot.Status = result.Status != ShotStatus.Ok ? result.Status : double.IsNegativeInfinity(marginals.LogMass) ? ShotStatus.NoPath : Shot.Status;
+            (Shot.IsSettled, logMass) = (Shot.IsSettled && result.IsSettled && marginals.IsWhole, logMass + marginals.LogMass);
+            foreach ((int column, double probability) in marginals.Terms)
             {
-                shares.Add(new ColumnPrior(part.FirstColumn + column, probability));
+                terms.Add(new ColumnPrior(part.FirstColumn + column, probability));
             }
         }
         return Shot.Status == ShotStatus.Ok ? logMass : double.NegativeInfinity;

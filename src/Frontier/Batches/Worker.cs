@@ -5,7 +5,7 @@ namespace Frontier.Batches;
 /// <summary>All that one thread needs to decode shots of a batch and to write their outputs.</summary>
 internal abstract unsafe class Worker
 {
-    public Meter Meter { get; } = new();
+    public WorkMeter WorkMeter { get; } = new();
 
     /// <summary>For the calls that this worker leads. It is kept so that a call allocates nothing.</summary>
     public BatchRun? Run { get; set; }

@@ -16,20 +16,20 @@ internal sealed unsafe class Workspace : Worker
 
     /// <summary>That of the last shot.</summary>
     private ShotSolver solver;
-    private ShotSolver? weigher;
+    private ShotSolver? marginalSweep;
 
     /// <summary>The priors of the shot at hand.</summary>
     private readonly List<long> changed = [];
     private readonly List<double> probabilities = [];
 
-    public Workspace(CompiledModel model) => solver = usual = new ShotSolver(model, Meter);
+    public Workspace(CompiledModel model) => solver = usual = new ShotSolver(model, WorkMeter);
 
     public SolvedShot Shot => solver.Shot;
 
     public ShotConfidence Confidence => solver.Confidence;
 
     /// <summary>For shots whose priors the reduced model cannot take, and for marginals.</summary>
-    private ShotSolver Unreduced => field ??= usual.Model.Gauge is null ? usual : new ShotSolver(usual.Model.Unreduced, Meter);
+    private ShotSolver Unreduced => field ??= usual.Model.Gauge is null ? usual : new ShotSolver(usual.Model.Unreduced, WorkMeter);
 
     public override void Check(in Batch batch)
     {
@@ -37,14 +37,14 @@ internal sealed unsafe class Workspace : Worker
         {
             ListPriors(batch, shot);
             Shot.Priors.Check(shot, changed.AsSpan(), probabilities.AsSpan());
-            Meter.Tick(1 + changed.Count);
+            WorkMeter.Tick(1 + changed.Count);
         }
     }
 
     public override void Decode(in Batch batch, long first, long end, ref Tally tally)
     {
         solver = usual;
-        Meter.WantsCorrections = Meter.Traces || batch.NeedsCorrections || batch.Corrections != null || batch.LogEvidence != null || usual.Model.NeedsCorrections;
+        WorkMeter.WantsCorrections = WorkMeter.Traces || batch.NeedsCorrections || batch.Corrections != null || batch.LogEvidence != null || usual.Model.NeedsCorrections;
         int shotBytes = solver.Model.ShotBytes, predictionBytes = solver.Model.PredictionBytes;
         bool wantsEffort = batch.WantsEffort, wantsConfidence = batch.WantsConfidence;
         if (!Shot.Priors.IsEmpty)
@@ -109,21 +109,21 @@ internal sealed unsafe class Workspace : Worker
                 probabilities.Add(probability);
             }
         }
-        Meter.Tick(own.Length / 8);
+        WorkMeter.Tick(own.Length / 8);
     }
 
     /// <summary>Solves the shot once more, apart from the solver that the other outputs are read from. Returns whether that is settled.</summary>
     private bool WriteMarginals(in Batch batch, long shot)
     {
-        ShotSolver own = weigher ??= new ShotSolver(usual.Model.Gauge is null ? usual.Model : usual.Model.Unreduced, Meter);
+        ShotSolver own = marginalSweep ??= new ShotSolver(usual.Model.Gauge is null ? usual.Model : usual.Model.Unreduced, WorkMeter);
         own.Shot.Priors.Load(shot, batch.HasPriors ? changed.AsSpan() : [], batch.HasPriors ? probabilities.AsSpan() : []);
-        List<ColumnPrior> shares = [];
-        own.Weigh(new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), own.Model.ShotBytes), [], new Weighing(MarginalsPruning), shares);
+        List<ColumnPrior> terms = [];
+        own.Weigh(new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), own.Model.ShotBytes), [], new MarginalRequest(MarginalsPruning), terms);
         var marginals = new Span<double>(batch.ErrorMarginals + (shot * own.Model.Split.Source.NumErrors), own.Model.Split.Source.NumErrors);
         marginals.Fill(double.NaN);
         if (own.Shot.Status == ShotStatus.Ok)
         {
-            Marginals.OfErrors(own.Model.Split, own.Shot.Priors, shares, marginals);
+            Marginals.OfErrors(own.Model.Split, own.Shot.Priors, terms, marginals);
         }
         return own.Shot.IsSettled && own.Shot.Status != ShotStatus.NoPath;
     }

@@ -6,10 +6,10 @@ namespace Frontier.Confidence;
 internal static class Marginals
 {
     /// <summary>An error occurred if its column did and an even number of the others, or its column did not and an odd number.</summary>
-    public static void OfErrors(SplitModel split, ShotPriors priors, List<ColumnPrior> shares, Span<double> errors)
+    public static void OfErrors(SplitModel split, ShotPriors priors, List<ColumnPrior> terms, Span<double> errors)
     {
         double[] columns = new double[split.Members.Count];
-        shares.ForEach(share => columns[share.Column] += share.Probability);
+        terms.ForEach(share => columns[share.Column] += share.Probability);
         for (int column = 0; column < columns.Length; column++)
         {
             ReadOnlySpan<int> members = split.Members[column];

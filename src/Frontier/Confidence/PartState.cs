@@ -20,7 +20,7 @@ internal readonly record struct Effort(long Transitions, long Steps, long ListSi
 }
 
 /// <summary>One part in one thread's current shot: its fired detectors, and then its result.</summary>
-internal sealed class PartState(Part part, IPartSolver solver, bool isTwin, Meter meter)
+internal sealed class PartState(Part part, IPartSolver solver, bool isTwin, WorkMeter meter)
 {
     private readonly int[] fired = new int[part.NumDetectors];
     private readonly PartResult busyResult = new();
@@ -54,10 +54,10 @@ internal sealed class PartState(Part part, IPartSolver solver, bool isTwin, Mete
     }
 
     /// <summary>Solves the part afresh, and weighs its columns. The result's labels are those of its twin.</summary>
-    public PartResult Weigh(ReadOnlySpan<ColumnPrior> priors, Weighing weighing)
+    public PartResult Weigh(ReadOnlySpan<ColumnPrior> priors, MarginalRequest marginals)
     {
         isQuiet = false;
-        solver.Weigh(fired.AsSpan(0, numFired), priors, busyResult, weighing);
+        solver.Weigh(fired.AsSpan(0, numFired), priors, busyResult, marginals);
         return busyResult;
     }
 

@@ -75,7 +75,7 @@ internal sealed class Posterior
                 shot.AddObservables(part, shot.Parts[part].Choice, flips);
             }
         }
-        shot.Meter.Tick(flips.Count);
+        shot.WorkMeter.Tick(flips.Count);
         IndexLists.CancelPairs(flips);
         return new Alternative(shot.Convolution.LogMass(index) - shot.Convolution.LogMass(0), [.. flips]);
     }

@@ -136,7 +136,7 @@ internal sealed class ShotConfidence(SolvedShot shot)
             observables.Clear();
             shot.AddObservables(part, i, observables);
             IndexLists.CancelPairs(observables);
-            shot.Meter.Tick(observables.Count + 1);
+            shot.WorkMeter.Tick(observables.Count + 1);
             foreach (int observable in observables)
             {
                 if (flipsInPart[observable] == 0 && mass > 0)

@@ -6,11 +6,11 @@ using Frontier.Sweeps;
 namespace Frontier.Confidence;
 
 /// <summary>The parts of one thread's last shot, and how they combine. All that can be said of the shot is read from here.</summary>
-internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exactMemory, Meter meter)
+internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exactMemory, WorkMeter meter)
 {
     public SplitModel Split => split;
 
-    public Meter Meter => meter;
+    public WorkMeter WorkMeter => meter;
 
     public PartState[] Parts => parts;
 

@@ -160,18 +160,18 @@ public sealed unsafe class Decoder
         ShortestLogicalError(seed, new Batch { Cancellation = cancellation });
 
     internal int[] ShortestLogicalError(ulong seed, Batch settings) =>
-        LogicalErrors.Shortest((model.Gauge is null ? model : model.Unreduced).Split, seed, new Meter { Poll = () => settings.ThrowIfCancelled() });
+        LogicalErrors.Shortest((model.Gauge is null ? model : model.Unreduced).Split, seed, new WorkMeter { Poll = () => settings.ThrowIfCancelled() });
 
     /// <summary>What every way of decoding comes down to. To be analyzed, a batch must have one shot.</summary>
     internal Analysis? Run(in Batch batch, bool analyze)
     {
         var workspace = (Workspace)pool.Rent();
-        workspace.Meter.Traces = analyze;
+        workspace.WorkMeter.Traces = analyze;
         (workspace.Run ??= new BatchRun(pool)).Run(batch, workspace);
         Analysis? analysis = analyze
             ? new Analysis(workspace.Shot, workspace.Confidence, new ReadOnlySpan<byte>(batch.Predictions, PredictionBytes))
             : null;
-        workspace.Meter.Traces = false;
+        workspace.WorkMeter.Traces = false;
         pool.Return(workspace);
         return analysis;
     }

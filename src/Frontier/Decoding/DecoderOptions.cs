@@ -25,7 +25,7 @@ public enum Preset
 /// <summary>Which sweeps run.</summary>
 public enum Directions
 {
-    /// <summary>Both. <see cref="Preset.Exact"/> needs no second opinion, and runs forward only.</summary>
+    /// <summary>Both. <see cref="Preset.Exact"/> prunes nothing, and so runs forward only.</summary>
     Both = 0,
 
     /// <summary>From the start of the order to its end.</summary>

@@ -8,7 +8,7 @@ namespace Frontier.Decoding;
 internal static class LogicalErrors
 {
     /// <summary>A logical error that cannot be shortened lies within one part.</summary>
-    public static int[] Shortest(SplitModel split, ulong seed, Meter meter)
+    public static int[] Shortest(SplitModel split, ulong seed, WorkMeter meter)
     {
         int[] best = [];
         foreach (Part part in split.Parts.Where(part => part.HasObservables).Distinct(new TwinParts()))

@@ -1,6 +1,7 @@
 using Frontier.Batches;
 using Frontier.Escalation;
 using Frontier.Models;
+using Frontier.Solvers;
 using Frontier.Sweeps;
 
 namespace Frontier.Decoding;
@@ -23,7 +24,7 @@ internal static class Presets
         return Gauge.Of(model) is { } gauge ? Escalating(gauge.Reduced).Reducing(gauge, () => Escalating(model)) : Escalating(model);
 
         CompiledModel Escalating(ErrorModel errors) =>
-            new(new SplitModel(errors, order, split: true, decisive), part => EscalatingPlan.Compile(part, ScheduleOf(options)), exactMemory: null);
+            new(new SplitModel(errors, order, split: true, decisive), part => Route.Compile(part, ScheduleOf(options)), exactMemory: null);
     }
 
     public static Schedule ScheduleOf(DecoderOptions options) => new()

@@ -74,7 +74,7 @@ internal ref struct DemParser
         if (!(isError || isDetector || isShift || isRepeat || Ascii.EqualsIgnoreCase(name, "logical_observable"u8))
             || (scanner.Next is '.' or '/' or '\\'))
         {
-            throw NearMiss.Explain(name, rest) is { } cause ? scanner.Fail(cause) : scanner.Expected("an instruction");
+            throw SpellingHint.Explain(name, rest) is { } cause ? scanner.Fail(cause) : scanner.Expected("an instruction");
         }
         scanner.SkipTag();
         if (rest.Length - scanner.Rest.Length > name.Length && block.Runs && (isError || isDetector))
@@ -105,7 +105,7 @@ internal ref struct DemParser
         {
             scanner.SkipToTarget();
             int detector = ReadDetector() ?? throw (scanner.Rest.StartsWith("rec["u8)
-                ? scanner.Fail(NearMiss.Circuit)
+                ? scanner.Fail(SpellingHint.Circuit)
                 : scanner.Expected("a detector such as D0"));
             Emit(DemOperation.Detector, detector, arguments);
         }

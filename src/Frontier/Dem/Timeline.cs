@@ -66,7 +66,7 @@ internal sealed class Timeline
 
     /// <summary>The errors whose anchors lie in a range, by rising anchor, with detectors counted from its start.</summary>
     /// <exception cref="ModelException">They are more than the limits allow.</exception>
-    public (FlatDem Errors, int[] Anchors) Read(long first, long end)
+    public (FlatDem Errors, int[] AnchorPaths) Read(long first, long end)
     {
         List<(long Anchor, int Error)> found = [];
         // A dry run comes first, so that too large a range is refused before it takes memory.
@@ -127,15 +127,15 @@ internal sealed class Timeline
         for (long pass = from; pass < to; pass++)
         {
             long origin = start + (pass * block.Shift);
-            hash = Mix.Of(hash + (ulong)block.Number);
+            hash = SplitMix.Of(hash + (ulong)block.Number);
             if (block.Shift == 0 || (origin + block.First >= 0 && origin + block.Last < end))
             {
                 // The passes that lie wholly within, or all in one place, are alike.
                 long last = block.Shift == 0 ? to - 1 : Math.Min(to - 1, (end - 1 - block.Last - start) / block.Shift);
-                (hash, pass) = (Mix.Of(hash + (ulong)(last - pass)), last);
+                (hash, pass) = (SplitMix.Of(hash + (ulong)(last - pass)), last);
             }
             (int low, int high) = (block.IndexFrom(-origin), block.IndexFrom(end - origin));
-            hash = low < high ? Mix.Of(Mix.Of(hash + (ulong)origin) + (ulong)(((long)low << 32) + high)) : hash;
+            hash = low < high ? SplitMix.Of(SplitMix.Of(hash + (ulong)origin) + (ulong)(((long)low << 32) + high)) : hash;
             foreach (Block loop in block.LoopsWithin(origin, end))
             {
                 hash = Trace(loop, origin + loop.Start, end, hash);

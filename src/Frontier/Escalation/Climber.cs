@@ -1,6 +1,6 @@
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
-using Frontier.Guides;
+using Frontier.BeliefPropagation;
 using Frontier.Models;
 using Frontier.Stopping;
 using Frontier.Sweeps;
@@ -15,7 +15,7 @@ namespace Frontier.Escalation;
 /// <param name="steps">Those of the forward sweep, as the plan's positions count them.</param>
 /// <param name="folds">Whether columns that are likelier than not are taken to have occurred.</param>
 /// <param name="meter">Counts the work.</param>
-internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter meter)
+internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter meter)
 {
     private readonly Problem whole = new(0);
     private readonly SweepResult latestBlind = new(), latestGuided = new();
@@ -32,7 +32,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
     /// <summary>The widest Δ that the shot has called for.</summary>
     public double WidestDelta { get; set; }
 
-    protected Meter Meter => meter;
+    protected WorkMeter WorkMeter => meter;
 
     protected abstract ReadOnlySpan<ColumnPrior> Priors { get; }
 
@@ -139,10 +139,10 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, Meter met
             {
                 return;
             }
-            // A sweep without pins is the more independent witness, so they are used only to end a dispute.
+            // A sweep without incumbents is the more independent witness, so they are used only to end a dispute.
             isDisputed = isClose || (rung.IsGuided && !agrees && !latest.Supersedes && problem.Rung > plan.Ladder.FirstGuided);
             int next = rung.IsGuided ? problem.Rung + 1 : plan.Ladder.After(
-                problem.Rung, latest, meter.Transitions - spent, Adviser.EdgesFor(plan.Part, fired.Length, (double)problem.Stretch.Length / steps));
+                problem.Rung, latest, meter.Transitions - spent, BpEnsemble.EdgesFor(plan.Part, fired.Length, (double)problem.Stretch.Length / steps));
             if (!rung.IsGuided && problem.Classes.Count > 0 && TrySplit(fired, problem, next, result))
             {
                 isGrouped = false;

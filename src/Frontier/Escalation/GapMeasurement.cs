@@ -6,9 +6,9 @@ namespace Frontier.Escalation;
 /// <summary>
 /// Measures the gap of a shot that has its answer, down to <c>gap_depth</c>. It sweeps the whole again, a margin wider
 /// than that depth or than the nearest rival known, and with a longer list for as long as the cap spoils the view. Where
-/// that would take a long list, a memory on a graph sweeps the other class by itself: see <see cref="ComplementaryPlan"/>.
+/// that would take a long list, a memory on a graph sweeps the other class by itself, as for a complementary gap.
 /// </summary>
-internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, Meter meter)
+internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, WorkMeter meter)
 {
     /// <summary>The first list, and the longest unless the user sets a ceiling. That bounds a shot's time at some seconds.</summary>
     private const int FirstCap = 512, MostCap = 65536;

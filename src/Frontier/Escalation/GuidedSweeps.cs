@@ -1,6 +1,6 @@
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
-using Frontier.Guides;
+using Frontier.BeliefPropagation;
 using Frontier.Models;
 using Frontier.Ordering;
 using Frontier.Sweeps;
@@ -10,7 +10,7 @@ namespace Frontier.Escalation;
 
 /// <summary>
 /// Plans and runs the guided sweeps of one problem after another. After a dispute, a sweep carries the best corrections so far
-/// as pins, to weigh their classes alike.
+/// as <see cref="Incumbents"/>, which are never pruned, to weigh their classes alike.
 /// </summary>
 internal sealed class GuidedSweeps
 {
@@ -23,19 +23,19 @@ internal sealed class GuidedSweeps
     private readonly Part part;
     private readonly double alpha;
     private readonly ShotOdds odds;
-    private readonly Adviser adviser;
+    private readonly BpEnsemble ensemble;
     private readonly ShotOrder order = new();
     private readonly GuidedPlan plan;
     private readonly GuidedSweep sweep;
-    private readonly byte[] pins;
+    private readonly byte[] incumbents;
 
-    /// <summary>The columns of the pinned corrections, and those that a factor with a certain outcome needs.</summary>
-    private readonly List<int> pinned = [];
+    /// <summary>The columns of the incumbents, and those that a factor with a certain outcome needs.</summary>
+    private readonly List<int> incumbentColumns = [];
 
-    public GuidedSweeps(Part part, double alpha, bool folds, Meter meter)
+    public GuidedSweeps(Part part, double alpha, bool folds, WorkMeter meter)
     {
-        (this.part, this.alpha, odds, pins) = (part, alpha, new ShotOdds(part, folds), new byte[part.NumColumns]);
-        (adviser, plan, sweep) = (new Adviser(part, pins, meter), new GuidedPlan(part, pins), new GuidedSweep(meter));
+        (this.part, this.alpha, odds, incumbents) = (part, alpha, new ShotOdds(part, folds), new byte[part.NumColumns]);
+        (ensemble, plan, sweep) = (new BpEnsemble(part, incumbents, meter), new GuidedPlan(part, incumbents), new GuidedSweep(meter));
     }
 
     /// <inheritdoc cref="GuidedSweep.WasSpared"/>
@@ -45,43 +45,43 @@ internal sealed class GuidedSweeps
     public void Start(ReadOnlySpan<ColumnPrior> priors, ReadOnlySpan<int> within)
     {
         odds.Load(priors);
-        adviser.Start(within);
+        ensemble.Start(within);
     }
 
     /// <summary>The first sweep of a problem must be on a rung with iterations.</summary>
     public void Sweep(ReadOnlySpan<int> fired, ClassList known, in Rung rung, bool isDisputed, SweepResult latest)
     {
-        int numPins = Pin(known);
+        int numIncumbents = MarkIncumbents(known);
         if (rung.Iterations > 0)
         {
-            adviser.Believe(fired, odds.Odds, odds.Priors, pinned.AsSpan(), rung.Iterations);
+            ensemble.Believe(fired, odds.Odds, odds.Priors, incumbentColumns.AsSpan(), rung.Iterations);
         }
         latest.Clear();
         (latest.Lost, latest.Reach) = (true, 0);
-        if (adviser.Advise(fired, odds.Priors, -Likely * rung.Pruning.Delta, Math.Min(Columns * Math.Pow(ColumnGrowth, rung.Pruning.Delta - 7), 1000))
-            && plan.Build(adviser.Guide, order.Of(adviser.Guide, rung.Backward), odds, alpha))
+        if (ensemble.Advise(fired, odds.Priors, -Likely * rung.Pruning.Delta, Math.Min(Columns * Math.Pow(ColumnGrowth, rung.Pruning.Delta - 7), 1000))
+            && plan.Build(ensemble.Guide, order.Of(ensemble.Guide, rung.Backward), odds, alpha))
         {
-            sweep.Run(plan, rung.Pruning, isDisputed || part.HasManyClasses ? numPins : 0, latest);
+            sweep.Run(plan, rung.Pruning, isDisputed || part.HasManyClasses ? numIncumbents : 0, latest);
         }
         latest.Classes.Scale(odds.LogUnit);
     }
 
     /// <summary>Marks the corrections of the best classes, and returns how many those are.</summary>
-    private int Pin(ClassList classes)
+    private int MarkIncumbents(ClassList classes)
     {
-        foreach (int column in pinned)
+        foreach (int column in incumbentColumns)
         {
-            pins[column] = 0;
+            incumbents[column] = 0;
         }
-        pinned.Clear();
-        pinned.AddRange(odds.ForcedColumns);
-        int count = Math.Min(classes.Count, Pins.Most);
+        incumbentColumns.Clear();
+        incumbentColumns.AddRange(odds.ForcedColumns);
+        int count = Math.Min(classes.Count, Incumbents.Most);
         for (int i = 0; i < count; i++)
         {
             foreach (int column in classes.Correction(i))
             {
-                pins[column] |= (byte)(1 << i);
-                pinned.Add(column);
+                incumbents[column] |= (byte)(1 << i);
+                incumbentColumns.Add(column);
             }
         }
         return count;

@@ -9,7 +9,7 @@ namespace Frontier.Escalation;
 /// Spends the work that the stopping rule grants on a <see cref="BestFirstSearch"/> around the sweeps' answer, and puts right the
 /// classes whose lightest corrections the sweeps had missed.
 /// </summary>
-internal sealed class RivalFinder(ClimbPlan plan, Climber climber, Meter meter)
+internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter meter)
 {
     /// <summary>The most columns that a search tries, for each place in the longest list. That is about what the widest sweep costs.</summary>
     private const int WorkPerCap = 1024;
@@ -84,7 +84,7 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, Meter meter)
         {
             climber.Rule.Group(fired, current.AsSpan());
             search.Start(climber.Weights, litCharge);
-            search.Seed(fired, climber.Rule.Clusters, climber.Rule.Shares, isDeep ? -1 : (float)tuning.Tolerance);
+            search.Seed(fired, climber.Rule.Clusters, climber.Rule.Dual, isDeep ? -1 : (float)tuning.Tolerance);
             (search.Margin, improves) = (margin, false);
             while (!improves && search.TryNext(change))
             {

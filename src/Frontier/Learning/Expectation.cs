@@ -2,6 +2,7 @@ using Frontier.Basics;
 using Frontier.Batches;
 using Frontier.Escalation;
 using Frontier.Models;
+using Frontier.Solvers;
 using Frontier.Sweeps;
 
 namespace Frontier.Learning;
@@ -40,7 +41,7 @@ internal sealed class Expectation
             more = sample.ObservableBytes > 0 ? [.. MeasuredObservables.Unowned(split).Except(asDetectors)] : [];
         }
         while (more.Length > 0);
-        Model = new CompiledModel(split, part => EscalatingPlan.Compile(part, new Schedule()), exactMemory: null);
+        Model = new CompiledModel(split, part => Route.Compile(part, new Schedule()), exactMemory: null);
         Model = gauge is null ? Model : Model.Reducing(gauge, () => throw new InvalidOperationException("learning takes no priors."));
         workers = new Pool<Worker>(() =>
         {
@@ -80,13 +81,13 @@ internal sealed class Expectation
     {
         private readonly Expectation step;
         private readonly ShotSolver solver;
-        private readonly Weighing weighing = new(Least);
-        private readonly List<ColumnPrior> shares = [];
+        private readonly MarginalRequest marginals = new(Least);
+        private readonly List<ColumnPrior> terms = [];
         private readonly byte[] row;
 
         public Counter(Expectation step)
         {
-            (this.step, solver) = (step, new ShotSolver(step.Model, Meter));
+            (this.step, solver) = (step, new ShotSolver(step.Model, WorkMeter));
             (row, Counts) = (new byte[step.Model.ShotBytes], new long[step.Model.Split.Members.Count]);
         }
 
@@ -102,12 +103,12 @@ internal sealed class Expectation
         {
             for (long shot = first; shot < end; shot++)
             {
-                double logMass = solver.Weigh(RowOf(step.first + shot), step.sample.Observables(step.first + shot), weighing, shares);
+                double logMass = solver.Weigh(RowOf(step.first + shot), step.sample.Observables(step.first + shot), marginals, terms);
                 step.logMasses?[shot] = logMass;
                 Statuses[(int)solver.Shot.Status]++;
-                for (int i = 0; solver.Shot.Status == ShotStatus.Ok && i < shares.Count; i++)
+                for (int i = 0; solver.Shot.Status == ShotStatus.Ok && i < terms.Count; i++)
                 {
-                    Counts[shares[i].Column] += (long)Math.Round(shares[i].Probability * Unit);
+                    Counts[terms[i].Column] += (long)Math.Round(terms[i].Probability * Unit);
                 }
             }
         }

@@ -16,7 +16,7 @@ internal sealed unsafe class Sample
     {
         (this.rows, NumDetectors, ObservableBytes) = (rows, model.NumDetectors, rows.Predictions == null ? 0 : (model.NumObservables + 7) / 8);
         // Steps of about the golden section spread any run of places evenly over the experiment, which may have drifted.
-        (stride, offset) = (Mix.CoprimeFrom((ulong)(0.618 * Count), (ulong)Count), Mix.Of(seed) % (ulong)Count);
+        (stride, offset) = (SplitMix.CoprimeFrom((ulong)(0.618 * Count), (ulong)Count), SplitMix.Of(seed) % (ulong)Count);
     }
 
     public long Count => rows.Count;

@@ -21,7 +21,7 @@ internal sealed class Echelon
     /// <param name="vectors">Each vector's positions, ascending.</param>
     /// <param name="order">The vectors to take. Earlier ones are preferred as pivots.</param>
     /// <param name="meter">Polled.</param>
-    public Echelon(int length, IndexLists vectors, ReadOnlySpan<int> order, Meter meter)
+    public Echelon(int length, IndexLists vectors, ReadOnlySpan<int> order, WorkMeter meter)
     {
         pivotAt = new int[length];
         Array.Fill(pivotAt, -1);
@@ -47,7 +47,7 @@ internal sealed class Echelon
     }
 
     /// <summary>Appends vectors that sum to <paramref name="target"/>, or returns false where there are none.</summary>
-    public bool TrySolve(ReadOnlySpan<int> target, List<int> solution, Meter meter)
+    public bool TrySolve(ReadOnlySpan<int> target, List<int> solution, WorkMeter meter)
     {
         ulong[] rest = NewBits(), used = NewBits();
         Toggle(rest, target);
@@ -82,7 +82,7 @@ internal sealed class Echelon
     /// Adds pivots to <paramref name="rest"/>, and marks their leads in <paramref name="used"/>. Returns the first
     /// position that no pivot clears, or -1. Both stay within the words from first to last.
     /// </summary>
-    private int Reduce(ulong[] rest, ulong[] used, int first, ref int last, Meter meter)
+    private int Reduce(ulong[] rest, ulong[] used, int first, ref int last, WorkMeter meter)
     {
         meter.Tick(last - first + 1);
         for (int w = first; w <= last; w++)
@@ -103,7 +103,7 @@ internal sealed class Echelon
         return -1;
     }
 
-    private void Add(ulong[] bits, Range stored, Meter meter)
+    private void Add(ulong[] bits, Range stored, WorkMeter meter)
     {
         Span<Word> addend = words.AsSpan()[stored];
         meter.Tick(addend.Length + 1);

@@ -33,11 +33,11 @@ internal sealed class ParitySolver(Part part, int[] detectorOrder)
     /// Returns false only where the syndrome is impossible. Where the verdict is <see cref="ParityVerdict.Undecided"/>,
     /// it returns true and leaves the correction empty.
     /// </summary>
-    public bool TrySolve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, List<int> correction, Meter meter) =>
+    public bool TrySolve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, List<int> correction, WorkMeter meter) =>
         Solve(fired, priors, correction, meter) != ParityVerdict.Impossible;
 
     /// <summary>Overwrites <paramref name="correction"/> with ascending columns, or with none unless it is solved.</summary>
-    public ParityVerdict Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, List<int> correction, Meter meter)
+    public ParityVerdict Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, List<int> correction, WorkMeter meter)
     {
         correction.Clear();
         Equations? equations = priors.IsEmpty ? Volatile.Read(ref shared) : null;
@@ -65,7 +65,7 @@ internal sealed class ParitySolver(Part part, int[] detectorOrder)
         private readonly List<(int Factor, int Outcome)> swaps = [];
         private readonly Echelon echelon;
 
-        public Equations(Part part, int[] detectorOrder, double[] probabilities, Meter meter)
+        public Equations(Part part, int[] detectorOrder, double[] probabilities, WorkMeter meter)
         {
             (this.part, this.probabilities) = (part, probabilities);
             positionOf = new int[part.NumDetectors];
@@ -100,7 +100,7 @@ internal sealed class ParitySolver(Part part, int[] detectorOrder)
             echelon = new Echelon(part.NumDetectors, vectors, LikelyFirstWithinBands(vectors, odds, meter), meter);
         }
 
-        public ParityVerdict Solve(ReadOnlySpan<int> fired, List<int> correction, Meter meter)
+        public ParityVerdict Solve(ReadOnlySpan<int> fired, List<int> correction, WorkMeter meter)
         {
             List<int> scratch = [], solution = [];
             AddPositions(fired, scratch);
@@ -138,7 +138,7 @@ internal sealed class ParitySolver(Part part, int[] detectorOrder)
         }
 
         /// <summary>Cuts the positions into windows of twice the mean span, and sorts by the window of a vector's end.</summary>
-        private static int[] LikelyFirstWithinBands(IndexLists vectors, List<double> odds, Meter meter)
+        private static int[] LikelyFirstWithinBands(IndexLists vectors, List<double> odds, WorkMeter meter)
         {
             long spans = 0;
             for (int i = 0; i < vectors.Count; i++)

@@ -72,7 +72,7 @@ internal sealed class SplitModel
         Parts, part => Enumerable.Range(part.FirstColumn, part.NumColumns).SelectMany(column => ObservablesOf(column).ToArray()).Distinct().ToArray());
 
     /// <inheritdoc cref="Part.Labels"/>
-    public static ulong LabelOf(int observable) => observable < 64 ? 1UL << observable : Mix.Of((ulong)observable);
+    public static ulong LabelOf(int observable) => observable < 64 ? 1UL << observable : SplitMix.Of((ulong)observable);
 
     public ReadOnlySpan<int> ObservablesOf(int column) => Source.Errors.Observables[Members[column][0]];
 

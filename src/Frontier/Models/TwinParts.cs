@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Frontier.Basics;
 
 namespace Frontier.Models;
 
@@ -31,17 +32,12 @@ internal sealed class TwinParts : IEqualityComparer<Part>
     /// <summary>Whether every set of columns that cancels in <paramref name="first"/> cancels in the other too.</summary>
     private static bool Follows(ulong[] first, ulong[] second)
     {
-        Span<(ulong First, ulong Second)> basis = stackalloc (ulong, ulong)[64];
+        var basis = new BitBasis(2);
+        Span<ulong> row = stackalloc ulong[2];
         for (int column = 0; column < first.Length; column++)
         {
-            (ulong own, ulong other) = (first[column], second[column]);
-            while (own != 0)
-            {
-                ref (ulong First, ulong Second) row = ref basis[(int)ulong.TrailingZeroCount(own)];
-                row = row.First == 0 ? (own, other) : row;
-                (own, other) = (own ^ row.First, other ^ row.Second);
-            }
-            if (other != 0)
+            (row[1], row[0]) = (first[column], second[column]);
+            if (basis.Add(row) is >= 0 and < 64)
             {
                 return false;
             }

@@ -1,5 +1,5 @@
 using Frontier.Basics;
-using Frontier.Guides;
+using Frontier.BeliefPropagation;
 
 namespace Frontier.Ordering;
 
@@ -26,7 +26,7 @@ internal sealed unsafe class ShotOrder
     /// <summary>Every check of the guide's graph once.</summary>
     public ReadOnlySpan<int> Of(Guide guide, bool backward)
     {
-        ShotGraph graph = guide.Graph;
+        TannerGraph graph = guide.Graph;
         (order, keys) = (order.AtLeast(graph.NumChecks), keys.AtLeast(graph.NumChecks));
         (doubts, queue) = (doubts.AtLeast(graph.NumNodes), queue.AtLeast(graph.NumChecks + graph.NumEdges + 1));
         int* key = keys.Pointer, doubt = doubts.Pointer, starts = graph.NodeStarts, checks = graph.NodeChecks;

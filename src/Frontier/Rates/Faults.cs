@@ -66,7 +66,7 @@ internal sealed class Faults
     public IEnumerable<int> UsualErrors => usual.Select(outcome => outcome.Error).Where(error => error != Nothing);
 
     /// <summary>Appends the errors by which a random set of so many faults differs from the usual.</summary>
-    public void Draw(int size, ref Draws draws, List<int> changes, int node = 1)
+    public void Draw(int size, ref RandomStream draws, List<int> changes, int node = 1)
     {
         if (size == 0)
         {

@@ -62,7 +62,7 @@ public sealed class RateEstimate
         var faults = new Faults(decoder.Model.Split.Source);
         var trials = new Trials(decoder, faults.UsualErrors, settings.Settings);
         Stratum[] strata = [.. faults.Probabilities.Select((probability, size) => new Stratum(size, probability))];
-        var draws = new Draws(seed);
+        var draws = new RandomStream(seed);
         long left = shots;
         // The square of a width falls as 1 / shots, so that is what one more shot gains.
         while (strata.MaxBy(own => (own.High - own.Low) / Math.Sqrt(own.Shots + FirstShots)) is { } stratum && stratum.High > stratum.Low)
@@ -99,7 +99,7 @@ public sealed class RateEstimate
     }
 
     /// <summary>Decodes shots that are drawn from some strata in proportion, and returns the mistakes.</summary>
-    private static long Sample(Stratum[] strata, long count, Faults faults, Trials trials, ref Draws draws)
+    private static long Sample(Stratum[] strata, long count, Faults faults, Trials trials, ref RandomStream draws)
     {
         (double total, List<int> changes) = (strata.Sum(stratum => stratum.Probability), []);
         for (long shot = 0; shot < count; shot++)

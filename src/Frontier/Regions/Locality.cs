@@ -1,3 +1,4 @@
+using Frontier.Basics;
 using Frontier.Models;
 using Frontier.Sweeps.Detectors;
 
@@ -59,8 +60,8 @@ internal static class Locality
     /// </summary>
     private static bool LogicalsAreLocal(Part part, StepList steps, int length)
     {
-        ulong[] all = new ulong[64], local = new ulong[64];
-        int missing = part.Labels.Count(label => Extend(all, label));
+        BitBasis all = new(), local = new();
+        int missing = part.Labels.Count(label => all.Add(label) >= 0);
         for (int first = 0; first < steps.Count && missing > 0; first += (length + 1) / 2)
         {
             Dictionary<int, int> bits = [];
@@ -72,60 +73,23 @@ internal static class Locality
                     bits.TryAdd(detector, bits.Count);
                 }
             }
-            // A row is a sum of columns: its detectors, and then its label. Each is filed under its last detector.
-            int words = (bits.Count + 63) / 64;
-            var rows = new ulong[]?[bits.Count];
+            // A row is a sum of columns: its label, and above that its detectors. Where those cancel, only the label is left.
+            ulong[] row = new ulong[1 + ((bits.Count + 63) / 64)];
+            var sums = new BitBasis(row.Length);
             for (int step = first; step < end && missing > 0; step++)
             {
                 foreach (int column in steps.Columns[step])
                 {
-                    ulong[] row = new ulong[words + 1];
-                    row[words] = part.Labels[column];
+                    Array.Clear(row);
+                    row[0] = part.Labels[column];
                     foreach (int detector in part.Detectors[column])
                     {
-                        row[bits[detector] / 64] |= 1UL << bits[detector];
+                        row[1 + (bits[detector] / 64)] |= 1UL << bits[detector];
                     }
-                    missing -= Reduces(rows, row) && Extend(local, row[words]) ? 1 : 0;
+                    missing -= sums.Add(row) is >= 0 and < 64 && local.Add(row[0]) >= 0 ? 1 : 0;
                 }
             }
         }
         return missing == 0;
-    }
-
-    /// <summary>Returns true if the rows cancel all of a row's detectors, and otherwise files what is left of it.</summary>
-    private static bool Reduces(ulong[]?[] rows, ulong[] row)
-    {
-        for (int word = row.Length - 2; word >= 0; word--)
-        {
-            while (row[word] != 0)
-            {
-                ref ulong[]? other = ref rows[(64 * word) + (int)ulong.Log2(row[word])];
-                if (other is null)
-                {
-                    other = row;
-                    return false;
-                }
-                for (int w = 0; w <= word; w++)
-                {
-                    row[w] ^= other[w];
-                }
-                row[^1] ^= other[^1];
-            }
-        }
-        return true;
-    }
-
-    /// <summary>Adds a label to a basis, and returns whether it was independent.</summary>
-    private static bool Extend(ulong[] basis, ulong label)
-    {
-        for (; label != 0; label ^= basis[ulong.Log2(label)])
-        {
-            if (basis[ulong.Log2(label)] == 0)
-            {
-                basis[ulong.Log2(label)] = label;
-                return true;
-            }
-        }
-        return false;
     }
 }

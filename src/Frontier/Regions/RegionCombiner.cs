@@ -6,7 +6,7 @@ using Frontier.Sweeps;
 namespace Frontier.Regions;
 
 /// <summary>Puts the classes of a shot together from one correction, and from the rivals that its pieces have found.</summary>
-internal sealed class RegionCombiner(Part part, Meter meter)
+internal sealed class RegionCombiner(Part part, WorkMeter meter)
 {
     public const int MostClasses = 64;
 

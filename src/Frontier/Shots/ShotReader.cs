@@ -3,12 +3,12 @@ namespace Frontier.Shots;
 /// <summary>Reads shots from a stream in constant memory. What could be read in two ways is refused.</summary>
 internal abstract class ShotReader
 {
-    private readonly Resemblance resemblance;
+    private readonly FormatGuess resemblance;
 
     protected ShotReader(ByteSource source, ShotFormat format, ShotLayout layout)
     {
         (Format, Layout) = (format, layout);
-        resemblance = Resemblance.Of(source, layout);
+        resemblance = FormatGuess.Of(source, layout);
     }
 
     public ShotFormat Format { get; }

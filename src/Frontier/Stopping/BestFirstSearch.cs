@@ -16,7 +16,7 @@ namespace Frontier.Stopping;
 /// <see cref="DualBound"/> where they have fired, and otherwise their shares of what that leaves of each column. A column never
 /// lowers the cost, and a cluster lowers it by just its slack. So a search that runs out of paths is a proof.
 /// </remarks>
-internal sealed unsafe class BestFirstSearch(Part part, Meter meter)
+internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
 {
     private const int None = -1;
 
@@ -165,13 +165,13 @@ internal sealed unsafe class BestFirstSearch(Part part, Meter meter)
         {
             Toggle(step.Column, ref node);
         }
-        ulong hash = Mix.Of(~node.Label);
+        ulong hash = SplitMix.Of(~node.Label);
         node.End = node.First;
         for (int i = node.First; i < items.Count; i++)
         {
             if (items[i] is int item && (item < 0 || sites[item].LitAt == stamp))
             {
-                hash ^= Mix.Of((uint)(items[node.End++] = item));
+                hash ^= SplitMix.Of((uint)(items[node.End++] = item));
                 bool isQuiet = item >= 0 && sites[item].Group == 0;
                 // The quiet detector that was lit last goes first, so that one end of a chain moves at a time.
                 (node.Pivot, node.Lit) = (isQuiet || (item >= 0 && node.Pivot == None) ? item : node.Pivot, node.Lit + (isQuiet ? 1 : 0));

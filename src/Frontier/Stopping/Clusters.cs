@@ -33,9 +33,9 @@ internal sealed class Clusters(Part part, int[] positions)
     {
         foreach (int column in columns.Length < ManyColumns ? [] : columns)
         {
-            Cache.Fetch(detectors[column]);
-            Cache.Fetch<int>(positions, column);
-            Cache.Fetch<float>(weights, column);
+            CacheHint.Fetch(detectors[column]);
+            CacheHint.Fetch<int>(positions, column);
+            CacheHint.Fetch<float>(weights, column);
         }
     }
 

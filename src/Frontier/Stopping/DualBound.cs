@@ -42,9 +42,9 @@ internal sealed unsafe class DualBound(Part part)
             for (int i = 0; i < fired.Length; i++)
             {
                 ReadOnlySpan<int> soon = rows[fired[Math.Min(i + Ahead, fired.Length - 1)]];
-                Cache.Fetch(soon);
-                Cache.Fetch(soon, 16);
-                Cache.Fetch(soon, 32);
+                CacheHint.Fetch(soon);
+                CacheHint.Fetch(soon, 16);
+                CacheHint.Fetch(soon, 32);
                 Count(rows[fired[i]], counts);
             }
             foreach (int detector in fired)

@@ -1,6 +1,6 @@
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
-using Frontier.Guides;
+using Frontier.BeliefPropagation;
 using Frontier.Models;
 
 namespace Frontier.Stopping;
@@ -38,16 +38,16 @@ internal sealed unsafe class LogicalSearch
 
     private readonly Part part;
     private readonly float[] weights;
-    private readonly Meter meter;
+    private readonly WorkMeter meter;
     private readonly int[] labelled;
     private readonly List<int> columns = [];
-    private Draws draws;
+    private RandomStream draws;
     private int[] best = [], latest = [];
     private float bestWeight = Part.Impossible, latestWeight;
 
-    private LogicalSearch(Part part, float[] weights, ulong seed, Meter meter)
+    private LogicalSearch(Part part, float[] weights, ulong seed, WorkMeter meter)
     {
-        (this.part, this.weights, draws, this.meter) = (part, weights, new Draws(seed), meter);
+        (this.part, this.weights, draws, this.meter) = (part, weights, new RandomStream(seed), meter);
         // In a stream's window, a short way from a later column into the unseen rounds is no logical error.
         labelled = [.. Enumerable.Range(0, part.NumColumns).Where(column => part.Labels[column] != 0 && weights[column] < Part.Impossible
             && (part.Detectors[column].IsEmpty || part.Detectors[column][0] < part.NumDecisive))];
@@ -55,10 +55,10 @@ internal sealed unsafe class LogicalSearch
 
     /// <summary>The lightest that a short search finds, or none.</summary>
     public static int[] Lightest(Part part, float[] weights, bool isGraph) =>
-        new LogicalSearch(part, weights, 0, new Meter()).Run(QuickWork, isGraph ? 0 : part.NumColumns < 8 * Neighbourhood ? 1 : QuickTries, 16 * Neighbourhood);
+        new LogicalSearch(part, weights, 0, new WorkMeter()).Run(QuickWork, isGraph ? 0 : part.NumColumns < 8 * Neighbourhood ? 1 : QuickTries, 16 * Neighbourhood);
 
     /// <summary>The fewest columns of positive probability that a long search finds. There are none only if no logical error exists.</summary>
-    public static int[] Fewest(Part part, ulong seed, Meter meter) =>
+    public static int[] Fewest(Part part, ulong seed, WorkMeter meter) =>
         new LogicalSearch(part, Array.ConvertAll(part.Probabilities, p => p > 0 ? UnitWeight : Part.Impossible), seed, meter).Run(ThoroughWork, ThoroughTries, int.MaxValue);
 
     private int[] Run(long workPerColumn, int tries, int mostDetectors)
@@ -155,11 +155,11 @@ internal sealed unsafe class LogicalSearch
             }
         }
         Part pinned = Pinned([.. within], [.. near], bit);
-        var (graph, beliefs) = (new ShotGraph(pinned), new Beliefs(meter));
+        var (graph, beliefs) = (new TannerGraph(pinned), new LayeredBp(meter));
         int[] nodes = [.. Enumerable.Range(0, within.Count)], keys = new int[within.Count];
         graph.Build(nodes, [near.Count]);
         beliefs.Run(graph, [.. within.Select(column => forced.Contains(column) ? LogOdds.Surest : LogOdds.OfOdds(Math.Exp(-weights[column])))], Iterations, (ulong)(draws.Next() * int.MaxValue));
-        for (int variant = 0; variant < Beliefs.Variants; variant++)
+        for (int variant = 0; variant < LayeredBp.Variants; variant++)
         {
             for (int node = 0; node < nodes.Length; node++)
             {

@@ -29,7 +29,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     private float[] weights = [];
     private double distance, surprisePerSlack, typicalWeight, caution;
 
-    public DualBound Shares { get; } = new(part);
+    public DualBound Dual { get; } = new(part);
 
     /// <summary>Those of the correction last grouped. A root's value is its slack.</summary>
     public Clusters Clusters => own;
@@ -44,7 +44,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     {
         (this.weights, this.distance, this.caution) = (weights, distance, caution);
         (surprisePerSlack, typicalWeight) = (noise.SurprisePerSlack, noise.TypicalWeight);
-        Shares.Compute(fired, weights);
+        Dual.Compute(fired, weights);
         foreach (int detector in fired)
         {
             evidence[detector] = default;
@@ -126,7 +126,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
         own.Expect(correction, weights);
         foreach (int column in correction)
         {
-            own.Add(column, weights[column], Shares);
+            own.Add(column, weights[column], Dual);
         }
         foreach (int detector in fired)
         {
@@ -153,7 +153,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
                 risk += Math.Max(links, 1) * Math.Exp(-logOdds);
             }
         }
-        return new Verdict(work, mostSlack > tuning.Tolerance && 2 * Shares.Total < distance, mostSlack, risk, isSettled);
+        return new Verdict(work, mostSlack > tuning.Tolerance && 2 * Dual.Total < distance, mostSlack, risk, isSettled);
     }
 
     /// <summary>The probability of the rivals' corrections that sweeps of some reach have pruned.</summary>

@@ -37,21 +37,18 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
             return 0;
         }
         (long view, long member) = (0, first + Array.IndexOf(stretch.PartOfDetector, Array.IndexOf(stretch.Parts, part)));
-        List<ulong> found = [], wanted = [];
-        foreach (ulong label in part.Labels)
-        {
-            wanted.AddRange(Reduce(label, wanted) is not 0 and ulong rest ? [rest] : ReadOnlySpan<ulong>.Empty);
-        }
+        BitBasis found = new(), all = new();
+        List<ulong> wanted = [.. part.Labels.Where(label => all.Add(label) >= 0)];
         for (int spans = FirstSpans; ; spans *= 2)
         {
             (float[] weights, int round) = (Array.ConvertAll(part.Probabilities, p => p > 0 ? 4 : Part.Impossible), RoundOf(stretch, part));
-            while (wanted.Exists(label => Reduce(label, found) != 0)
-                && LogicalSearch.Lightest(part.With(Array.ConvertAll(part.Labels, label => Reduce(label, found))), weights, isGraph: true) is [_, ..] logical)
+            while (wanted.Exists(label => found.Remainder(label) != 0)
+                && LogicalSearch.Lightest(part.With(Array.ConvertAll(part.Labels, found.Remainder)), weights, isGraph: true) is [_, ..] logical)
             {
-                found.Add(Reduce(part.LabelOf(logical), found));
+                found.Add(part.LabelOf(logical));
                 view = Math.Max(view, (long)round * Math.Min(logical.Length, 2 * Extent(part, logical)));
             }
-            if (wanted.TrueForAll(label => Reduce(label, found) == 0) || (long)spans * span >= timeline.NumDetectors)
+            if (wanted.TrueForAll(label => found.Remainder(label) == 0) || (long)spans * span >= timeline.NumDetectors)
             {
                 seen.UnionWith(spans == FirstSpans ? [shape] : []);
                 return view;
@@ -107,22 +104,12 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
         return own.Max(detector => hops[detector]);
     }
 
-    /// <summary>What is left of a label without some others, each of which was reduced by those before it.</summary>
-    private static ulong Reduce(ulong label, List<ulong> basis)
-    {
-        foreach (ulong other in basis)
-        {
-            label = Math.Min(label, label ^ other);
-        }
-        return label;
-    }
-
     private static ulong ShapeOf(Part part)
     {
         ulong hash = 0;
         for (int column = 0; column < part.NumColumns; column++)
         {
-            hash += part.Detectors[column].ToArray().Aggregate(part.Labels[column], (own, detector) => Mix.Of(own + (ulong)detector + 1));
+            hash += part.Detectors[column].ToArray().Aggregate(part.Labels[column], (own, detector) => SplitMix.Of(own + (ulong)detector + 1));
         }
         return hash;
     }

@@ -23,7 +23,7 @@ public sealed class StreamDecoder
     {
         ArgumentNullException.ThrowIfNull(model);
         (Model, flips) = (model, new byte[(model.NumObservables + 7) / 8]);
-        waiting = new ulong[((model.Rhythm.Length + (long)model.Rhythm.Span) / 64) + 2];
+        waiting = new ulong[((model.RoundStructure.Length + (long)model.RoundStructure.Span) / 64) + 2];
     }
 
     /// <summary>What it decodes with.</summary>
@@ -63,10 +63,10 @@ public sealed class StreamDecoder
         }
         for (long from = 0; ;)
         {
-            int held = (int)(NumPushed - NumCommitted), taken = (int)Math.Min(count - from, Model.Rhythm.Length - held);
+            int held = (int)(NumPushed - NumCommitted), taken = (int)Math.Min(count - from, Model.RoundStructure.Length - held);
             Bits.Add(events, from, waiting, held, taken);
             (NumPushed, from) = (NumPushed + taken, from + taken);
-            if (held + taken < Model.Rhythm.Length || NumCommitted >= Model.LastStart)
+            if (held + taken < Model.RoundStructure.Length || NumCommitted >= Model.LastStart)
             {
                 return;
             }

@@ -43,7 +43,7 @@ public sealed class StreamModel
             throw new ArgumentException(lag < 0 ? $"lag must be 0 or more, not {lag}." : "a stream goes in time order and gives no gap, so it takes neither order nor gap_depth.");
         }
         timeline = new Timeline(DemParser.Parse(text, limits, unrolls: false), limits);
-        Rhythm = new Rhythm(timeline, lag, limits);
+        RoundStructure = new RoundStructure(timeline, lag, limits);
         workers = new Pool<Worker>(() => new StreamWorker(this));
         if (Math.Max(Lag, 1) >= NumDetectors)
         {
@@ -51,13 +51,13 @@ public sealed class StreamModel
             whole = new Window(model, model.NumDetectors, (model.NumDetectors, model.NumErrors), 0, this.options);
             return;
         }
-        LastStart = (NumDetectors - Rhythm.Length + Rhythm.Stride - 1) / Rhythm.Stride * Rhythm.Stride;
+        LastStart = (NumDetectors - RoundStructure.Length + RoundStructure.Stride - 1) / RoundStructure.Stride * RoundStructure.Stride;
         (long first, long end, long period) = timeline.Steady();
-        if (period / (long)BigInteger.GreatestCommonDivisor(period, Rhythm.Stride) is <= Foreseen and long count)
+        if (period / (long)BigInteger.GreatestCommonDivisor(period, RoundStructure.Stride) is <= Foreseen and long count)
         {
-            (steady, turns) = ((first, Math.Min(end - Rhythm.Length, LastStart - 1)), new Window?[count]);
+            (steady, turns) = ((first, Math.Min(end - RoundStructure.Length, LastStart - 1)), new Window?[count]);
         }
-        for (long step = 0; step < Foreseen * (long)Rhythm.Stride && step <= LastStart; step += Rhythm.Stride)
+        for (long step = 0; step < Foreseen * (long)RoundStructure.Stride && step <= LastStart; step += RoundStructure.Stride)
         {
             WindowAt(step);
             WindowAt(LastStart - step);
@@ -75,15 +75,15 @@ public sealed class StreamModel
     public int NumObservables => timeline.NumObservables;
 
     /// <summary>The most detectors that are pushed and not yet committed.</summary>
-    public long Lag => Rhythm.Lag;
+    public long Lag => RoundStructure.Lag;
 
     /// <summary>Whether the lag was given, and is so short that the stream may make more mistakes than a <see cref="Decoder"/>.</summary>
-    public bool IsLagTooShort => 3 * Lag < 2 * Rhythm.AdvisedLag;
+    public bool IsLagTooShort => 3 * Lag < 2 * RoundStructure.AdvisedLag;
 
     /// <summary>False where the detectors are not numbered in time order. The lag is then the whole shot, whatever was asked for.</summary>
-    public bool IsInTimeOrder => Rhythm.IsInTimeOrder;
+    public bool IsInTimeOrder => RoundStructure.IsInTimeOrder;
 
-    internal Rhythm Rhythm { get; }
+    internal RoundStructure RoundStructure { get; }
 
     /// <summary>The first detector of the last window.</summary>
     internal long LastStart { get; }
@@ -97,12 +97,12 @@ public sealed class StreamModel
     }
 
     internal Window WindowAt(long start) => whole ?? (
-        turns.Length > 0 && start >= steady.First && start <= steady.Last ? turns[start / Rhythm.Stride % turns.Length] ??= Traced(start) : Traced(start));
+        turns.Length > 0 && start >= steady.First && start <= steady.Last ? turns[start / RoundStructure.Stride % turns.Length] ??= Traced(start) : Traced(start));
 
     private Window Traced(long start)
     {
         // The last window also takes the errors that stand after the last detector.
-        long end = start == LastStart ? long.MaxValue / 4 : start + Rhythm.Length;
+        long end = start == LastStart ? long.MaxValue / 4 : start + RoundStructure.Length;
         ulong trace = timeline.Trace(start, end) + (start == LastStart ? 1UL : 0);
         return byTrace.TryGetValue(trace, out Window? known) ? known : byTrace[trace] = Compile(start, end);
     }
@@ -112,10 +112,10 @@ public sealed class StreamModel
         ulong hash = (ulong)length;
         for (int error = 0; error < anchors.Length; error++)
         {
-            hash = Mix.Of(Mix.Of(hash + BitConverter.DoubleToUInt64Bits(errors.Probabilities[error])) + (ulong)anchors[error]);
+            hash = SplitMix.Of(SplitMix.Of(hash + BitConverter.DoubleToUInt64Bits(errors.Probabilities[error])) + (ulong)anchors[error]);
             foreach (int target in (ReadOnlySpan<int>)[.. errors.Detectors[error], -1, .. errors.Observables[error]])
             {
-                hash = Mix.Of(hash + (ulong)target);
+                hash = SplitMix.Of(hash + (ulong)target);
             }
         }
         return hash;
@@ -125,12 +125,12 @@ public sealed class StreamModel
     {
         (FlatDem errors, int[] anchors) = timeline.Read(start, end);
         bool isLast = start == LastStart;
-        int length = isLast ? (int)(NumDetectors - start) : Rhythm.Length;
+        int length = isLast ? (int)(NumDetectors - start) : RoundStructure.Length;
         return byContent.GetOrAdd(HashOf(errors, anchors, isLast ? -length : length), _ => new Window(
-            ErrorModel.Of(isLast ? length : length + Rhythm.Span, NumObservables, errors),
+            ErrorModel.Of(isLast ? length : length + RoundStructure.Span, NumObservables, errors),
             length,
-            isLast ? (length, anchors.Length) : (Rhythm.Stride, anchors.Count(anchor => anchor < Rhythm.Stride)),
-            Rhythm.Span,
+            isLast ? (length, anchors.Length) : (RoundStructure.Stride, anchors.Count(anchor => anchor < RoundStructure.Stride)),
+            RoundStructure.Span,
             options));
     }
 }

@@ -18,10 +18,10 @@ internal sealed unsafe class StreamWorker(StreamModel model) : Worker
 
     public override void Decode(in Batch batch, long first, long end, ref Tally tally)
     {
-        stream.Poll = Meter.Poll;
+        stream.Poll = WorkMeter.Poll;
         for (long shot = first; shot < end; shot++)
         {
-            Meter.Tick(32 + (model.NumDetectors / 64));
+            WorkMeter.Tick(32 + (model.NumDetectors / 64));
             stream.Reset();
             stream.Push(new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), (int)((model.NumDetectors + 7) / 8)), model.NumDetectors);
             ShotStatus status = stream.Finish(new Span<byte>(batch.Predictions + (shot * batch.PredictionStride), stream.Flips.Length));

@@ -4,6 +4,7 @@ using Frontier.Decoding;
 using Frontier.Dem;
 using Frontier.Escalation;
 using Frontier.Models;
+using Frontier.Solvers;
 using Frontier.Sweeps;
 using Frontier.UnionFind;
 
@@ -49,7 +50,7 @@ internal sealed class Window
         {
             Unbounded = new SplitModel(model, null, split: false);
             int InGraph(int detectors) => Unbounded.PartOfDetector.AsSpan(0, Math.Clamp(detectors, 0, length)).Count(0);
-            Graph = Unbounded.Parts.Length > 0 ? GraphPlan.Of(MatchingGraph.Of(Unbounded.Parts[0], InGraph(length)), null, 0, Presets.ScheduleOf(options).Tuning, out _) : null;
+            Graph = Unbounded.Parts.Length > 0 ? UnionFindPlan.Of(MatchingGraph.Of(Unbounded.Parts[0], InGraph(length)), null, 0, Presets.ScheduleOf(options).Tuning, out _) : null;
             Cut = new Cut(
                 Graph is { Graph.OthersFlipNothing: true } ? new Stretch(InGraph(decisive.Detectors - span), InGraph(decisive.Detectors)) : null,
                 InGraph(Math.Max(decisive.Detectors + span, (decisive.Detectors + length) / 2)));
@@ -75,7 +76,7 @@ internal sealed class Window
     /// <summary>The whole errors as one part, and its shortcut, where the window has a future and a matching graph.</summary>
     public SplitModel? Unbounded { get; }
 
-    public GraphPlan? Graph { get; }
+    public UnionFindPlan? Graph { get; }
 
     public Cut? Cut { get; }
 

@@ -5,6 +5,7 @@ using Frontier.Batches;
 using Frontier.Confidence;
 using Frontier.Escalation;
 using Frontier.Models;
+using Frontier.Solvers;
 
 namespace Frontier.Streaming;
 
@@ -13,7 +14,7 @@ internal sealed unsafe class WindowSolver
 {
     private readonly Window window;
     private readonly Workspace workspace;
-    private readonly GraphShortcut? shortcut;
+    private readonly UnionFindStage? unionFind;
     private readonly PartResult grown = new();
     private readonly List<int> fired = [], errors = [];
     private readonly byte[] prediction;
@@ -24,8 +25,8 @@ internal sealed unsafe class WindowSolver
     public WindowSolver(Window window)
     {
         (this.window, workspace, prediction) = (window, new Workspace(window.Model), new byte[window.Model.PredictionBytes + 1]);
-        shortcut = window.Graph is { } graph ? new GraphShortcut(graph, workspace.Meter, window.Cut) : null;
-        (errorOfColumn, errorOfEdge) = (Likeliest(window.Model.Split), shortcut is null ? [] : Likeliest(window.Unbounded!));
+        unionFind = window.Graph is { } graph ? new UnionFindStage(graph, workspace.WorkMeter, window.Cut) : null;
+        (errorOfColumn, errorOfEdge) = (Likeliest(window.Model.Split), unionFind is null ? [] : Likeliest(window.Unbounded!));
     }
 
     /// <summary>Those of the last solution. One that is listed twice cancels.</summary>
@@ -42,9 +43,9 @@ internal sealed unsafe class WindowSolver
     public ShotStatus Solve(ReadOnlySpan<ulong> detectors, double[]? priors, Action? poll)
     {
         errors.Clear();
-        (workspace.Meter.Poll, workspace.Meter.WantsCorrections) = (poll, true);
+        (workspace.WorkMeter.Poll, workspace.WorkMeter.WantsCorrections) = (poll, true);
         bool isCalm = ListFired(detectors, out bool fitsGraph);
-        if (shortcut is not null && fitsGraph && priors is null && (fired.Count == 0 || shortcut.Solve(fired.AsSpan(), [], null, grown) == Grown.Sure))
+        if (unionFind is not null && fitsGraph && priors is null && (fired.Count == 0 || unionFind.Solve(fired.AsSpan(), [], null, grown) == UnionFindOutcome.Sure))
         {
             foreach (int column in fired.Count == 0 ? [] : grown.Classes.Correction(0))
             {
@@ -82,7 +83,7 @@ internal sealed unsafe class WindowSolver
         {
             ulong word = detectors[first >> 6] & (window.Length - first >= 64 ? ulong.MaxValue : (1UL << (window.Length - first)) - 1);
             count += BitOperations.PopCount(word);
-            for (; shortcut is not null && word != 0; word &= word - 1)
+            for (; unionFind is not null && word != 0; word &= word - 1)
             {
                 int detector = first + BitOperations.TrailingZeroCount(word);
                 fitsGraph &= window.Unbounded!.PartOfDetector[detector] == 0;

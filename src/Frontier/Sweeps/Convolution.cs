@@ -11,7 +11,7 @@ namespace Frontier.Sweeps;
 /// <param name="exactMemory">Where no class may be pruned, the bytes that they may take.</param>
 /// <param name="meter">Polled.</param>
 /// <param name="mostClasses">Those that are kept otherwise.</param>
-internal sealed class Convolution(long? exactMemory, Meter meter, int mostClasses = 1024)
+internal sealed class Convolution(long? exactMemory, WorkMeter meter, int mostClasses = 1024)
 {
     /// <summary>Beyond the runner-up, only classes this close to the best are kept.</summary>
     private const int MostDepth = 30;

@@ -27,7 +27,7 @@ internal sealed class SweepResult
     public bool Supersedes { get; set; }
 
     /// <summary>What a blind sweep also fills in, if anything.</summary>
-    public Weighing? Weighing { get; set; }
+    public MarginalRequest? MarginalRequest { get; set; }
 
     /// <summary>The list size after each step, where the meter traces.</summary>
     public List<int> ListSizes { get; } = [];
@@ -40,7 +40,7 @@ internal sealed class SweepResult
     public void Clear()
     {
         Classes.Clear();
-        Weighing?.Clear();
+        MarginalRequest?.Clear();
         ListSizes.Clear();
         Lost = Supersedes = false;
         Reach = double.PositiveInfinity;

@@ -7,20 +7,20 @@ namespace Frontier.UnionFind;
 internal readonly record struct Cycle(int From, int To, int Length, uint Label);
 
 /// <summary>
-/// Finds the short logical errors through some <see cref="Anchors"/>, where what the clusters have grown over costs nothing. The
+/// Finds the short logical errors through some <see cref="AnchorPaths"/>, where what the clusters have grown over costs nothing. The
 /// shortest is the cluster gap. It starts from the ways without growth, and so visits only the nodes that growth has brought nearer.
 /// </summary>
 /// <param name="graph">The edges.</param>
 /// <param name="anchors">On the plain lengths.</param>
 /// <param name="horizon">A way is not looked for if the first growth that it uses is at this detector or a later one.</param>
 [SkipLocalsInit]
-internal sealed unsafe class ClusterGap(MatchingGraph graph, Anchors anchors, int horizon = int.MaxValue)
+internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors, int horizon = int.MaxValue)
 {
     /// <summary>In place of a next node: the way goes on as it does without growth.</summary>
     private const int AsPlain = -2;
 
-    private readonly TimeQueue queue = new();
-    private readonly Way[] ways = [.. anchors.Ways];
+    private readonly BucketQueue queue = new();
+    private readonly AnchorPath[] ways = [.. anchors.Ways];
     private readonly List<int> changed = [];
     private readonly List<Cycle> cycles = [];
 
@@ -28,12 +28,12 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, Anchors anchors, in
     public ReadOnlySpan<Cycle> Cycles => cycles.AsSpan();
 
     /// <summary>Those of the last search. One that is longer than half of its limit may have missed some growth.</summary>
-    public ReadOnlySpan<Way> Ways => ways;
+    public ReadOnlySpan<AnchorPath> Ways => ways;
 
     /// <summary>Returns whether some logical error is shorter than a limit.</summary>
     /// <param name="growth">The clusters.</param>
     /// <param name="lengths">What they grew on.</param>
-    /// <param name="limit">Less than twice <see cref="TimeQueue.Span"/>.</param>
+    /// <param name="limit">Less than twice <see cref="BucketQueue.Span"/>.</param>
     /// <param name="findsAll">False ends the search at the first.</param>
     public bool Search(ClusterGrowth growth, ShotLengths lengths, int limit, bool findsAll)
     {
@@ -49,7 +49,7 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, Anchors anchors, in
         Seed(growth, lengths, half);
         uint mask = anchors.Mask;
         fixed (Arc* arcs = lengths.Arcs)
-        fixed (Way* known = ways)
+        fixed (AnchorPath* known = ways)
         {
             while ((findsAll || cycles.Count == 0) && queue.TryTake(out int detector))
             {
@@ -60,7 +60,7 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, Anchors anchors, in
                 }
                 for (Arc* arc = arcs + graph.Incident.Start(detector), end = arcs + graph.Incident.Start(detector + 1); arc < end; arc++)
                 {
-                    Way* other = known + arc->To;
+                    AnchorPath* other = known + arc->To;
                     int left = arc->Length - radius - growth.RadiusAt(arc->To), distance = now + (left & ~(left >> 31));
                     uint onward = label ^ (arc->Label & mask);
                     if ((onward != other->Label) & (distance + other->Length < limit))
@@ -70,7 +70,7 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, Anchors anchors, in
                     }
                     if ((distance < other->Length) & (distance < half) && arc->To < numDetectors)
                     {
-                        Reach(arc->To, new Way { Length = distance, Label = onward, Via = detector });
+                        Reach(arc->To, new AnchorPath { Length = distance, Label = onward, Via = detector });
                     }
                 }
             }
@@ -83,7 +83,7 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, Anchors anchors, in
     {
         foreach (int end in (ReadOnlySpan<int>)[cycle.From, cycle.To])
         {
-            Way[] followed = ways;
+            AnchorPath[] followed = ways;
             for (int node = end; node >= 0 && node < ways.Length - 2; node = followed[node].Via)
             {
                 detectors.Add(node);
@@ -108,12 +108,12 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, Anchors anchors, in
         }
         foreach (int detector in lengths.Shortened)
         {
-            Way way = ways[detector];
+            AnchorPath way = ways[detector];
             foreach (Arc arc in lengths.Arcs.AsSpan(graph.Incident.Start(detector), graph.Incident[detector].Length))
             {
                 if (ways[arc.To].Length + Math.Max(arc.Length - growth.RadiusAt(detector), 0) is int distance && distance < way.Length && arc.To == ways.Length - 2)
                 {
-                    way = new Way { Length = distance, Label = arc.Label, Via = -1 };
+                    way = new AnchorPath { Length = distance, Label = arc.Label, Via = -1 };
                 }
             }
             if (way.Length < half && detector < horizon)
@@ -124,7 +124,7 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, Anchors anchors, in
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Reach(int detector, Way way)
+    private void Reach(int detector, AnchorPath way)
     {
         changed.Add(detector);
         ways[detector] = way;

@@ -15,7 +15,7 @@ internal sealed unsafe class ClusterGrowth
 
     private readonly MatchingGraph graph;
     private readonly int numDetectors;
-    private readonly TimeQueue queue = new();
+    private readonly BucketQueue queue = new();
     private readonly Buffer<Node> nodes;
     private readonly Buffer<Member> members;
     private readonly Buffer<int> claimed, starts;

@@ -110,7 +110,7 @@ internal sealed class EdgeLengths
         uint hash = (uint)label;
         for (label >>= 32; label != 0; label &= label - 1)
         {
-            hash ^= (uint)Mix.Of(ulong.TrailingZeroCount(label));
+            hash ^= (uint)SplitMix.Of(ulong.TrailingZeroCount(label));
         }
         return hash;
     }

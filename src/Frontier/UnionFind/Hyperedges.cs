@@ -16,7 +16,7 @@ internal sealed class Hyperedges
     /// <param name="boundary">The ways to the boundary, if logical errors are known to be paths between two of its points.</param>
     /// <param name="limit">The cluster gap that is asked for.</param>
     /// <param name="shortest">The length of the graph's shortest logical error.</param>
-    public Hyperedges(EdgeLengths lengths, Anchors? boundary, int limit, int shortest)
+    public Hyperedges(EdgeLengths lengths, AnchorPaths? boundary, int limit, int shortest)
     {
         (Graph, Part part) = (lengths.Graph, lengths.Graph.Part);
         (this.limit, knowsWays) = (limit, boundary is not null);
@@ -24,19 +24,19 @@ internal sealed class Hyperedges
         Array.ForEach(Columns, column => detectors.Add(part.Detectors[column]));
         Rows = detectors.Build().Transpose(part.NumDetectors);
         Tolls = [.. Enumerable.Range(0, Rows.Count).Select(detector => lengths.At(detector).ToArray().Select(arc => arc.Length / 2).DefaultIfEmpty().Min())];
-        (Needs, Spares, Shortest) = (new int[Columns.Length], new int[Columns.Length], Anchors.Unreached);
+        (Needs, Spares, Shortest) = (new int[Columns.Length], new int[Columns.Length], AnchorPaths.Unreached);
         for (int i = 0; i < Columns.Length; i++)
         {
             (int length, ulong label, uint sides) = (EdgeLengths.Of(part.Probabilities[Columns[i]]), part.Labels[Columns[i]], 0);
             long closed = length;
             foreach (int detector in part.Detectors[Columns[i]])
             {
-                Way way = boundary?.Ways[detector] is { Length: < Anchors.Unreached } known ? known : new Way { Length = Tolls[detector] };
+                AnchorPath way = boundary?.Ways[detector] is { Length: < AnchorPaths.Unreached } known ? known : new AnchorPath { Length = Tolls[detector] };
                 (length, closed) = (length + Tolls[detector], closed + way.Length);
                 (label, sides) = (label ^ Graph.Potentials[detector], sides ^ way.Label);
             }
             // Where the nearest boundaries close it without a label, another class needs a way across, which the cluster gap sees.
-            closed = boundary is not null && sides == EdgeLengths.HashOf(label) ? Anchors.Unreached : closed;
+            closed = boundary is not null && sides == EdgeLengths.HashOf(label) ? AnchorPaths.Unreached : closed;
             Needs[i] = boundary is null ? limit : (int)Math.Clamp(limit + shortest - closed, 0, limit);
             (Spares[i], Shortest) = (length - Needs[i], (int)Math.Min(Shortest, closed));
         }
@@ -62,12 +62,12 @@ internal sealed class Hyperedges
     public int Shortest { get; }
 
     /// <summary>Whether a correction without one that was taken may be of another class, and not much heavier.</summary>
-    public bool MayBeUndone(int column, ReadOnlySpan<Way> ways, double probability)
+    public bool MayBeUndone(int column, ReadOnlySpan<AnchorPath> ways, double probability)
     {
         long length = -EdgeLengths.Of(probability);
         foreach (int detector in Graph.Part.Detectors[column])
         {
-            length += ways[detector].Length < Anchors.Unreached ? ways[detector].Length : Tolls[detector];
+            length += ways[detector].Length < AnchorPaths.Unreached ? ways[detector].Length : Tolls[detector];
         }
         return Needs[Array.BinarySearch(Columns, column)] > 0 && (length < limit || !knowsWays);
     }

@@ -27,7 +27,7 @@ public class ParitySolverTests
             {
                 List<int> correction = [99];
                 int[] fired = [.. order.Where(d => ((syndrome >> d) & 1) != 0).Order()];
-                ParityVerdict verdict = solver.Solve(fired, [.. priors.Select(p => new ColumnPrior(p.Key, p.Value))], correction, new Meter());
+                ParityVerdict verdict = solver.Solve(fired, [.. priors.Select(p => new ColumnPrior(p.Key, p.Value))], correction, new WorkMeter());
                 if (verdict == ParityVerdict.Solved)
                 {
                     Assert.Equal(syndrome, shot.Effect(correction).Syndrome);
@@ -67,11 +67,11 @@ public class ParitySolverTests
         List<int> correction = [];
 
         Assert.Throws<OperationCanceledException>(
-            () => solver.TrySolve([], [], correction, new Meter { Poll = () => throw new OperationCanceledException() }));
+            () => solver.TrySolve([], [], correction, new WorkMeter { Poll = () => throw new OperationCanceledException() }));
         long before = GC.GetAllocatedBytesForCurrentThread();
         // Every edge flips two detectors, so just the even syndromes are possible.
-        Assert.False(solver.TrySolve([5, 70_000, 99_999], [], correction, new Meter()));
-        Assert.True(solver.TrySolve([5, 99_999], [], correction, new Meter()));
+        Assert.False(solver.TrySolve([5, 70_000, 99_999], [], correction, new WorkMeter()));
+        Assert.True(solver.TrySolve([5, 99_999], [], correction, new WorkMeter()));
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 250_000_000);
         IEnumerable<int> flipped = correction.SelectMany(column => part.Detectors[column].ToArray());
         Assert.Equal([5, 99_999], flipped.CountBy(d => d).Where(entry => entry.Value % 2 == 1).Select(entry => entry.Key).Order());
@@ -85,7 +85,7 @@ public class ParitySolverTests
         var syndrome = model.Effect(model.Sample(random)).Syndrome;
         int[] all = [.. Enumerable.Range(0, 700)];
         List<int> correction = [];
-        Assert.True(new ParitySolver(part, all).TrySolve([.. all.Where(d => !(syndrome >> d).IsEven)], [], correction, new Meter()));
+        Assert.True(new ParitySolver(part, all).TrySolve([.. all.Where(d => !(syndrome >> d).IsEven)], [], correction, new WorkMeter()));
         Assert.Equal(syndrome, AsModel(part).Effect(correction).Syndrome);
     });
 
@@ -93,7 +93,7 @@ public class ParitySolverTests
     {
         List<int> correction = [];
         var solver = new ParitySolver(new SplitModel(model.Build(), null, split: false).Parts[0], [0, 1]);
-        return (solver.Solve(fired, [], correction, new Meter()), string.Join(' ', correction));
+        return (solver.Solve(fired, [], correction, new WorkMeter()), string.Join(' ', correction));
     }
 
     private static TestModel AsModel(Part part) => new(part.NumDetectors, 0, [.. Enumerable.Range(0, part.NumFactors).Select(part.ColumnsOf).Select(

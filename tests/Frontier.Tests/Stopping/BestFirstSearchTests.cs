@@ -15,13 +15,13 @@ public class BestFirstSearchTests
         float[] weights = [.. part.Probabilities.Select(p => (float)Math.Max(Math.Log((1 - p) / p), 0))];
         List<int> correction = [.. Enumerable.Range(0, part.NumColumns).Where(column => !part.Detectors[column].IsEmpty && random.Next(3) == 0)], fired = [], change = [];
         part.Apply(correction.AsSpan(), fired);
-        var (rule, search) = (new StoppingRule(part, new int[part.NumColumns], new Tuning()), new BestFirstSearch(part, new Meter()));
+        var (rule, search) = (new StoppingRule(part, new int[part.NumColumns], new Tuning()), new BestFirstSearch(part, new WorkMeter()));
         rule.Start(fired.AsSpan(), weights, 0, Noise.Of(part, weights), 0);
         for (bool improves = true; improves;)
         {
             rule.Group(fired.AsSpan(), correction.AsSpan());
             search.Start(weights, random.Next(5));
-            search.Seed(fired.AsSpan(), rule.Clusters, rule.Shares, 0);
+            search.Seed(fired.AsSpan(), rule.Clusters, rule.Dual, 0);
             (search.Work, search.Margin) = (long.MaxValue, -0.01f);
             if (improves = search.TryNext(change))
             {

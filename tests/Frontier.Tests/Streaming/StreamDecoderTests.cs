@@ -1,4 +1,5 @@
 using System.Numerics;
+using Frontier.Solvers;
 
 namespace Frontier.Tests.Streaming;
 

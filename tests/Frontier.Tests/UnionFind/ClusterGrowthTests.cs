@@ -18,8 +18,8 @@ public class ClusterGrowthTests
         MatchingGraph graph = MatchingGraph.Of(part)!;
         var lengths = new EdgeLengths(graph, 1);
         var growth = new ClusterGrowth(graph);
-        ClusterGap[] gaps = [.. Anchors.Of(lengths)!.Select(anchors => new ClusterGap(graph, anchors))];
-        int longest = Anchors.Of(lengths)!.Min(anchors => anchors.Shortest);
+        ClusterGap[] gaps = [.. AnchorPaths.Of(lengths)!.Select(anchors => new ClusterGap(graph, anchors))];
+        int longest = AnchorPaths.Of(lengths)!.Min(anchors => anchors.Shortest);
         bool Finds(int limit) => gaps.Any(gap => gap.Search(growth, new ShotLengths(lengths), limit, findsAll: false));
         for (int shot = 0; shot < 5; shot++)
         {

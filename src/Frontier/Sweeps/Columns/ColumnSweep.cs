@@ -10,9 +10,9 @@ namespace Frontier.Sweeps.Columns;
 /// The paper's Algorithm 1: branch, close, merge and prune after every factor. It is the reference for the detector
 /// sweep. A key is the residual, one bit for each slot, and then one word for the logical label.
 /// </summary>
-internal sealed class ColumnSweep(Meter meter, long memoryLimit)
+internal sealed class ColumnSweep(WorkMeter meter, long memoryLimit)
 {
-    private readonly Trail trail = new();
+    private readonly Traceback trail = new();
     private readonly List<double> scores = [];
     private StateTable frontier = new(), candidates = new();
     private ulong[] opening = [], closing = [], flips = [], child = [];
@@ -29,7 +29,7 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
             syndrome[detector] = true;
         }
         result.Clear();
-        trail.Clear(blends: result.Weighing is not null);
+        trail.Clear(blends: result.MarginalRequest is not null);
         frontier.Reset(words, 1);
         frontier.Add(child.AsSpan(0, words), 0);
         long listSizeSum = 0;
@@ -76,11 +76,11 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
         result.Lost = frontier.Count == 0;
         for (int i = 0; i < frontier.Count; i++)
         {
-            trail.Read(frontier.States[i].Trail, plan.Columns, result.Classes);
-            result.Weighing?.Offer(frontier.States[i].Trail, frontier.States[i].LogMass, result.Classes.Pending);
+            trail.Read(frontier.States[i].Traceback, plan.Columns, result.Classes);
+            result.MarginalRequest?.Offer(frontier.States[i].Traceback, frontier.States[i].LogMass, result.Classes.Pending);
             result.Classes.Add(frontier.Key(i)[^1], frontier.States[i].LogMass);
         }
-        result.Weighing?.Finish(trail, plan.Columns);
+        result.MarginalRequest?.Finish(trail, plan.Columns);
         result.Classes.Sort();
     }
 
@@ -123,7 +123,7 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
             StateTable.State state = frontier.States[i];
             if (violated == 0)
             {
-                Merge(child.AsSpan(0, parent.Length), state.LogMass + logProbability, state.Trail, column);
+                Merge(child.AsSpan(0, parent.Length), state.LogMass + logProbability, state.Traceback, column);
             }
         }
     }
@@ -137,8 +137,8 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
         if (logMass > before || blends)
         {
             int own = column < 0 ? prefix : trail.Extend(prefix, column, 1);
-            (int heavier, int lighter) = logMass > before ? (own, state.Trail) : (state.Trail, own);
-            state.Trail = blends ? trail.Blend(heavier, lighter, Math.Exp(Math.Min(logMass, before) - state.LogMass)) : own;
+            (int heavier, int lighter) = logMass > before ? (own, state.Traceback) : (state.Traceback, own);
+            state.Traceback = blends ? trail.Blend(heavier, lighter, Math.Exp(Math.Min(logMass, before) - state.LogMass)) : own;
         }
     }
 
@@ -200,7 +200,7 @@ internal sealed class ColumnSweep(Meter meter, long memoryLimit)
         {
             fixed (StateTable.State* states = frontier.States)
             {
-                trail.Collect(&states->Trail, Unsafe.SizeOf<StateTable.State>(), frontier.Count);
+                trail.Collect(&states->Traceback, Unsafe.SizeOf<StateTable.State>(), frontier.Count);
             }
         }
     }

@@ -41,7 +41,7 @@ internal sealed class StateTable
         ulong hash = 0;
         foreach (ulong word in key)
         {
-            hash = Mix.Of(hash ^ word);
+            hash = SplitMix.Of(hash ^ word);
         }
         for (int bucket = (int)hash & bucketMask; ; bucket = (bucket + 1) & bucketMask)
         {
@@ -88,6 +88,6 @@ internal sealed class StateTable
     internal struct State
     {
         public double LogMass, Score;
-        public int Trail;
+        public int Traceback;
     }
 }

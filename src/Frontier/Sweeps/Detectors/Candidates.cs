@@ -16,7 +16,7 @@ internal unsafe struct Survivor
     public ulong Hash;
 
     /// <summary>Its prefix, and within a step the survivor that a child descends from.</summary>
-    public int Trail, Parent;
+    public int Traceback, Parent;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong* Key(Survivor* survivor) => (ulong*)(survivor + 1);
@@ -64,7 +64,7 @@ internal sealed unsafe class Candidates<TWidth>
         Reserve(100);
     }
 
-    public Trail Trail { get; } = new();
+    public Traceback Traceback { get; } = new();
 
     public int Capacity { get; private set; }
 
@@ -126,8 +126,8 @@ internal sealed unsafe class Candidates<TWidth>
     /// <summary>Leaves one survivor, the empty prefix.</summary>
     public void Start(Pruning pruning, bool blends)
     {
-        Trail.Clear(blends);
-        *At(0) = new Survivor { Mass = 1, Trail = Trail.Root };
+        Traceback.Clear(blends);
+        *At(0) = new Survivor { Mass = 1, Traceback = Traceback.Root };
         Score[0] = 0;
         for (int w = 0; w < Words; w++)
         {

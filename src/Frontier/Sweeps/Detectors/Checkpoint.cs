@@ -21,7 +21,7 @@ internal sealed unsafe class Checkpoint<TWidth>
 
     public void Take(Candidates<TWidth> list, Place place, double logMass)
     {
-        (Place, LogMass, count, logScale, collections) = (place, logMass, list.Count, list.LogScale, list.Trail.Collections);
+        (Place, LogMass, count, logScale, collections) = (place, logMass, list.Count, list.LogScale, list.Traceback.Collections);
         (survivors, scores) = (survivors.AtLeast(count * list.Size), scores.AtLeast(count));
         Buffer.MemoryCopy(list.At(0), survivors.Pointer, survivors.Length, count * list.Size);
         new Span<int>(list.Score, count).CopyTo(scores.First(count));
@@ -30,7 +30,7 @@ internal sealed unsafe class Checkpoint<TWidth>
     /// <summary>Returns false, and changes nothing, where the prefixes have been renumbered since.</summary>
     public bool TryRestore(Candidates<TWidth> list)
     {
-        if (collections != list.Trail.Collections)
+        if (collections != list.Traceback.Collections)
         {
             return false;
         }

@@ -21,7 +21,7 @@ internal sealed unsafe class DetectorPlan
         StepOfColumn = new int[part.NumColumns];
         heads = new Buffer<byte>((long)Count * Stride);
         int[] opening = [.. Enumerable.Range(0, part.NumDetectors).OrderBy(detector => steps.Opens[detector])];
-        Openings = Array.ConvertAll(opening, detector => ((long)steps.Opens[detector] << 32) | (uint)steps.SlotOf[detector]);
+        EventQueue = Array.ConvertAll(opening, detector => ((long)steps.Opens[detector] << 32) | (uint)steps.SlotOf[detector]);
         OpeningOf = new int[opening.Length];
         for (int i = 0; i < opening.Length; i++)
         {
@@ -45,7 +45,7 @@ internal sealed unsafe class DetectorPlan
     public DetectorPlan(DetectorPlan other)
     {
         (Part, Steps, Alpha, Count, Words) = (other.Part, other.Steps, other.Alpha, other.Count, other.Words);
-        (Columns, StepOfColumn, Openings, OpeningOf) = (other.Columns, other.StepOfColumn, other.Openings, other.OpeningOf);
+        (Columns, StepOfColumn, EventQueue, OpeningOf) = (other.Columns, other.StepOfColumn, other.EventQueue, other.OpeningOf);
         IdleReach = short.MaxValue;
         heads = other.heads.Copy(other.heads.Length);
         long size = 0;
@@ -80,7 +80,7 @@ internal sealed unsafe class DetectorPlan
     public int[] StepOfColumn { get; }
 
     /// <summary>For each detector, ascending, the step that opens it in the high half and its slot in the low half.</summary>
-    public long[] Openings { get; }
+    public long[] EventQueue { get; }
 
     /// <summary>Each detector's place among them.</summary>
     public int[] OpeningOf { get; }
@@ -164,11 +164,11 @@ internal sealed unsafe class DetectorPlan
             {
                 odds[detector] = (odds[detector] + own) / (1 + (odds[detector] * own));
                 lanes[j].Flips |= 1UL << NeighbourOf(step, detector);
-                lanes[j].Hash ^= Mix.Of(64 + (ulong)Steps.SlotOf[detector]);
+                lanes[j].Hash ^= SplitMix.Of(64 + (ulong)Steps.SlotOf[detector]);
             }
             for (ulong label = Part.Labels[columns[j]]; label != 0; label &= label - 1)
             {
-                lanes[j].Hash ^= Mix.Of(ulong.TrailingZeroCount(label));
+                lanes[j].Hash ^= SplitMix.Of(ulong.TrailingZeroCount(label));
             }
         }
         byte* after = stackalloc byte[64];

@@ -13,7 +13,7 @@ internal abstract class DetectorSweep
     /// <summary>The steps in which columns may be chosen, or null for all. A survivor that lights another step's pivot dies there.</summary>
     public OpenSteps? Open { get; set; }
 
-    public static DetectorSweep Create(int words, Meter meter) => words switch
+    public static DetectorSweep Create(int words, WorkMeter meter) => words switch
     {
         1 => new DetectorSweep<OneWord>(words, meter),
         2 => new DetectorSweep<TwoWords>(words, meter),
@@ -28,30 +28,30 @@ internal abstract class DetectorSweep
 
     /// <summary>
     /// Sweeps a stretch of steps, in which every fired detector opens. It goes on past the end until the best survivor
-    /// has nothing lit. With a watch, a <see cref="Lookout{TWidth}"/> takes it back where it strays.
+    /// has nothing lit. With a watch, a <see cref="DivergenceMonitor{TWidth}"/> takes it back where it strays.
     /// </summary>
-    public abstract void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result, Watch? watch = null);
+    public abstract void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result, DivergenceLimits? watch = null);
 }
 
 [SkipLocalsInit]
 internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     where TWidth : struct, IKeyWidth
 {
-    private readonly Meter meter;
+    private readonly WorkMeter meter;
     private readonly Buffer<short> gains = new(StepList.MostColumns);
-    private readonly Openings sorter = new();
+    private readonly EventQueue sorter = new();
     private readonly Candidates<TWidth> list;
     private readonly Expansion<TWidth> expansion;
     private readonly Selection<TWidth> selection;
-    private readonly Lookout<TWidth> lookout;
+    private readonly DivergenceMonitor<TWidth> monitor;
     private long listSizeSum;
     private int peak;
 
-    public DetectorSweep(int words, Meter meter)
+    public DetectorSweep(int words, WorkMeter meter)
     {
         (this.meter, list) = (meter, new Candidates<TWidth>(words));
         (expansion, selection) = (new Expansion<TWidth>(list, meter), new Selection<TWidth>(list));
-        lookout = new Lookout<TWidth>(list, selection);
+        monitor = new DivergenceMonitor<TWidth>(list, selection);
     }
 
     /// <summary>A constant for most widths, which lets the compiler unroll the loops over a key.</summary>
@@ -61,18 +61,18 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         get => TWidth.Words > 0 ? TWidth.Words : list.Words;
     }
 
-    public override void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result, Watch? watch = null)
+    public override void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result, DivergenceLimits? watch = null)
     {
         result.Clear();
-        list.Start(pruning, blends: result.Weighing is not null);
-        long[] openings = sorter.Of(plan, fired);
-        openings[fired.Length] = (long)int.MaxValue << 32;
+        list.Start(pruning, blends: result.MarginalRequest is not null);
+        long[] eventQueue = sorter.Of(plan, fired);
+        eventQueue[fired.Length] = (long)int.MaxValue << 32;
         (listSizeSum, peak) = (0, 1);
         var place = new Place(stretch.First, 0);
-        long repeated = watch is null ? 0 : SweepWatched(plan, openings, ref place, stretch.End, pruning, watch, result);
-        for (int end = Math.Max(stretch.End, fired.IsEmpty ? 0 : (int)(openings[fired.Length - 1] >> 32)); ; end++)
+        long repeated = watch is null ? 0 : SweepWatched(plan, eventQueue, ref place, stretch.End, pruning, watch, result);
+        for (int end = Math.Max(stretch.End, fired.IsEmpty ? 0 : (int)(eventQueue[fired.Length - 1] >> 32)); ; end++)
         {
-            place = SweepUpTo(plan, openings, place, end, result);
+            place = SweepUpTo(plan, eventQueue, place, end, result);
             if (end == plan.Count || list.KeepDark())
             {
                 break;
@@ -84,15 +84,15 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     }
 
     /// <summary>Returns the steps that it went back.</summary>
-    private long SweepWatched(DetectorPlan plan, long[] openings, ref Place place, int end, Pruning pruning, Watch watch, SweepResult result)
+    private long SweepWatched(DetectorPlan plan, long[] eventQueue, ref Place place, int end, Pruning pruning, DivergenceLimits watch, SweepResult result)
     {
         long repeated = 0;
         int first = place.Step;
-        lookout.Start(pruning, place);
+        monitor.Start(pruning, place);
         while (place.Step < end && !result.Lost)
         {
-            Place reached = SweepUpTo(plan, openings, place, Math.Min(place.Step + watch.Interval, end), result);
-            place = result.Lost ? reached : lookout.Look(watch, reached);
+            Place reached = SweepUpTo(plan, eventQueue, place, Math.Min(place.Step + watch.Interval, end), result);
+            place = result.Lost ? reached : monitor.Look(watch, reached);
             repeated += reached.Step - place.Step;
             if (meter.Traces)
             {
@@ -103,21 +103,21 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     }
 
     /// <summary>Takes the steps before <paramref name="last"/>, and opens the detectors of that one.</summary>
-    private Place SweepUpTo(DetectorPlan plan, long[] openings, Place place, int last, SweepResult result)
+    private Place SweepUpTo(DetectorPlan plan, long[] eventQueue, Place place, int last, SweepResult result)
     {
         Candidates<TWidth> list = this.list;
         (int index, int opened) = place;
         while (true)
         {
-            for (; openings[opened] >> 32 == index; opened++)
+            for (; eventQueue[opened] >> 32 == index; opened++)
             {
-                list.Toggle((int)openings[opened]);
+                list.Toggle((int)eventQueue[opened]);
             }
             if (index == last)
             {
                 return new Place(index, opened);
             }
-            int end = Math.Min((int)(openings[opened] >> 32), last), busy = !TakesShortcuts ? index : Open is null ? NextBusy(plan, index, end) : NextBusy(plan, Open, index, end);
+            int end = Math.Min((int)(eventQueue[opened] >> 32), last), busy = !TakesShortcuts ? index : Open is null ? NextBusy(plan, index, end) : NextBusy(plan, Open, index, end);
             listSizeSum += (long)list.Count * (busy - index);
             Trace(result, busy - index);
             index = busy;
@@ -247,12 +247,12 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     {
         for (nint i = 0; i < list.Count; i++)
         {
-            list.Trail.Read(list.At(i)->Trail, plan.Columns, result.Classes);
+            list.Traceback.Read(list.At(i)->Traceback, plan.Columns, result.Classes);
             double logMass = list.LogScale + Math.Log(Math.Max(list.At(i)->Mass, double.Epsilon));
-            result.Weighing?.Offer(list.At(i)->Trail, logMass, result.Classes.Pending);
+            result.MarginalRequest?.Offer(list.At(i)->Traceback, logMass, result.Classes.Pending);
             result.Classes.Add(plan.Part.LabelOf(result.Classes.Pending), logMass);
         }
-        result.Weighing?.Finish(list.Trail, plan.Columns);
+        result.MarginalRequest?.Finish(list.Traceback, plan.Columns);
         result.Classes.Sort();
         result.Reach = (double)list.LeastWindow / Scores.PerNat;
     }

@@ -9,7 +9,7 @@ namespace Frontier.Sweeps.Detectors;
 /// candidate goes on is a coin toss to the processor, so loops do not branch on it. They gather it in bit masks.
 /// </summary>
 [SkipLocalsInit]
-internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Meter meter)
+internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, WorkMeter meter)
     where TWidth : struct, IKeyWidth
 {
     private const int Batch = Candidates<TWidth>.Batch;
@@ -58,15 +58,15 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Me
     private static void Prefetch(Step* step, byte* bodies)
     {
         byte* start = (byte*)step->Bases(bodies), lanes = (byte*)step->LanesOf(bodies);
-        Cache.Fetch(start);
-        Cache.Fetch(start + 64);
-        Cache.Fetch(start + 128);
-        Cache.Fetch(start + 192);
-        Cache.Fetch(start + 256);
-        Cache.Fetch(lanes - 64);
-        Cache.Fetch(lanes);
-        Cache.Fetch(lanes + 64);
-        Cache.Fetch(lanes + 128);
+        CacheHint.Fetch(start);
+        CacheHint.Fetch(start + 64);
+        CacheHint.Fetch(start + 128);
+        CacheHint.Fetch(start + 192);
+        CacheHint.Fetch(start + 256);
+        CacheHint.Fetch(lanes - 64);
+        CacheHint.Fetch(lanes);
+        CacheHint.Fetch(lanes + 64);
+        CacheHint.Fetch(lanes + 128);
     }
 
     /// <summary>Charges each survivor for its lit neighbours, and drops it where the closing pivot is one of them.</summary>

@@ -46,7 +46,7 @@ internal static unsafe class LoneStep
         }
         survivor->Mass *= lane->Odds;
         survivor->Hash ^= lane->Hash;
-        survivor->Trail = list.Trail.Extend(survivor->Trail, step->First, open);
+        survivor->Traceback = list.Traceback.Extend(survivor->Traceback, step->First, open);
         list.Flip(survivor, survivor, step, flips);
         list.Score[0] = list.Best = score + gain;
         list.Summarise();

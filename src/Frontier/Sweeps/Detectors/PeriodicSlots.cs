@@ -55,11 +55,11 @@ internal static class PeriodicSlots
             ulong shape = 0;
             foreach (int detector in steps.Neighbours[step])
             {
-                shape += Mix.Of((ulong)(ranks[detector] - ranks[steps.Pivot(step)]));
+                shape += SplitMix.Of((ulong)(ranks[detector] - ranks[steps.Pivot(step)]));
             }
             foreach (int column in steps.Columns[step])
             {
-                shape += Mix.Of(BitConverter.DoubleToUInt64Bits(part.Probabilities[column]));
+                shape += SplitMix.Of(BitConverter.DoubleToUInt64Bits(part.Probabilities[column]));
             }
             return shape;
         }

@@ -40,9 +40,9 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
             for (ulong kept = Lanes.AtLeast(list.Score + first, Math.Min(Batch, list.Total - first), floor); kept != 0; kept &= kept - 1)
             {
                 int child = first + BitOperations.TrailingZeroCount(kept);
-                if (list.Trail.Blends)
+                if (list.Traceback.Blends)
                 {
-                    list.At(child)->Trail = list.Trail.Extend(list.At(list.At(child)->Parent)->Trail, step->First, list.Subsets[child].Columns);
+                    list.At(child)->Traceback = list.Traceback.Extend(list.At(list.At(child)->Parent)->Traceback, step->First, list.Subsets[child].Columns);
                 }
                 int* entry = Find(entries, mask, list.At(child)->Hash);
                 *entry = *entry == 0 ? child : Join(*entry, child);
@@ -78,9 +78,9 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
         int* score = list.Score;
         int kept = list.At(one)->Mass >= list.At(other)->Mass ? one : other, gone = one + other - kept;
         list.At(kept)->Mass += list.At(gone)->Mass;
-        if (list.Trail.Blends)
+        if (list.Traceback.Blends)
         {
-            list.At(kept)->Trail = list.Trail.Blend(list.At(kept)->Trail, list.At(gone)->Trail, list.At(gone)->Mass / Math.Max(list.At(kept)->Mass, double.Epsilon));
+            list.At(kept)->Traceback = list.Traceback.Blend(list.At(kept)->Traceback, list.At(gone)->Traceback, list.At(gone)->Mass / Math.Max(list.At(kept)->Mass, double.Epsilon));
         }
         list.Best = Math.Max(list.Best, score[kept] = Scores.Add(score[kept], score[gone]));
         score[gone] = Scores.Dead;
@@ -145,7 +145,7 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
     {
         Candidates<TWidth> list = candidates;
         list.Window = Math.Min(list.Delta, list.Window + Regrowth);
-        if (list.At(0)->Mass is < 1e-30 or > 1e30 || Math.Abs(list.Best) > 1 << 24 || list.Trail.IsCrowded)
+        if (list.At(0)->Mass is < 1e-30 or > 1e30 || Math.Abs(list.Best) > 1 << 24 || list.Traceback.IsCrowded)
         {
             Tidy();
         }
@@ -160,7 +160,7 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
         child->Mass = list.At(index)->Mass;
         child->Hash = list.At(index)->Hash;
         list.Score[place] = list.Score[index];
-        child->Trail = list.Trail.Blends ? list.At(index)->Trail : list.Trail.Extend(parent->Trail, step->First, list.Subsets[index].Columns);
+        child->Traceback = list.Traceback.Blends ? list.At(index)->Traceback : list.Traceback.Extend(parent->Traceback, step->First, list.Subsets[index].Columns);
         list.Flip(child, parent, step, list.Subsets[index].Lit ^ list.Subsets[root].Lit);
     }
 
@@ -209,17 +209,15 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
         {
             heaviest = Math.Max(heaviest, list.At(i)->Mass);
         }
-        int exponent = Math.Max(Math.ILogB(heaviest), -1000);
-        double factor = Math.ScaleB(1, -exponent);
+        double factor = Rescaling.FactorFor(heaviest, ref list.LogScale);
         for (nint i = 0; i < list.Count; i++)
         {
             list.At(i)->Mass *= factor;
             list.Score[i] -= list.Best;
         }
-        list.LogScale += exponent * Math.Log(2);
-        if (list.Trail.IsCrowded)
+        if (list.Traceback.IsCrowded)
         {
-            list.Trail.Collect(&list.At(0)->Trail, list.Size, list.Count);
+            list.Traceback.Collect(&list.At(0)->Traceback, list.Size, list.Count);
         }
     }
 }

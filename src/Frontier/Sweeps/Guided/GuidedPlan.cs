@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using Frontier.Basics;
-using Frontier.Guides;
+using Frontier.BeliefPropagation;
 using Frontier.Models;
 
 namespace Frontier.Sweeps.Guided;
@@ -43,8 +43,8 @@ internal struct Move
     /// <summary>Whether "nothing happens" is no outcome of the step.</summary>
     public bool IsForced;
 
-    /// <summary>A bit for each of the <see cref="Pins"/> whose correction has this column.</summary>
-    public byte Pins;
+    /// <summary>A bit for each of the <see cref="Incumbents"/> whose correction has this column.</summary>
+    public byte Incumbents;
 }
 
 /// <summary>
@@ -53,7 +53,7 @@ internal struct Move
 /// columns flip it, as the guide has them.
 /// </summary>
 [SkipLocalsInit]
-internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
+internal sealed unsafe class GuidedPlan(Part part, byte[] incumbents)
 {
     /// <summary>The score of a check that closes lit. Those of <see cref="MostTouches"/> checks cannot overflow.</summary>
     public const int Violated = -(1 << 16);
@@ -88,19 +88,19 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
     /// <summary>Returns false where the shot cannot be swept with the guide's columns.</summary>
     public bool Build(Guide guide, ReadOnlySpan<int> order, ShotOdds odds, double alpha)
     {
-        ShotGraph graph = guide.Graph;
+        TannerGraph graph = guide.Graph;
         (checks, freeSlots) = (checks.AtLeast(graph.NumChecks), freeSlots.AtLeast(graph.NumChecks));
         (moves, placed, block) = (moves.AtLeast(graph.NumNodes), placed.AtLeast(graph.NumNodes), block.AtLeast(graph.MostDegree));
         placed.First(graph.NumNodes).Clear();
         for (int check = 0; check < graph.NumChecks; check++)
         {
-            checks[check] = new CheckState { Slot = -1, Charge = Violated, Last = -1, Hash = Mix.Of((ulong)check) };
+            checks[check] = new CheckState { Slot = -1, Charge = Violated, Last = -1, Hash = SplitMix.Of((ulong)check) };
         }
         for (int node = 0; node < graph.NumNodes; node++)
         {
             // The order will meet the columns at random, and wait for each of these.
-            Cache.Fetch<double>(odds.Odds, graph.Columns[node]);
-            Cache.Fetch<ulong>(part.Labels, graph.Columns[node]);
+            CacheHint.Fetch<double>(odds.Odds, graph.Columns[node]);
+            CacheHint.Fetch<ulong>(part.Labels, graph.Columns[node]);
         }
         Free.Clear(graph.NumChecks);
         (NumMoves, numTouches) = (0, 0);
@@ -132,7 +132,7 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
     /// <summary>Sure columns go first, so that the most doubtful one is decided by the check.</summary>
     private void PlaceBlock(Guide guide, int check, ShotOdds odds)
     {
-        ShotGraph graph = guide.Graph;
+        TannerGraph graph = guide.Graph;
         long* sorted = block.Pointer;
         int count = 0;
         for (int edge = graph.RowStarts[check]; edge < graph.RowStarts[check + 1]; edge++)
@@ -157,7 +157,7 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
     /// <summary>Makes a step of a node's factor. Nodes are in the order of their columns, so its outcomes lie together.</summary>
     private void Place(Guide guide, int node, ShotOdds odds)
     {
-        ShotGraph graph = guide.Graph;
+        TannerGraph graph = guide.Graph;
         int first = node, end = node + 1, column = graph.Columns[node];
         for (; factorOf is not null && first > 0 && factorOf[graph.Columns[first - 1]] == factorOf[column]; first--)
         {
@@ -176,7 +176,7 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
         {
             (placed[node], column) = (true, graph.Columns[node]);
             Move* move = Begin(column, odds.Odds[column], part.Labels[column], entries);
-            (move->Outcomes, move->IsForced, move->Pins) = (end - first, odds.Forced[column], pins[column]);
+            (move->Outcomes, move->IsForced, move->Incumbents) = (end - first, odds.Forced[column], incumbents[column]);
             AddFlipped(move, graph.NodeChecks + graph.NodeStarts[node], guide.Flips + graph.NodeStarts[node], graph.NodeStarts[node + 1] - graph.NodeStarts[node]);
             for (int entry = from; end - first > 1 && entry < from + entries; entry++)
             {
@@ -188,7 +188,7 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
         }
     }
 
-    private void PlaceFree(ShotGraph graph, int vector)
+    private void PlaceFree(TannerGraph graph, int vector)
     {
         Move* move = Begin(~vector, 1, Free.Label(vector), Free.Checks(vector).Length);
         foreach (int check in Free.Checks(vector))
@@ -239,7 +239,7 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] pins)
         (move->Hash, move->NumTouches, numTouches) = (hash, count, numTouches + count);
     }
 
-    private bool Score(ShotGraph graph, float scale)
+    private bool Score(TannerGraph graph, float scale)
     {
         // Going back, a touch first gets its check's charge after the step, in Flips, and then the one before it, in Stays.
         for (int end = NumMoves; end > 0;)

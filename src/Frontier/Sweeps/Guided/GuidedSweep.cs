@@ -18,8 +18,8 @@ internal sealed unsafe class GuidedSweep
     /// <summary>How fast the window widens again once the cap has narrowed it, for each step with children.</summary>
     private const int Regrowth = 2;
 
-    private readonly Meter meter;
-    private readonly Pins pins;
+    private readonly WorkMeter meter;
+    private readonly Incumbents incumbents;
     private readonly GuidedList list = new();
     private readonly Prefixes prefixes = new();
     private readonly List<int> vectors = [];
@@ -34,15 +34,15 @@ internal sealed unsafe class GuidedSweep
 
     private double logScale;
 
-    public GuidedSweep(Meter meter) => (this.meter, pins) = (meter, new Pins(list));
+    public GuidedSweep(WorkMeter meter) => (this.meter, incumbents) = (meter, new Incumbents(list));
 
-    /// <summary>Whether the last sweep's best class owes its survival to a pin.</summary>
+    /// <summary>Whether the last sweep's best class owes its survival to being an incumbent.</summary>
     public bool WasSpared { get; private set; }
 
-    /// <summary>Sweeps one shot, with so many <see cref="Pins"/>. Masses are relative to that of no error at all.</summary>
-    public void Run(GuidedPlan plan, Pruning pruning, int numPins, SweepResult result)
+    /// <summary>Sweeps one shot, with so many <see cref="Incumbents"/>. Masses are relative to that of no error at all.</summary>
+    public void Run(GuidedPlan plan, Pruning pruning, int numIncumbents, SweepResult result)
     {
-        pins.Start(numPins);
+        incumbents.Start(numIncumbents);
         result.Clear();
         prefixes.Clear();
         list.Start(plan.Planes);
@@ -65,7 +65,7 @@ internal sealed unsafe class GuidedSweep
         if (!result.Lost)
         {
             Finish(plan, result.Classes);
-            result.Supersedes = numPins > 0 && pins.Count == numPins;
+            result.Supersedes = numIncumbents > 0 && incumbents.Count == numIncumbents;
         }
     }
 
@@ -83,7 +83,7 @@ internal sealed unsafe class GuidedSweep
         {
             return false;
         }
-        pins.Follow(step, offers.Pointer, padded, best);
+        incumbents.Follow(step, offers.Pointer, padded, best);
         Vector256<int> below = Vector256.Create(best - window - 1);
         int count = 0, kept = 0;
         for (int at = 0; at < padded; at += Width)
@@ -109,7 +109,7 @@ internal sealed unsafe class GuidedSweep
             Adopt(plan, count, inPlace: outcomes == 1);
             window = Math.Min(delta, window + Regrowth);
         }
-        if (alive - pins.Count > cap)
+        if (alive - incumbents.Count > cap)
         {
             ApplyCap(cap);
         }
@@ -147,25 +147,25 @@ internal sealed unsafe class GuidedSweep
         return Lanes.Greatest(top);
     }
 
-    /// <summary>Brings back the pinned paths that fell below the window. Returns the new number of children.</summary>
+    /// <summary>Brings back the incumbents' paths that fell below the window. Returns the new number of children.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Spare(GuidedPlan plan, Move* step, int count)
     {
-        for (int i = 0; i < pins.Count; i++)
+        for (int i = 0; i < incumbents.Count; i++)
         {
-            ref Pins.Pin pin = ref pins[i];
-            if (pin.Score >= best - window || (i > 0 && (pin.Place, pin.Outcome) == (pins[0].Place, pins[0].Outcome)))
+            ref Incumbents.Incumbent incumbent = ref incumbents[i];
+            if (incumbent.Score >= best - window || (i > 0 && (incumbent.Place, incumbent.Outcome) == (incumbents[0].Place, incumbents[0].Outcome)))
             {
                 continue;
             }
-            if (pin.Outcome < 0)
+            if (incumbent.Outcome < 0)
             {
-                (list.Score[pin.Place], list.Prefixes[pin.Place].IsSpared) = (pin.Score, true);
+                (list.Score[incumbent.Place], list.Prefixes[incumbent.Place].IsSpared) = (incumbent.Score, true);
                 alive++;
             }
             else
             {
-                Beget(count, pin.Place, pin.Score, step + pin.Outcome, plan);
+                Beget(count, incumbent.Place, incumbent.Score, step + incumbent.Outcome, plan);
                 children[count++].Prefix.IsSpared = true;
             }
         }
@@ -185,7 +185,7 @@ internal sealed unsafe class GuidedSweep
         child->Prefix.Mass = Math.Max(child->Prefix.Mass * move->Odds, double.Epsilon);
         child->Prefix.Hash ^= move->Hash;
         child->Prefix.Label ^= move->Label;
-        child->Prefix.Trail = prefixes.Extend(child->Prefix.Trail, (int)(move - plan.Moves));
+        child->Prefix.Traceback = prefixes.Extend(child->Prefix.Traceback, (int)(move - plan.Moves));
         child->Parent = parent;
         child->Score = score;
         child->Move = move;
@@ -228,7 +228,7 @@ internal sealed unsafe class GuidedSweep
             int middle = low < 0 && high > 0 ? 0 : (low + high) >> 1, count = list.CountFrom(best - middle);
             (low, high, above) = count > room ? (low, middle, above) : (middle, high, count);
         }
-        pins.Compact(best - high, room - above);
+        incumbents.Compact(best - high, room - above);
         alive = list.Count;
         window = Math.Max(high, 0);
         leastWindow = Math.Min(leastWindow, window);
@@ -245,12 +245,11 @@ internal sealed unsafe class GuidedSweep
         {
             heaviest = Math.Max(heaviest, survivor.Mass);
         }
-        int exponent = Math.Max(Math.ILogB(heaviest), -1000);
+        double factor = Rescaling.FactorFor(heaviest, ref logScale);
         foreach (ref Prefix survivor in survivors)
         {
-            survivor.Mass = Math.Max(Math.ScaleB(survivor.Mass, -exponent), double.Epsilon);
+            survivor.Mass = Math.Max(survivor.Mass * factor, double.Epsilon);
         }
-        logScale += exponent * Math.Log(2);
         if (prefixes.IsCrowded)
         {
             prefixes.Collect(survivors);
@@ -266,7 +265,7 @@ internal sealed unsafe class GuidedSweep
         for (int rank = 0; rank < (last.RivalRatio > 0 ? 2 : 1); rank++)
         {
             vectors.Clear();
-            foreach (int move in prefixes.Read(last.Trail, rank == 0 ? Prefixes.Empty : last.RivalChange))
+            foreach (int move in prefixes.Read(last.Traceback, rank == 0 ? Prefixes.Empty : last.RivalChange))
             {
                 if (plan.Moves[move].Column is >= 0 and int column)
                 {

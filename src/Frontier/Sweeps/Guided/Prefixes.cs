@@ -19,9 +19,9 @@ internal struct Prefix
     public ulong RivalLabel;
 
     /// <summary>The best class's correction, and how the runner-up's differs from it, as nodes of <see cref="Prefixes"/>.</summary>
-    public int Trail, RivalChange;
+    public int Traceback, RivalChange;
 
-    /// <summary>Whether the best class would have been pruned but for one of the <see cref="Pins"/>.</summary>
+    /// <summary>Whether the best class would have been pruned but for one of the <see cref="Incumbents"/>.</summary>
     public bool IsSpared;
 }
 
@@ -75,12 +75,12 @@ internal sealed unsafe class Prefixes
         }
         if (second > own || third > own)
         {
-            int change = Add(kept->Trail, other->Trail);
+            int change = Add(kept->Traceback, other->Traceback);
             (own, kept->RivalLabel, kept->RivalChange) = second >= third ? (second, apart, change) : (third, beyond, Add(change, other->RivalChange));
         }
         if (own > best)
         {
-            (kept->Label, kept->Trail) = (kept->Label ^ kept->RivalLabel, Add(kept->Trail, kept->RivalChange));
+            (kept->Label, kept->Traceback) = (kept->Label ^ kept->RivalLabel, Add(kept->Traceback, kept->RivalChange));
             (best, own) = (own, best);
         }
         kept->Mass *= best;
@@ -104,7 +104,7 @@ internal sealed unsafe class Prefixes
         Array.Clear(renumbered, 0, count);
         foreach (ref Prefix prefix in prefixes)
         {
-            renumbered[prefix.Trail] = renumbered[prefix.RivalChange] = 1;
+            renumbered[prefix.Traceback] = renumbered[prefix.RivalChange] = 1;
         }
         for (int node = count - 1; node > Empty; node--)
         {
@@ -126,7 +126,7 @@ internal sealed unsafe class Prefixes
         }
         foreach (ref Prefix prefix in prefixes)
         {
-            (prefix.Trail, prefix.RivalChange) = (renumbered[prefix.Trail], renumbered[prefix.RivalChange]);
+            (prefix.Traceback, prefix.RivalChange) = (renumbered[prefix.Traceback], renumbered[prefix.RivalChange]);
         }
         (count, nextCollection) = (kept, Math.Max(nextCollection, 2 * kept));
     }

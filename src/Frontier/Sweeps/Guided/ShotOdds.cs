@@ -1,4 +1,4 @@
-using Frontier.Guides;
+using Frontier.BeliefPropagation;
 using Frontier.Models;
 
 namespace Frontier.Sweeps.Guided;

@@ -84,7 +84,7 @@ public class ColumnSweepTests
     {
         var plan = new ColumnPlan(part, order ?? [.. Enumerable.Range(0, part.NumFactors)], alpha);
         var result = new SweepResult();
-        new ColumnSweep(new Meter { Traces = true }, 1L << 30).Run(plan, plan.WeightsWith([]), fired, pruning, result);
+        new ColumnSweep(new WorkMeter { Traces = true }, 1L << 30).Run(plan, plan.WeightsWith([]), fired, pruning, result);
         return result;
     }
 }

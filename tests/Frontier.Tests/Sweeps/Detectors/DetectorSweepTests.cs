@@ -50,7 +50,7 @@ public class DetectorSweepTests
         {
             int[] fired = Fired(model, random);
             var expected = new SweepResult();
-            new ColumnSweep(new Meter(), long.MaxValue).Run(columns, columns.WeightsWith([]), fired, None, expected);
+            new ColumnSweep(new WorkMeter(), long.MaxValue).Run(columns, columns.WeightsWith([]), fired, None, expected);
             SweepResult result = Run(Plan(part, alpha: 0.01), fired, None);
             Assert.Equal(expected.Classes[0].Label, result.Classes[0].Label);
             Assert.Equal(expected.Classes.LogTotal, result.Classes.LogTotal + LogNothing(part), 1e-9);
@@ -71,7 +71,7 @@ public class DetectorSweepTests
         for (int shot = 0; shot < 5; shot++)
         {
             int[] fired = Fired(model, random);
-            Meter plainMeter = new() { Traces = true }, meter = new() { Traces = true };
+            WorkMeter plainMeter = new() { Traces = true }, meter = new() { Traces = true };
             SweepResult plain = Run(plan, fired, new Pruning(delta, cap), plainMeter, shortcuts: false);
             SweepResult result = Run(plan, fired, new Pruning(delta, cap), meter);
             Assert.Equal(plain.ListSizes, result.ListSizes);
@@ -91,7 +91,7 @@ public class DetectorSweepTests
         DetectorPlan plan = Plan(PartOf(model));
         int[] fired = Bits(model.Effect([random.Next(420, 450), random.Next(450, 480)]).Syndrome);
         SweepResult whole = Run(plan, fired, new Pruning(8, 1000)), result = new();
-        var meter = new Meter();
+        var meter = new WorkMeter();
         DetectorSweep.Create(plan.Words, meter).Run(plan, fired, new Pruning(8, 1000), new Stretch(100, 200), result);
         Assert.Equal(whole.Classes.Correction(0), result.Classes.Correction(0));
         Assert.InRange(meter.Steps, 100, 110);
@@ -111,13 +111,13 @@ public class DetectorSweepTests
         (SweepResult result, SweepResult plain, SweepResult expected) = (new(), new(), new());
         foreach ((SweepResult own, bool shortcuts) in new[] { (result, true), (plain, false) })
         {
-            var sweep = DetectorSweep.Create(plan.Words, new Meter());
+            var sweep = DetectorSweep.Create(plan.Words, new WorkMeter());
             (sweep.Open, sweep.TakesShortcuts) = (open, shortcuts);
             sweep.Run(plan, [.. fired], new Pruning(30, 10_000), open.Stretch, own);
         }
         var all = new ColumnPlan(plan.Part, [.. Enumerable.Range(0, plan.Part.NumColumns)], 0);
         ColumnPrior[] barred = [.. Enumerable.Range(0, plan.Part.NumColumns).Except(columns).Select(column => new ColumnPrior(column, 0))];
-        new ColumnSweep(new Meter(), long.MaxValue).Run(all, all.WeightsWith(barred), [.. fired], None, expected);
+        new ColumnSweep(new WorkMeter(), long.MaxValue).Run(all, all.WeightsWith(barred), [.. fired], None, expected);
         double logNothing = columns.Sum(column => Math.Log(1 - plan.Part.Probabilities[column]));
         Assert.Equal(plain.Classes.LogTotal, result.Classes.LogTotal, 1e-12);
         Assert.Equal(expected.Classes.LogTotal, result.Classes.LogTotal + logNothing, 1e-4);
@@ -128,7 +128,7 @@ public class DetectorSweepTests
     {
         TestModel model = RandomModels.Banded(new Random(1), 100, 40, 60, 0.33);
         DetectorPlan plan = Plan(PartOf(model));
-        var meter = new Meter();
+        var meter = new WorkMeter();
         Run(plan, Fired(model, new Random(2)), new Pruning(100, 50), meter);
         Assert.Equal(50, meter.PeakListSize);
         Assert.InRange(meter.Transitions, 0, 50L * 40 * plan.Count);
@@ -169,7 +169,7 @@ public class DetectorSweepTests
         var columns = new ColumnPlan(part, [.. Enumerable.Range(0, part.NumColumns)], 0);
         int[] fired = Fired(model, random);
         var expected = new SweepResult();
-        new ColumnSweep(new Meter(), long.MaxValue).Run(columns, columns.WeightsWith([]), fired, None, expected);
+        new ColumnSweep(new WorkMeter(), long.MaxValue).Run(columns, columns.WeightsWith([]), fired, None, expected);
         foreach (DetectorPlan either in new[] { plan, new DetectorPlan(plan) })
         {
             Assert.Equal(expected.Classes[0].LogMass, Run(either, fired, None).Classes[0].LogMass + LogNothing(part), 1e-8);
@@ -223,9 +223,9 @@ public class DetectorSweepTests
 
     private static int[] Fired(TestModel model, Random random) => Bits(model.Effect(model.Sample(random)).Syndrome);
 
-    private static SweepResult Run(DetectorPlan plan, int[] fired, Pruning pruning, Meter? meter = null, bool shortcuts = true)
+    private static SweepResult Run(DetectorPlan plan, int[] fired, Pruning pruning, WorkMeter? meter = null, bool shortcuts = true)
     {
-        DetectorSweep sweep = DetectorSweep.Create(plan.Words, meter ?? new Meter());
+        DetectorSweep sweep = DetectorSweep.Create(plan.Words, meter ?? new WorkMeter());
         sweep.TakesShortcuts = shortcuts;
         var result = new SweepResult();
         sweep.Run(plan, fired, pruning, result);

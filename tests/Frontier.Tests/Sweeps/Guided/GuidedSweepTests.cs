@@ -1,6 +1,6 @@
 using System.Numerics;
 using Frontier.Basics;
-using Frontier.Guides;
+using Frontier.BeliefPropagation;
 using Frontier.Models;
 using Frontier.Ordering;
 using Frontier.Sweeps;
@@ -23,7 +23,7 @@ public class GuidedSweepTests
         foreach (ulong syndrome in split.Parts.Length == 0 ? [] : truth.Syndromes)
         {
             int[] fired = [.. Enumerable.Range(0, 5).Where(d => ((syndrome >> d) & 1) != 0).Select(d => split.DetectorInPart[d])];
-            (SweepResult result, double logUnit, _) = Run(split.Parts[0], fired, None, random.Next(Beliefs.Variants));
+            (SweepResult result, double logUnit, _) = Run(split.Parts[0], fired, None, random.Next(LayeredBp.Variants));
             Dictionary<BigInteger, double> masses = truth.Masses(syndrome);
             Assert.Equal(masses.Count, result.Classes.Count);
             for (int i = 0; i < masses.Count; i++)
@@ -74,7 +74,7 @@ public class GuidedSweepTests
         int[] fired = [.. Enumerable.Range(0, 4000).Where(d => !(syndrome >> d).IsEven)];
         var columns = new ColumnPlan(part, [.. Enumerable.Range(0, part.NumColumns)], 0);
         var expected = new SweepResult();
-        new ColumnSweep(new Meter(), long.MaxValue).Run(columns, columns.WeightsWith([]), fired, None, expected);
+        new ColumnSweep(new WorkMeter(), long.MaxValue).Run(columns, columns.WeightsWith([]), fired, None, expected);
         (SweepResult result, double logUnit, _) = Run(part, fired, new Pruning(40, 100_000));
         Assert.Equal(expected.Classes.LogTotal, result.Classes.LogTotal + logUnit, 1e-4);
         AssertExplains(part, fired, result.Classes, 0);
@@ -93,14 +93,14 @@ public class GuidedSweepTests
 
     private static (SweepResult Result, double LogUnit, ShotOdds Odds) Run(Part part, int[] fired, Pruning pruning, int variant = 0, int[]? pinned = null)
     {
-        var (meter, odds, graph, guide, result) = (new Meter(), new ShotOdds(part, folds: false), new ShotGraph(part), new Guide(part), new SweepResult());
-        byte[] pins = new byte[part.NumColumns];
-        Array.ForEach(pinned ?? [], column => pins[column] = 1);
-        var (beliefs, plan) = (new Beliefs(meter), new GuidedPlan(part, pins));
+        var (meter, odds, graph, guide, result) = (new WorkMeter(), new ShotOdds(part, folds: false), new TannerGraph(part), new Guide(part), new SweepResult());
+        byte[] incumbents = new byte[part.NumColumns];
+        Array.ForEach(pinned ?? [], column => incumbents[column] = 1);
+        var (beliefs, plan) = (new LayeredBp(meter), new GuidedPlan(part, incumbents));
         odds.Load([]);
         Assert.True(graph.Build([.. Enumerable.Range(0, part.NumColumns).Where(column => odds.Odds[column] > 0)], fired));
         beliefs.Run(graph, odds.Priors, 5, 0);
-        Assert.True(guide.Choose(graph, beliefs, variant, 0, int.MaxValue, odds.Priors, pins, fired));
+        Assert.True(guide.Choose(graph, beliefs, variant, 0, int.MaxValue, odds.Priors, incumbents, fired));
         var (order, sweep) = (new ShotOrder(), new GuidedSweep(meter));
         Assert.True(plan.Build(guide, order.Of(guide, variant % 2 == 1), odds, 0.8));
         sweep.Run(plan, pruning, pinned is null ? 0 : 1, result);
