@@ -71,6 +71,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
         }
         float reach = (float)witness.Reach, setback = witness.IsGuided ? (float)tuning.Setback : 0;
         float worth = !witness.IsIndependent ? 0 : witness.IsGuided ? (float)tuning.GuidedWorth : 1;
+        float floor = (float)(-tuning.MostSetbacks * tuning.Setback);
         bool all = compares;
         foreach (int detector in fired)
         {
@@ -78,8 +79,8 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
             bool agrees = compares && Agrees(detector);
             all &= agrees;
             evidence[detector] = agrees ? new(Math.Max(held, reach), confirmation + (worth * Math.Min(held, reach)))
-                : leads ? new(reach, Math.Min(confirmation, 0) - (compares ? setback : 0))
-                : new(held, confirmation - setback);
+                : leads ? new(reach, Math.Max(Math.Min(confirmation, 0) - (compares ? setback : 0), floor))
+                : new(held, Math.Max(confirmation - setback, floor));
         }
         return all;
     }

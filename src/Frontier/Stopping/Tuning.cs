@@ -15,8 +15,11 @@ internal sealed record Tuning
     /// <summary>The confirmation that a place loses with each guided sweep that fails to find it.</summary>
     public double Setback { get; init; } = 7;
 
+    /// <summary>The most setbacks that a place owes.</summary>
+    public double MostSetbacks { get; init; } = 2;
+
     /// <summary>What a guided sweep confirms, over a blind one of the same Δ.</summary>
-    public double GuidedWorth { get; init; } = 1.8;
+    public double GuidedWorth { get; init; } = 1.4;
 
     /// <summary>Where the cap narrowed a sweep in places, the share of that loss that counts against it everywhere.</summary>
     public double Narrowing { get; init; } = 0.4;
