@@ -15,7 +15,12 @@ internal sealed class HubPlan : IPartPlan
     /// <summary>A hub has this many times the columns of the median detector.</summary>
     private const int HubFactor = 4;
 
-    private readonly IPartPlan whole;
+    /// <summary>Where the patches' best classes do not give the hubs, one of them is wrong. Their gaps are then measured to this depth.</summary>
+    private const double Depth = 8;
+
+    /// <summary>For marginals, and for the shots that need even more. Threads that race here compile equal copies.</summary>
+    private readonly Lazy<IPartPlan> whole;
+
     private readonly Patch[] patches;
 
     /// <summary>Each detector's patch, or -1 for a hub, and its number there, or the hub's bit of the label.</summary>
@@ -31,9 +36,10 @@ internal sealed class HubPlan : IPartPlan
 
     private HubPlan(Part part, int[] hubs, int[] patchOf, int count, int firstBit, Schedule schedule)
     {
-        IPartPlan Compile(Part own) => Route.Compile(own, schedule, seeksHubs: false);
+        Schedule deep = schedule with { GapDepth = (schedule.GapDepth ?? 0) + Depth };
         leastReach = Math.Max(schedule.GapDepth ?? 0, schedule.Caution);
-        (whole, homes, columnHomes) = (Compile(part), new (int, int)[part.NumDetectors], new (int, int)[part.NumColumns]);
+        whole = new(() => Route.Compile(part, schedule, seeksHubs: false), LazyThreadSafetyMode.PublicationOnly);
+        (homes, columnHomes) = (new (int, int)[part.NumDetectors], new (int, int)[part.NumColumns]);
         for (int i = 0; i < hubs.Length; i++)
         {
             (homes[hubs[i]], hubBits) = ((-1, firstBit + i), hubBits | (1UL << (firstBit + i)));
@@ -44,7 +50,8 @@ internal sealed class HubPlan : IPartPlan
         for (int patch = 0; patch < count; patch++)
         {
             int[] own = columns[patch].ToArray();
-            patches[patch] = new Patch(Compile(Extract(part, patch, detectors[patch].ToArray(), own)), own);
+            Part alone = Extract(part, patch, detectors[patch].ToArray(), own);
+            patches[patch] = new Patch(Route.Compile(alone, schedule, seeksHubs: false), Route.Compile(alone, deep, seeksHubs: false), own);
         }
     }
 
@@ -121,8 +128,8 @@ internal sealed class HubPlan : IPartPlan
         };
     }
 
-    /// <summary>A patch's plan, and the part's number for each of its columns.</summary>
-    private sealed record Patch(IPartPlan Plan, int[] Columns);
+    /// <summary>A patch's plan, the one that measures its gap, and the part's number for each of its columns.</summary>
+    private sealed record Patch(IPartPlan Plan, IPartPlan Deep, int[] Columns);
 
     private sealed class Solver(HubPlan plan, WorkMeter meter) : IPartSolver
     {
@@ -131,12 +138,14 @@ internal sealed class HubPlan : IPartPlan
 
         private readonly Convolution convolution = new(null, meter);
 
-        private IPartSolver Whole => field ??= plan.whole.CreateSolver(meter);
+        private IPartSolver Whole => field ??= plan.whole.Value.CreateSolver(meter);
+
+        private IPartSolver[] Deep => field ??= Array.ConvertAll(plan.patches, patch => patch.Deep.CreateSolver(meter));
 
         public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
         {
             ulong parities = Deal(fired, priors);
-            if (!TryCombine(parities, result))
+            if (!TryCombine(parities, isDeep: false, result) && !TryCombine(parities, isDeep: true, result))
             {
                 Whole.Solve(fired, priors, result);
             }
@@ -168,7 +177,7 @@ internal sealed class HubPlan : IPartPlan
         }
 
         /// <summary>Returns false where the patches have not looked deep enough for a class that gives the hubs.</summary>
-        private bool TryCombine(ulong parities, PartResult result)
+        private bool TryCombine(ulong parities, bool isDeep, PartResult result)
         {
             result.Start();
             result.Reach = double.PositiveInfinity;
@@ -176,7 +185,7 @@ internal sealed class HubPlan : IPartPlan
             for (int i = 0; i < patches.Length; i++)
             {
                 (IPartSolver solver, List<int> fired, List<ColumnPrior> priors, PartResult own) = patches[i];
-                solver.Solve(fired.AsSpan(), priors.AsSpan(), own);
+                (isDeep ? Deep[i] : solver).Solve(fired.AsSpan(), priors.AsSpan(), own);
                 if (own.Status != ShotStatus.Ok || !own.IsSettled)
                 {
                     return false;

@@ -82,7 +82,7 @@ internal sealed class RegionStage(RoutePlan plan, UnionFindStage unionFind, Dete
         }
     }
 
-    /// <summary>Takes the edges as the correction. Two of them that are one lighter column, such as a Y error, become that column.</summary>
+    /// <summary>Takes the edges as the correction. Where its slack is to be judged, two edges that are one lighter column, such as a Y error, become that column.</summary>
     private void Begin(float[] weights)
     {
         combiner.Clear();
@@ -91,7 +91,7 @@ internal sealed class RegionStage(RoutePlan plan, UnionFindStage unionFind, Dete
         foreach (int edge in unionFind.Edges)
         {
             int own = graph.Edges[edge].Column, whole = own, partner = -1;
-            foreach (int column in graph.Wholes[edge])
+            foreach (int column in unionFind.MayBeHeavy ? graph.Wholes[edge] : [])
             {
                 if (graph.Pieces[column] is [int first, int second] && graph.Edges[first ^ second ^ edge].Column is int other
                     && correction.Has(other) && weights[column] < weights[own] + weights[other])

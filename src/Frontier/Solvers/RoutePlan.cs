@@ -107,8 +107,8 @@ internal sealed class RoutePlan : IPartPlan
     public DivergenceLimits? WatchOver(Stretch stretch, Pruning pruning) =>
         stretch.Length > WatchedStretch * Margin && pruning.Delta < watch?.Wider[0].Delta ? watch : null;
 
-    /// <summary>Union-find has seen a rival near. This is the risk that it lies just beyond the sweeps' reach.</summary>
-    public double RiskOfDoubt(double reach) => Schedule.Tuning.RiskOfDoubt * Math.Exp(-reach);
+    /// <summary>Union-find has seen a rival near. This is the risk of those that lie beyond the sweeps' reach.</summary>
+    public double RiskOfDoubt(double reach) => Schedule.Tuning.RiskOfDoubt * Graph!.MassBeyond(reach);
 
     public IPartSolver CreateSolver(WorkMeter meter) => new Route(this, meter);
 

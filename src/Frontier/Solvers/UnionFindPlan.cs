@@ -100,6 +100,9 @@ internal sealed class UnionFindPlan
     /// <summary>Few places that pass a cluster gap lie near it, so on average their gap is no less than that length itself.</summary>
     public double RiskOf(int length) => Math.Exp(spread - ((double)Math.Min(length, shortest) / EdgeLengths.PerNat));
 
+    /// <summary>About what all paths weigh together that are heavier than the lightest by some nats.</summary>
+    public double MassBeyond(double nats) => Math.Exp(-share * nats);
+
     /// <summary>Whether a quiet place is out of doubt. A large part may have a few weak ones, unless a depth is asked for.</summary>
     private bool Pays(double gap) => Plain.Limit < shortest || Correlated?.Limit < Math.Min(Correlated?.Shortest ?? 0, Hyperedges?.Shortest ?? int.MaxValue)
         || (IsLocal && gap == 0 && Plain.AnchorPaths.Sum(anchors => anchors.Cycles().Count(length => length < Plain.Limit)) < Graph.Part.NumDetectors / 20);

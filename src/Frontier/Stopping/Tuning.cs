@@ -7,19 +7,19 @@ internal sealed record Tuning
     public double SeenShare { get; init; } = 0.5;
 
     /// <summary>The confirmation that a cluster needs for each factor of e in its slack.</summary>
-    public double PerLogSlack { get; init; } = 2.5;
+    public double PerLogSlack { get; init; } = 1.8;
 
     /// <summary>The confirmation that it needs for each nat by which the model's noise makes that slack improbable.</summary>
     public double PerSurprise { get; init; } = 0.15;
 
     /// <summary>The confirmation that a place loses with each guided sweep that fails to find it.</summary>
-    public double Setback { get; init; } = 7;
+    public double Setback { get; init; } = 6;
 
     /// <summary>The most setbacks that a place owes.</summary>
     public double MostSetbacks { get; init; } = 2;
 
     /// <summary>What a guided sweep confirms, over a blind one of the same Δ.</summary>
-    public double GuidedWorth { get; init; } = 1.4;
+    public double GuidedWorth { get; init; } = 1;
 
     /// <summary>Where the cap narrowed a sweep in places, the share of that loss that counts against it everywhere.</summary>
     public double Narrowing { get; init; } = 0.4;
@@ -66,6 +66,6 @@ internal sealed record Tuning
     /// <summary>A rival loses more of its mass to pruning than the best class: this share of its gap, where that is as large as the reach.</summary>
     public double RiskOfPruning { get; init; } = 0.35;
 
-    /// <summary>Where cluster growth has found a rival near, the odds that one lies just beyond the reach.</summary>
-    public double RiskOfDoubt { get; init; } = 0.25;
+    /// <summary>Where cluster growth has found a rival near, the share of Kraft's bound on the paths beyond the reach that counts as risk.</summary>
+    public double RiskOfDoubt { get; init; } = 0.08;
 }

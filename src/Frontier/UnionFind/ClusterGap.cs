@@ -23,6 +23,7 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors
     private readonly AnchorPath[] ways = [.. anchors.Ways];
     private readonly List<int> changed = [];
     private readonly List<Cycle> cycles = [];
+    private Arc[] arcsAtHand = [];
 
     /// <summary>Those that the last search found. Among them is the shortest of each place where growth has made one short.</summary>
     public ReadOnlySpan<Cycle> Cycles => cycles.AsSpan();
@@ -44,6 +45,7 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors
         changed.Clear();
         cycles.Clear();
         queue.Clear();
+        arcsAtHand = lengths.Arcs;
         // Every node of such a cycle is within half its length of an anchor.
         int half = (limit + 1) / 2, numDetectors = ways.Length - 2;
         Seed(growth, lengths, half);
@@ -126,6 +128,7 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Reach(int detector, AnchorPath way)
     {
+        graph.Expect(detector, arcsAtHand);
         changed.Add(detector);
         ways[detector] = way;
         queue.Add(detector, way.Length);

@@ -62,6 +62,7 @@ internal sealed unsafe class ClusterGrowth
         queue.Clear();
         foreach (int detector in fired)
         {
+            graph.Expect(detector, lengths);
             Claim(detector, isFired: true);
             nodes[detector].Grows = -1;
         }

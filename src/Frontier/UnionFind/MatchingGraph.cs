@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Frontier.Basics;
 using Frontier.Models;
 
@@ -74,6 +75,20 @@ internal sealed class MatchingGraph
     {
         var decomposition = new Decomposition(part, present);
         return decomposition.FindPieces(MostHyperedges) is { } pieces ? new MatchingGraph(part, decomposition, pieces) : null;
+    }
+
+    /// <summary>Asks for the memory of a detector's arcs. A large graph outgrows the cache, and each would be waited for in turn.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Expect(int detector, Arc[] arcs)
+    {
+        if (arcs.Length > 1 << 17)
+        {
+            int first = Incident.Start(detector);
+            CacheHint.Fetch<Arc>(arcs, first);
+            CacheHint.Fetch<Arc>(arcs, first + 4);
+            CacheHint.Fetch<Arc>(arcs, first + 8);
+            CacheHint.Fetch<Arc>(arcs, first + 11);
+        }
     }
 
     /// <summary>Searches each graph breadth first. The edges that keep a label are then a seam where two fronts have met, or part of the boundary.</summary>
