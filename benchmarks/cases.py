@@ -12,12 +12,13 @@ from numpy.typing import NDArray
 
 import frontier_decoder as fd
 import lifted_product
+import surgery
 
 Rows = NDArray[np.uint8]
 
 HELP = (
-    "a name such as surface_d5_p002, bb72_p002, gross_p001, gross_p002_120_rounds or lp1054_p05; a .stim file; "
-    "or a folder with model.dem, dets.b8 and obs.b8"
+    "a name such as surface_d5_p002, bb72_p002, gross_p001, gross_p002_120_rounds, surgery_d7_6_patches_p002 "
+    "or lp1054_p05; a .stim file; or a folder with model.dem, dets.b8 and obs.b8"
 )
 
 
@@ -54,6 +55,8 @@ def load(source: str, num_shots: int, seed: int = 0) -> Case:
 
 
 def generate(name: str) -> stim.Circuit:
+    if match := re.fullmatch(r"surgery_d(\d+)_(\d+)_patches_p(\d+)", name):
+        return surgery.circuit(int(match[1]), int(match[2]), 2, float(f"0.{match[3]}"))
     match = re.fullmatch(r"(?:surface_d(\d+)|bb(\d+)|gross)_p(\d+)(?:_(\d+)_rounds)?", name)
     if not match:
         raise ValueError(f"{name!r} is no case: give {HELP}")

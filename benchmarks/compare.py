@@ -17,10 +17,10 @@ import cases
 import peers
 from frontier_decoder.diagnostics import wilson_interval
 
-DECODERS = ["fast", "default", "accurate", "pymatching", "bposd", "tesseract", "authors-12"]
-CASES = ["surface_d9_p003", "gross_p006", "lp1054_p05"]
+DECODERS = ["fast", "default", "accurate", "pymatching", "chromobius", "bposd", "tesseract"]
+CASES = ["surface_d7_p003", "surgery_d7_4_patches_p002", "lp1054_p05"]
 TURNS = 10
-LEAST_DRAWN = 100  # Fewer shots without a mistake say nothing of a rate.
+LEAST_MISTAKES = 20  # A decoder with fewer is left out of the figure.
 
 
 @dataclass
@@ -61,24 +61,24 @@ def compare(case: cases.Case, names: list[str], seconds: float) -> dict[str, Tal
 
 
 def draw(results: dict[str, dict[str, Tally]], names: list[str], path: pathlib.Path) -> None:
-    figure = Figure(figsize=(4 * len(results), 3.8), layout="constrained")
-    for axes, (title, tallies) in zip(figure.subplots(1, len(results), squeeze=False)[0], results.items()):
+    columns = min(len(results), 2)
+    rows = -(-len(results) // columns)
+    figure = Figure(figsize=(5.5 * columns, 3.6 * rows), layout="constrained")
+    for index, (title, tallies) in enumerate(results.items(), 1):
+        axes = figure.add_subplot(rows, columns, index)
         for name, tally in tallies.items():
-            if not tally.mistakes and tally.shots < LEAST_DRAWN:
+            if tally.mistakes < LEAST_MISTAKES:
                 continue
             rate, (low, high) = tally.mistakes / tally.shots, wilson_interval(tally.mistakes, tally.shots)
             style = {"color": f"C{names.index(name)}", "linestyle": ""}
-            if tally.mistakes:
-                axes.errorbar(tally.microseconds, rate, [[rate - low], [high - rate]], marker="o", **style)
-            else:
-                axes.plot(tally.microseconds, high, marker="v", **style)
+            axes.errorbar(tally.microseconds, rate, [[rate - low], [high - rate]], marker="o", **style)
             label = f"Frontier, {name}" if name in ("fast", "default", "accurate") else name
-            place = tally.microseconds, rate or high
+            place = tally.microseconds, rate
             axes.annotate(label, place, xytext=(7, -3), textcoords="offset points", color=style["color"])
         axes.set(title=title, xscale="log", yscale="log", xlabel="µs a shot", ylabel="mistakes per shot")
         left, right = axes.get_xlim()
         axes.set_xlim(left / 2, right * max(5, (right / left) ** 0.3))  # Room for the names.
-    figure.supxlabel("Bars are 95% intervals. A triangle is the upper limit where no mistake was seen.", size="small")
+    figure.supxlabel(f"Bars are 95% intervals. Each point rests on {LEAST_MISTAKES} mistakes or more.", size="small")
     figure.savefig(path, dpi=80)
 
 

@@ -20,9 +20,11 @@ Decode = Callable[[Rows], Rows]
 
 
 def prepare(name: str, model: stim.DetectorErrorModel) -> Decode:
-    """Takes a preset, "pymatching", "bposd", "tesseract", or "authors-" and their Δ."""
+    """Takes a preset, "pymatching", "chromobius", "bposd", "tesseract", or "authors-" and their Δ."""
     if name == "pymatching":
         return _pymatching(model)
+    if name == "chromobius":
+        return _chromobius(model)
     if name == "bposd":
         return _bposd(model)
     if name == "tesseract":
@@ -40,6 +42,14 @@ def _pymatching(model: stim.DetectorErrorModel) -> Decode:
     return functools.partial(
         matching.decode_batch, bit_packed_shots=True, bit_packed_predictions=True, enable_correlations=True
     )
+
+
+def _chromobius(model: stim.DetectorErrorModel) -> Decode:
+    """It needs each detector's basis and colour as its fourth coordinate."""
+    import chromobius
+
+    decode: Decode = chromobius.compile_decoder_for_dem(model).predict_obs_flips_from_dets_bit_packed
+    return decode
 
 
 def _bposd(model: stim.DetectorErrorModel) -> Decode:

@@ -26,6 +26,8 @@ def test_python_examples(page: pathlib.Path, request: Any, capsys: pytest.Captur
     code = examples(page, "python")
     if "circuit" in code:
         request.getfixturevalue("stim")
+    if "sinter" in code:
+        request.getfixturevalue("sinter")
     matplotlib.use("agg")
     exec(code, {})
     assert "assert" in code or capsys.readouterr().out in ("0 mistakes\n", "1 mistakes\n")  # The README has no seed.
@@ -53,4 +55,4 @@ def test_links_lead_somewhere(page: pathlib.Path) -> None:
     for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / (path or page.name)
         assert target.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower()
+        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower().replace("'", "").replace("-", " ")

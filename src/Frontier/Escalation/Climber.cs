@@ -115,6 +115,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
     protected void Climb(ReadOnlySpan<int> fired, Problem problem, PartResult result)
     {
         bool isDisputed = problem.Classes.Count > 1;
+        double widest = 0;
         while (problem.Rung < rungs.Length)
         {
             ref readonly Rung rung = ref rungs[problem.Rung];
@@ -134,7 +135,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
             {
                 return;
             }
-            bool isClose = problem.Classes.Count > 0 && Rule.FindDoubts(fired, problem.Classes, witness.Reach, plan.Horizon, problem.Doubts);
+            bool isClose = problem.Classes.Count > 0 && Rule.FindDoubts(fired, problem.Classes, widest = Math.Max(widest, witness.Reach), plan.Horizon, problem.Doubts);
             if (problem.Classes.Count > 0 && problem.Doubts.Count == 0)
             {
                 return;

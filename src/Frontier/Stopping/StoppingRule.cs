@@ -88,7 +88,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     /// <summary>Lists the stretches of positions that call for another sweep, and returns whether a close rival is among the reasons.</summary>
     /// <param name="fired">Those that the classes explain.</param>
     /// <param name="classes">All that the sweeps so far have found, likeliest first.</param>
-    /// <param name="reach">That of the last sweep.</param>
+    /// <param name="reach">That of the widest of them.</param>
     /// <param name="horizon">What begins after this position does not matter.</param>
     /// <param name="doubts">Overwritten.</param>
     public bool FindDoubts(ReadOnlySpan<int> fired, ClassList classes, double reach, int horizon, List<Stretch> doubts)

@@ -19,7 +19,7 @@ internal sealed record Tuning
     public double MostSetbacks { get; init; } = 2;
 
     /// <summary>What a guided sweep confirms, over a blind one of the same Δ.</summary>
-    public double GuidedWorth { get; init; } = 1;
+    public double GuidedWorth { get; init; } = 1.4;
 
     /// <summary>Where the cap narrowed a sweep in places, the share of that loss that counts against it everywhere.</summary>
     public double Narrowing { get; init; } = 0.4;

@@ -18,6 +18,9 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
     /// <summary>The parts whose equals need no search. One that found its logical errors further on does not stand for its equals.</summary>
     private readonly HashSet<ulong> seen = [];
 
+    /// <summary>The labels of all logical errors so far. A part that has some of its own need not look further for these.</summary>
+    private readonly BitBasis anywhere = new();
+
     /// <summary>The view, in detectors. It is 0 where the model has no logical error.</summary>
     public long Find() => timeline.Landmarks(2L * span).Select(At).DefaultIfEmpty().Max();
 
@@ -46,9 +49,10 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
                 && LogicalSearch.Lightest(part.With(Array.ConvertAll(part.Labels, found.Remainder)), weights, isGraph: true) is [_, ..] logical)
             {
                 found.Add(part.LabelOf(logical));
+                anywhere.Add(part.LabelOf(logical));
                 view = Math.Max(view, (long)round * Math.Min(logical.Length, 2 * Extent(part, logical)));
             }
-            if (wanted.TrueForAll(label => found.Remainder(label) == 0) || (long)spans * span >= timeline.NumDetectors)
+            if ((view > 0 && wanted.TrueForAll(label => anywhere.Remainder(label) == 0)) || (long)spans * span >= timeline.NumDetectors)
             {
                 seen.UnionWith(spans == FirstSpans ? [shape] : []);
                 return view;
