@@ -58,8 +58,14 @@ internal static unsafe class DecoderExports
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_decoder_create_from_check_matrix")]
     public static Status FromCheckMatrix(
-        nuint numDetectors, nuint numObservables, double* probabilities, NativeLists* detectors, NativeLists* observables,
-        NativeOptions* options, nint* decoder)
+        nuint numDetectors,
+        nuint numObservables,
+        double* probabilities,
+        NativeLists* detectors,
+        NativeLists* observables,
+        NativeOptions* options,
+        nint* decoder
+    )
     {
         try
         {
@@ -76,8 +82,16 @@ internal static unsafe class DecoderExports
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_decoder_create_from_factors")]
     public static Status FromFactors(
-        nuint numDetectors, nuint numObservables, nuint numFactors, long* factorStarts, double* probabilities,
-        NativeLists* detectors, NativeLists* observables, NativeOptions* options, nint* decoder)
+        nuint numDetectors,
+        nuint numObservables,
+        nuint numFactors,
+        long* factorStarts,
+        double* probabilities,
+        NativeLists* detectors,
+        NativeLists* observables,
+        NativeOptions* options,
+        nint* decoder
+    )
     {
         try
         {

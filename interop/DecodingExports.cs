@@ -9,14 +9,31 @@ internal static unsafe class DecodingExports
 {
     [UnmanagedCallersOnly(EntryPoint = "frontier_decode_batch")]
     public static Status DecodeBatch(
-        nint handle, nuint numShots, byte* shots, nuint shotsLength, nuint shotStride, byte* predictions,
-        nuint predictionsLength, nuint predictionStride, NativeBatch* request)
+        nint handle,
+        nuint numShots,
+        byte* shots,
+        nuint shotsLength,
+        nuint shotStride,
+        byte* predictions,
+        nuint predictionsLength,
+        nuint predictionStride,
+        NativeBatch* request
+    )
     {
         try
         {
             Decoder decoder = Arguments.Target<Decoder>(handle, "decoder");
             Batch batch = NativeBatch.Read(
-                request, numShots, (decoder.ShotBytes, decoder.NumObservables), shots, shotsLength, shotStride, predictions, predictionsLength, predictionStride);
+                request,
+                numShots,
+                (decoder.ShotBytes, decoder.NumObservables),
+                shots,
+                shotsLength,
+                shotStride,
+                predictions,
+                predictionsLength,
+                predictionStride
+            );
             decoder.Run(batch, analyze: false);
             return Status.Ok;
         }
@@ -28,8 +45,14 @@ internal static unsafe class DecodingExports
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_analyze")]
     public static Status Analyze(
-        nint handle, byte* shot, nuint shotLength, byte* prediction, nuint predictionLength, NativeBatch* request,
-        nint* analysis)
+        nint handle,
+        byte* shot,
+        nuint shotLength,
+        byte* prediction,
+        nuint predictionLength,
+        NativeBatch* request,
+        nint* analysis
+    )
     {
         try
         {
@@ -41,8 +64,7 @@ internal static unsafe class DecodingExports
                 Shots = shot,
                 ShotStride = Arguments.RequireRows(shot, shotLength, 0, 1, decoder.ShotBytes, "shot"),
                 Predictions = prediction,
-                PredictionStride = Arguments.RequireRows(
-                    prediction, predictionLength, 0, 1, decoder.PredictionBytes, "prediction"),
+                PredictionStride = Arguments.RequireRows(prediction, predictionLength, 0, 1, decoder.PredictionBytes, "prediction"),
             };
             *analysis = Arguments.NewHandle(decoder.Run(batch, analyze: true)!);
             return Status.Ok;

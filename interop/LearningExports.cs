@@ -25,7 +25,14 @@ internal static unsafe class LearningExports
     }
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_learn")]
-    public static Status Learn(byte* text, nuint length, NativeOptions* options, NativeLearning* learning, NativeBatch* request, nint* learned)
+    public static Status Learn(
+        byte* text,
+        nuint length,
+        NativeOptions* options,
+        NativeLearning* learning,
+        NativeBatch* request,
+        nint* learned
+    )
     {
         try
         {
@@ -38,10 +45,23 @@ internal static unsafe class LearningExports
             Batch rows = NativeBatch.Read(request, given.NumShots, 0) with
             {
                 Shots = given.Shots,
-                ShotStride = Arguments.RequireRows(given.Shots, given.ShotsLength, given.ShotStride, given.NumShots, (int)((program.NumDetectors + 7) / 8), "shots"),
+                ShotStride = Arguments.RequireRows(
+                    given.Shots,
+                    given.ShotsLength,
+                    given.ShotStride,
+                    given.NumShots,
+                    (int)((program.NumDetectors + 7) / 8),
+                    "shots"
+                ),
                 Predictions = given.Observables,
                 PredictionStride = Arguments.RequireRows(
-                    given.Observables, given.ObservablesLength, given.ObservableStride, given.NumShots, observableBytes, "observables"),
+                    given.Observables,
+                    given.ObservablesLength,
+                    given.ObservableStride,
+                    given.NumShots,
+                    observableBytes,
+                    "observables"
+                ),
             };
             *learned = Arguments.NewHandle(LearnedModel.Run(program, rows, given.NewErrors != 0, given.Seed));
             return Status.Ok;

@@ -7,14 +7,29 @@ internal unsafe partial struct NativeBatch
 {
     /// <summary>Checks a call with its rows, each given as a pointer, a length and a stride.</summary>
     public static Batch Read(
-        NativeBatch* source, nuint numShots, (int Shot, int Observables) sizes,
-        byte* shots, nuint shotsLength, nuint shotStride, byte* predictions, nuint predictionsLength, nuint predictionStride) =>
+        NativeBatch* source,
+        nuint numShots,
+        (int Shot, int Observables) sizes,
+        byte* shots,
+        nuint shotsLength,
+        nuint shotStride,
+        byte* predictions,
+        nuint predictionsLength,
+        nuint predictionStride
+    ) =>
         Read(source, numShots, sizes.Observables) with
         {
             Shots = shots,
             ShotStride = Arguments.RequireRows(shots, shotsLength, shotStride, numShots, sizes.Shot, "shots"),
             Predictions = predictions,
-            PredictionStride = Arguments.RequireRows(predictions, predictionsLength, predictionStride, numShots, (sizes.Observables + 7) >>> 3, "predictions"),
+            PredictionStride = Arguments.RequireRows(
+                predictions,
+                predictionsLength,
+                predictionStride,
+                numShots,
+                (sizes.Observables + 7) >>> 3,
+                "predictions"
+            ),
         };
 
     /// <summary>Checks all of a call but its rows.</summary>

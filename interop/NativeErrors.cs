@@ -3,13 +3,22 @@ namespace Frontier.Interop;
 /// <summary>Errors that a C caller gives as arrays, checked and read into a model.</summary>
 internal sealed unsafe class NativeErrors
 {
-    private readonly int numDetectors, numObservables, count;
+    private readonly int numDetectors,
+        numObservables,
+        count;
     private readonly double* probabilities;
-    private readonly NativeLists detectors, observables;
+    private readonly NativeLists detectors,
+        observables;
     private readonly ModelLimits limits;
 
     public NativeErrors(
-        nuint numDetectors, nuint numObservables, double* probabilities, NativeLists* detectors, NativeLists* observables, ModelLimits limits)
+        nuint numDetectors,
+        nuint numObservables,
+        double* probabilities,
+        NativeLists* detectors,
+        NativeLists* observables,
+        ModelLimits limits
+    )
     {
         Arguments.Require(detectors, "detectors");
         Arguments.Require(observables, "observables");
@@ -28,8 +37,13 @@ internal sealed unsafe class NativeErrors
         this.probabilities = probabilities;
     }
 
-    public ErrorModel AsCheckMatrix() => ErrorModel.FromCheckMatrix(
-        numDetectors, numObservables, Enumerable.Range(0, count).Select(error => Read(error, "column", error)), limits);
+    public ErrorModel AsCheckMatrix() =>
+        ErrorModel.FromCheckMatrix(
+            numDetectors,
+            numObservables,
+            Enumerable.Range(0, count).Select(error => Read(error, "column", error)),
+            limits
+        );
 
     public ErrorModel AsFactors(nuint numFactors, long* starts)
     {
@@ -42,7 +56,9 @@ internal sealed unsafe class NativeErrors
         return ErrorModel.FromFactors(numDetectors, numObservables, Enumerable.Range(0, (int)numFactors).Select(Outcomes), limits);
 
         IEnumerable<Outcome> Outcomes(int factor) =>
-            Enumerable.Range((int)starts[factor], (int)(starts[factor + 1] - starts[factor])).Select(error => Read(error, "factor", factor));
+            Enumerable
+                .Range((int)starts[factor], (int)(starts[factor + 1] - starts[factor]))
+                .Select(error => Read(error, "factor", factor));
     }
 
     private Outcome Read(int error, string noun, int number)
@@ -50,16 +66,18 @@ internal sealed unsafe class NativeErrors
         return new Outcome(
             probabilities[error],
             Narrow(detectors.List(error), numDetectors, "detector"),
-            Narrow(observables.List(error), numObservables, "observable"));
+            Narrow(observables.List(error), numObservables, "observable")
+        );
 
         int[] Narrow(ReadOnlySpan<long> indices, int limit, string what)
         {
             int[] narrow = new int[indices.Length];
             for (int i = 0; i < narrow.Length; i++)
             {
-                narrow[i] = indices[i] >= 0 && indices[i] < limit
-                    ? (int)indices[i]
-                    : throw new ModelException($"{noun} {number}: {what} {indices[i]} is out of range: there are {limit}.");
+                narrow[i] =
+                    indices[i] >= 0 && indices[i] < limit
+                        ? (int)indices[i]
+                        : throw new ModelException($"{noun} {number}: {what} {indices[i]} is out of range: there are {limit}.");
             }
             return narrow;
         }

@@ -5,7 +5,13 @@ namespace Frontier.Interop;
 // The fields are in Structs/NativeOptions.cs.
 internal unsafe partial struct NativeOptions
 {
-    private static NativeOptions Defaults => new() { Delta = double.NaN, MinDelta = double.NaN, Alpha = double.NaN };
+    private static NativeOptions Defaults =>
+        new()
+        {
+            Delta = double.NaN,
+            MinDelta = double.NaN,
+            Alpha = double.NaN,
+        };
 
     public static void Initialize(NativeOptions* options, nuint size)
     {
@@ -40,13 +46,16 @@ internal unsafe partial struct NativeOptions
         };
         options.Validate(); // Before a long model is read in vain.
         ModelLimits limits = new();
-        return (options, new ModelLimits
-        {
-            MaxDetectors = Or(given.MaxDetectors, limits.MaxDetectors),
-            MaxObservables = Or(given.MaxObservables, limits.MaxObservables),
-            MaxModelSize = Or(given.MaxModelSize, limits.MaxModelSize),
-            MaxNesting = Or(given.MaxNesting, limits.MaxNesting),
-        });
+        return (
+            options,
+            new ModelLimits
+            {
+                MaxDetectors = Or(given.MaxDetectors, limits.MaxDetectors),
+                MaxObservables = Or(given.MaxObservables, limits.MaxObservables),
+                MaxModelSize = Or(given.MaxModelSize, limits.MaxModelSize),
+                MaxNesting = Or(given.MaxNesting, limits.MaxNesting),
+            }
+        );
 
         static long Or(long value, long standard) => value == 0 ? standard : value;
     }

@@ -11,7 +11,12 @@ internal static unsafe class RateExports
         try
         {
             Arguments.RequireStruct(rate, "frontier_rate");
-            RateEstimate found = RateEstimate.Run(Arguments.Target<Decoder>(handle, "decoder"), shots, seed, NativeBatch.Read(request, 0, 0));
+            RateEstimate found = RateEstimate.Run(
+                Arguments.Target<Decoder>(handle, "decoder"),
+                shots,
+                seed,
+                NativeBatch.Read(request, 0, 0)
+            );
             Arguments.WriteStruct(rate, new NativeRate(0, found.Rate, found.Low, found.High, found.Shots, found.Mistakes));
             return Status.Ok;
         }
@@ -26,7 +31,12 @@ internal static unsafe class RateExports
     {
         try
         {
-            Arguments.Copy(Arguments.Target<Decoder>(handle, "decoder").ShortestLogicalError(seed, NativeBatch.Read(request, 0, 0)), errors, capacity, count);
+            Arguments.Copy(
+                Arguments.Target<Decoder>(handle, "decoder").ShortestLogicalError(seed, NativeBatch.Read(request, 0, 0)),
+                errors,
+                capacity,
+                count
+            );
             return Status.Ok;
         }
         catch (Exception exception)

@@ -69,9 +69,21 @@ internal static unsafe class StreamExports
             Arguments.RequireStruct(state, "frontier_stream_state");
             StreamDecoder stream = Stream(handle);
             StreamModel model = stream.Model;
-            Arguments.WriteStruct(state, new NativeStreamState(
-                0, model.NumDetectors, model.NumObservables, model.Lag, stream.NumPushed, stream.NumCommitted, stream.NumLost,
-                (int)stream.Status, model.IsInTimeOrder ? 1 : 0, model.IsLagTooShort ? model.RoundStructure.AdvisedLag : 0));
+            Arguments.WriteStruct(
+                state,
+                new NativeStreamState(
+                    0,
+                    model.NumDetectors,
+                    model.NumObservables,
+                    model.Lag,
+                    stream.NumPushed,
+                    stream.NumCommitted,
+                    stream.NumLost,
+                    (int)stream.Status,
+                    model.IsInTimeOrder ? 1 : 0,
+                    model.IsLagTooShort ? model.RoundStructure.AdvisedLag : 0
+                )
+            );
             return Status.Ok;
         }
         catch (Exception exception)
@@ -81,13 +93,15 @@ internal static unsafe class StreamExports
     }
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_stream_flips")]
-    public static Status Flips(nint handle, byte* row, nuint length) => Write(handle, row, length, static (stream, own) => stream.Flips.CopyTo(own));
+    public static Status Flips(nint handle, byte* row, nuint length) =>
+        Write(handle, row, length, static (stream, own) => stream.Flips.CopyTo(own));
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_stream_peek")]
     public static Status Peek(nint handle, byte* row, nuint length) => Write(handle, row, length, static (stream, own) => stream.Peek(own));
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_stream_finish")]
-    public static Status Finish(nint handle, byte* row, nuint length) => Write(handle, row, length, static (stream, own) => stream.Finish(own));
+    public static Status Finish(nint handle, byte* row, nuint length) =>
+        Write(handle, row, length, static (stream, own) => stream.Finish(own));
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_stream_reset")]
     public static Status Reset(nint handle)
@@ -105,17 +119,38 @@ internal static unsafe class StreamExports
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_stream_decode_batch")]
     public static Status DecodeBatch(
-        nint handle, nuint numShots, byte* shots, nuint shotsLength, nuint shotStride, byte* predictions,
-        nuint predictionsLength, nuint predictionStride, NativeBatch* request)
+        nint handle,
+        nuint numShots,
+        byte* shots,
+        nuint shotsLength,
+        nuint shotStride,
+        byte* predictions,
+        nuint predictionsLength,
+        nuint predictionStride,
+        NativeBatch* request
+    )
     {
         try
         {
             StreamModel model = Arguments.Target<StreamModel>(handle, "stream_model");
             int shotBytes = (model.NumDetectors + 7) / 8 is <= int.MaxValue and long bytes
                 ? (int)bytes
-                : throw new ArgumentException($"a shot of {model.NumDetectors} detectors is too long for a batch. Push it through a stream.");
-            model.Run(NativeBatch.Read(
-                request, numShots, (shotBytes, model.NumObservables), shots, shotsLength, shotStride, predictions, predictionsLength, predictionStride));
+                : throw new ArgumentException(
+                    $"a shot of {model.NumDetectors} detectors is too long for a batch. Push it through a stream."
+                );
+            model.Run(
+                NativeBatch.Read(
+                    request,
+                    numShots,
+                    (shotBytes, model.NumObservables),
+                    shots,
+                    shotsLength,
+                    shotStride,
+                    predictions,
+                    predictionsLength,
+                    predictionStride
+                )
+            );
             return Status.Ok;
         }
         catch (Exception exception)

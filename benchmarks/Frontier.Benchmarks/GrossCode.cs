@@ -20,7 +20,10 @@ internal static class GrossCode
 
     private static byte[] Read()
     {
-        using var packed = new GZipStream(typeof(GrossCode).Assembly.GetManifestResourceStream("gross_code.dem.gz")!, CompressionMode.Decompress);
+        using var packed = new GZipStream(
+            typeof(GrossCode).Assembly.GetManifestResourceStream("gross_code.dem.gz")!,
+            CompressionMode.Decompress
+        );
         using var text = new MemoryStream();
         packed.CopyTo(text);
         return text.ToArray();

@@ -10,7 +10,11 @@ namespace Frontier.Benchmarks;
 /// <summary>One forward sweep of the gross code: column by column, detector by detector, and with the shortcuts.</summary>
 public class SweepBenchmarks
 {
-    private readonly ColumnPlan columns = new(GrossCode.Part, DeadlineOrder.OfFactors(GrossCode.Part.Supports, GrossCode.Part.NumDetectors, false), 0.8);
+    private readonly ColumnPlan columns = new(
+        GrossCode.Part,
+        DeadlineOrder.OfFactors(GrossCode.Part.Supports, GrossCode.Part.NumDetectors, false),
+        0.8
+    );
     private readonly ColumnSweep columnSweep = new(new WorkMeter(), long.MaxValue);
     private readonly DetectorSweep detectorSweep = DetectorSweep.Create(GrossCode.Plan.Forward.Words, new WorkMeter());
     private readonly SweepResult result = new();

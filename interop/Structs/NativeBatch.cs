@@ -15,7 +15,8 @@ internal unsafe partial struct NativeBatch
     public double* PriorProbabilities;
     public nuint* StatusCounts;
     public byte* Status;
-    public double* LogEvidence, Gap;
+    public double* LogEvidence,
+        Gap;
     public byte* GapIsBound;
     public double* FlipProbabilities;
     public int* Rung;
@@ -25,6 +26,8 @@ internal unsafe partial struct NativeBatch
     public byte* Settled;
     public nuint* UnsettledCount;
     public double* ExpectedMistakes;
-    public double* DensePriors, ErrorMarginals, Risk;
+    public double* DensePriors,
+        ErrorMarginals,
+        Risk;
     public byte* Corrections;
 }

@@ -6,11 +6,14 @@ namespace Frontier.Interop;
 [StructLayout(LayoutKind.Sequential)]
 internal unsafe struct NativeLearning
 {
-    public nuint Size, NumShots;
+    public nuint Size,
+        NumShots;
     public byte* Shots;
-    public nuint ShotsLength, ShotStride;
+    public nuint ShotsLength,
+        ShotStride;
     public byte* Observables;
-    public nuint ObservablesLength, ObservableStride;
+    public nuint ObservablesLength,
+        ObservableStride;
     public ulong Seed;
     public int NewErrors;
 }

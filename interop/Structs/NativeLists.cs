@@ -7,5 +7,6 @@ namespace Frontier.Interop;
 internal unsafe partial struct NativeLists
 {
     public nuint Count;
-    public long* Starts, Indices;
+    public long* Starts,
+        Indices;
 }

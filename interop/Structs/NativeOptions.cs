@@ -7,11 +7,19 @@ namespace Frontier.Interop;
 internal unsafe partial struct NativeOptions
 {
     public nuint Size;
-    public int Preset, Directions;
-    public double Delta, MinDelta, Alpha;
-    public int Cap, Committee;
+    public int Preset,
+        Directions;
+    public double Delta,
+        MinDelta,
+        Alpha;
+    public int Cap,
+        Committee;
     public int* Order;
     public nuint OrderLength;
-    public long MemoryLimit, MaxDetectors, MaxObservables, MaxModelSize, MaxNesting;
+    public long MemoryLimit,
+        MaxDetectors,
+        MaxObservables,
+        MaxModelSize,
+        MaxNesting;
     public double GapDepth;
 }

@@ -20,8 +20,10 @@ internal sealed class ConfidenceTable
         (this.output, this.observables) = (output, observables);
         output.Write(
             "shot,status,gap,gap_is_bound,log_evidence,rung,mean_list_size,peak_list_size,transitions"
-            + string.Concat(Enumerable.Range(0, observables).Select(i => $",flip_probability_L{i}"))
-            + (withMistakes ? ",mistake" : "") + ",settled,risk\n");
+                + string.Concat(Enumerable.Range(0, observables).Select(i => $",flip_probability_L{i}"))
+                + (withMistakes ? ",mistake" : "")
+                + ",settled,risk\n"
+        );
     }
 
     /// <summary>Writes a row for each shot. <paramref name="mistakes"/> is null where the truth is not known.</summary>
@@ -38,7 +40,12 @@ internal sealed class ConfidenceTable
             {
                 text.Append(culture, $",{probability}");
             }
-            text.Append(mistakes is null ? "" : mistakes[i] ? ",1" : ",0").Append(culture, $",{rows.Settled[i]},{rows.Risk[i]}\n");
+            text.Append(
+                    mistakes is null ? ""
+                    : mistakes[i] ? ",1"
+                    : ",0"
+                )
+                .Append(culture, $",{rows.Settled[i]},{rows.Risk[i]}\n");
             if (text.Length >= 1 << 15 || i == count - 1)
             {
                 output.Write(text.ToString());

@@ -17,9 +17,21 @@ internal static class CountMistakes
     public static Command Command()
     {
         Command command = DecoderFlags.Command(
-            "count_mistakes", "Count the shots whose prediction is wrong, as in \"3 / 1000\".", Run,
-            DecodingRun.In, InFormat.Option, DecodingRun.Appended, ObsIn, ObsInFormat.Option, DecodingRun.Out,
-            DecodingRun.OutConfidence, Time, DecodingRun.Stream, DecodingRun.Lag, DecodingRun.Correlations);
+            "count_mistakes",
+            "Count the shots whose prediction is wrong, as in \"3 / 1000\".",
+            Run,
+            DecodingRun.In,
+            InFormat.Option,
+            DecodingRun.Appended,
+            ObsIn,
+            ObsInFormat.Option,
+            DecodingRun.Out,
+            DecodingRun.OutConfidence,
+            Time,
+            DecodingRun.Stream,
+            DecodingRun.Lag,
+            DecodingRun.Correlations
+        );
         command.Aliases.Add("count-mistakes");
         return command;
     }
@@ -32,17 +44,22 @@ internal static class CountMistakes
             throw new CommandException($"count_mistakes needs the true observables: give {ObsIn.Name} or {DecodingRun.Appended.Name}.");
         }
         using var run = new DecodingRun(arguments, InFormat.Value(arguments), place, withMistakes: true);
-        using ShotInput? file = place is null ? null : new ShotInput(place, ObsInFormat.Value(arguments), new ShotLayout(0, run.Observables));
+        using ShotInput? file = place is null
+            ? null
+            : new ShotInput(place, ObsInFormat.Value(arguments), new ShotLayout(0, run.Observables));
 
         var clock = Stopwatch.StartNew();
-        long mistakes = Count(run, file), shots = run.Shots.Count;
+        long mistakes = Count(run, file),
+            shots = run.Shots.Count;
         double microseconds = clock.Elapsed.TotalMicroseconds;
 
         run.Output.Write($"{mistakes} / {shots}\n");
         run.Finish();
         if (arguments.GetValue(Time))
         {
-            Messages.Write($"Total decoding time: {microseconds:F0}us\nDecoding time per shot: {(shots == 0 ? 0 : microseconds / shots):0.###}us\n");
+            Messages.Write(
+                $"Total decoding time: {microseconds:F0}us\nDecoding time per shot: {(shots == 0 ? 0 : microseconds / shots):0.###}us\n"
+            );
         }
     }
 

@@ -12,31 +12,58 @@ internal static class DecoderFlags
 {
     public static readonly Option<string?> Dem = Required(Flags.File("--dem", "The detector error model."));
 
-    public static readonly Option<long?> Threads =
-        Flags.Whole("--threads", "0, the default, takes one for each usable processor. Results do not depend on it.", 0, int.MaxValue);
+    public static readonly Option<long?> Threads = Flags.Whole(
+        "--threads",
+        "0, the default, takes one for each usable processor. Results do not depend on it.",
+        0,
+        int.MaxValue
+    );
 
     // The names of each choice are in the order of their numbers in frontier.h.
-    private static readonly Option<int?> Preset =
-        Flags.Choice("--preset", "The balance of speed and accuracy.", "default", "fast", "accurate", "paper", "exact");
+    private static readonly Option<int?> Preset = Flags.Choice(
+        "--preset",
+        "The balance of speed and accuracy.",
+        "default",
+        "fast",
+        "accurate",
+        "paper",
+        "exact"
+    );
 
     private static readonly Option<int?> Directions = Flags.Choice("--directions", "Which sweeps run.", "both", "forward", "backward");
 
-    private static readonly Option<int?> Committee =
-        Flags.Choice("--committee", "How the paper preset chooses between the directions.", "largest_mass", "escalate");
+    private static readonly Option<int?> Committee = Flags.Choice(
+        "--committee",
+        "How the paper preset chooses between the directions.",
+        "largest_mass",
+        "escalate"
+    );
 
     private static readonly Option<double?> Delta = Flags.Real("--delta", "The score gap, or its ceiling where the preset escalates.");
     private static readonly Option<double?> MinDelta = Flags.Real("--min_delta", "The score gap from which a preset escalates.");
-    private static readonly Option<double?> GapDepth = Flags.Real("--gap_depth", "Gaps below it are measured, or else the shot is not settled.");
+    private static readonly Option<double?> GapDepth = Flags.Real(
+        "--gap_depth",
+        "Gaps below it are measured, or else the shot is not settled."
+    );
     private static readonly Option<double?> Alpha = Flags.Real("--alpha", "The weight of the suffix score.");
 
-    private static readonly Option<long?> Cap =
-        Flags.Whole("--cap", "The most survivors, or their ceiling where the preset escalates.", most: int.MaxValue);
+    private static readonly Option<long?> Cap = Flags.Whole(
+        "--cap",
+        "The most survivors, or their ceiling where the preset escalates.",
+        most: int.MaxValue
+    );
 
     private static readonly Option<string?> Order = Flags.File("--order", "Every error's index once, in the order of the forward sweep.");
-    private static readonly Option<long?> MemoryLimit = Flags.Whole("--memory_limit", "The bytes that one frontier of paper or exact may take.");
+    private static readonly Option<long?> MemoryLimit = Flags.Whole(
+        "--memory_limit",
+        "The bytes that one frontier of paper or exact may take."
+    );
     private static readonly Option<long?> MaxDetectors = Flags.Whole("--max_detectors", "The limit on the model's detectors.");
     private static readonly Option<long?> MaxObservables = Flags.Whole("--max_observables", "The limit on the model's observables.");
-    private static readonly Option<long?> MaxModelSize = Flags.Whole("--max_model_size", "The limit on instructions plus targets, with loops unrolled.");
+    private static readonly Option<long?> MaxModelSize = Flags.Whole(
+        "--max_model_size",
+        "The limit on instructions plus targets, with loops unrolled."
+    );
     private static readonly Option<long?> MaxNesting = Flags.Whole("--max_nesting", "The limit on the depth of repeat blocks.");
 
     public static Option[] Limits => [MaxDetectors, MaxObservables, MaxModelSize, MaxNesting];
@@ -47,8 +74,20 @@ internal static class DecoderFlags
         var command = new Command(name, description);
         Option[] options =
         [
-            Dem, .. own, Threads, Preset, Delta, MinDelta, GapDepth, Cap, Alpha, Directions, Committee, Order,
-            MemoryLimit, .. Limits,
+            Dem,
+            .. own,
+            Threads,
+            Preset,
+            Delta,
+            MinDelta,
+            GapDepth,
+            Cap,
+            Alpha,
+            Directions,
+            Committee,
+            Order,
+            MemoryLimit,
+            .. Limits,
         ];
         Array.ForEach(options, command.Options.Add);
         command.SetAction(run);
@@ -99,7 +138,9 @@ internal static class DecoderFlags
             {
                 throw new CommandException($"{place.Name}: line {text.Line}: expected the index of an error, but found {text.Next}.");
             }
-            order.Add(index <= int.MaxValue ? (int)index : throw new CommandException($"{place.Name}: line {text.Line}: an index is too large."));
+            order.Add(
+                index <= int.MaxValue ? (int)index : throw new CommandException($"{place.Name}: line {text.Line}: an index is too large.")
+            );
             text.SkipSpaces();
             text.Bytes.Accept(","u8);
         }

@@ -10,13 +10,24 @@ internal sealed class DecodingRun : IDisposable
 {
     public static readonly Option<string?> In = Flags.File("--in", "The shots (standard input if not given).");
     public static readonly Option<string?> Out = Flags.File("--out", "Where the result goes (standard output if not given).");
-    public static readonly Option<bool> Appended = Flags.Switch("--in_includes_appended_observables", "Each shot ends with its observables.");
-    public static readonly Option<string?> OutConfidence = Flags.File("--out_confidence", "Where to write a CSV row for each shot: status, gap and more.");
+    public static readonly Option<bool> Appended = Flags.Switch(
+        "--in_includes_appended_observables",
+        "Each shot ends with its observables."
+    );
+    public static readonly Option<string?> OutConfidence = Flags.File(
+        "--out_confidence",
+        "Where to write a CSV row for each shot: status, gap and more."
+    );
 
-    public static readonly Option<bool> Correlations =
-        Flags.Switch("--enable_correlations", "Changes nothing: correlations are always used. It is there for PyMatching's scripts.");
+    public static readonly Option<bool> Correlations = Flags.Switch(
+        "--enable_correlations",
+        "Changes nothing: correlations are always used. It is there for PyMatching's scripts."
+    );
 
-    public static readonly Option<bool> Stream = Flags.Switch("--stream", "Decode each shot as if its rounds arrived one by one. Loops are not unrolled.");
+    public static readonly Option<bool> Stream = Flags.Switch(
+        "--stream",
+        "Decode each shot as if its rounds arrived one by one. Loops are not unrolled."
+    );
     public static readonly Option<long?> Lag = Flags.Whole("--lag", "With --stream: the later detectors that a decision may wait for.", 0);
 
     private const int FirstBatch = 256;
@@ -27,18 +38,25 @@ internal sealed class DecodingRun : IDisposable
     private readonly ConfidenceTable? table;
     private readonly Progress? progress;
     private readonly int threads;
-    private long impossible, noPath, unsettled;
+    private long impossible,
+        noPath,
+        unsettled;
     private double expectedMistakes;
 
     /// <summary>Opens every file. <paramref name="truth"/> is a further input, which no output may overwrite.</summary>
     public DecodingRun(ParseResult arguments, ShotFormat format, Place? truth, bool withMistakes)
     {
-        Place input = Place.OfInput(In.Name, arguments.GetValue(In)), output = Place.OfOutput(Out.Name, arguments.GetValue(Out));
+        Place input = Place.OfInput(In.Name, arguments.GetValue(In)),
+            output = Place.OfOutput(Out.Name, arguments.GetValue(Out));
         Place? confidence = arguments.GetValue(OutConfidence) is { } path ? Place.OfOutput(OutConfidence.Name, path) : null;
         long? lag = arguments.GetValue(Stream) ? arguments.GetValue(Lag) ?? -1 : null;
         if (lag is null ? arguments.GetValue(Lag) is not null : confidence is not null)
         {
-            throw new CommandException(lag is null ? $"{Lag.Name} needs {Stream.Name}." : $"a stream gives no gaps, so {Stream.Name} takes no {OutConfidence.Name}.");
+            throw new CommandException(
+                lag is null
+                    ? $"{Lag.Name} needs {Stream.Name}."
+                    : $"a stream gives no gaps, so {Stream.Name} takes no {OutConfidence.Name}."
+            );
         }
         try
         {
@@ -114,8 +132,13 @@ internal sealed class DecodingRun : IDisposable
         {
             Messages.Say(
                 $"warning: {impossible + noPath} of {Plural.Of(Shots.Count, "shot")} had no answer."
-                + (impossible > 0 ? $" {impossible} impossible: no set of errors gives the syndrome, so check the model and the format." : "")
-                + (noPath > 0 ? $" {noPath} no_path: pruning lost every path, so raise --delta or --cap." : ""));
+                    + (
+                        impossible > 0
+                            ? $" {impossible} impossible: no set of errors gives the syndrome, so check the model and the format."
+                            : ""
+                    )
+                    + (noPath > 0 ? $" {noPath} no_path: pruning lost every path, so raise --delta or --cap." : "")
+            );
         }
         // The rule is that of docs/confidence.md.
         long doubtful = unsettled + noPath;
@@ -123,7 +146,9 @@ internal sealed class DecodingRun : IDisposable
         {
             Messages.Say(
                 $"warning: {doubtful} of {Plural.Of(Shots.Count, "shot")} are not settled: the search reached its ceiling with the class "
-                + "in doubt, which may distort an error rate. Try --preset accurate without --delta or --cap. --out_confidence marks them.");
+                    + "in doubt, which may distort an error rate. Try --preset accurate without --delta or --cap. "
+                    + "--out_confidence marks them."
+            );
         }
     }
 

@@ -17,29 +17,34 @@ internal static class Flags
         return $"--{argument[2..end].Replace('-', '_')}{argument[end..]}";
     }
 
-    public static Option<bool> Switch(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
+    public static Option<bool> Switch(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
 
     public static Option<string?> File(string name, string description) => Of<string?>(name, "FILE", description, text => text switch
-    {
-        "" or ['-', '-', ..] => throw new FormatException("is no path of a file"),
+            {
+                "" or ['-', '-', ..] => throw new FormatException("is no path of a file"),
 
-        // The runtime has replaced the bytes, so an output would get another name than was asked for.
-        _ when text.Contains('\uFFFD') => throw new FormatException("is not UTF-8. Rename the file, or redirect with < or >"),
-        _ => text,
-    });
+                // The runtime has replaced the bytes, so an output would get another name than was asked for.
+                _ when text.Contains('\uFFFD') => throw new FormatException("is not UTF-8. Rename the file, or redirect with < or >"),
+                _ => text,
+            });
 
     /// <summary>Gives the index of the value among <paramref name="names"/>.</summary>
     public static Option<int?> Choice(string name, string description, params string[] names) =>
         Of<int?>(name, "NAME", $"{description} One of {string.Join(", ", names)}.", text =>
             Array.IndexOf(names, text.ToLowerInvariant().Replace('-', '_')) is >= 0 and int index
                 ? index
-                : throw new FormatException($"is not one of {string.Join(", ", names)}"));
+                : throw new FormatException($"is not one of {string.Join(", ", names)}")
+        );
 
-    public static Option<double?> Real(string name, string description) => Of<double?>(name, "X", description, text =>
-        text.Equals("inf", StringComparison.OrdinalIgnoreCase) ? double.PositiveInfinity
-        : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && !double.IsNaN(value) ? value
-        : text.Contains(',') ? throw new FormatException($"has a decimal comma. Write it with a point: {text.Replace(',', '.')}")
-        : throw new FormatException("is not a number"));
+    public static Option<double?> Real(string name, string description) => Of<double?>(name, "X", description, text => text.Equals(
+                "inf",
+                StringComparison.OrdinalIgnoreCase
+            )
+                ? double.PositiveInfinity
+            : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && !double.IsNaN(value) ? value
+            : text.Contains(',') ? throw new FormatException($"has a decimal comma. Write it with a point: {text.Replace(',', '.')}")
+            : throw new FormatException("is not a number"));
 
     /// <summary>A whole number, which may be written as 2e9.</summary>
     public static Option<long?> Whole(string name, string description, long least = 1, long most = long.MaxValue) =>
@@ -61,23 +66,24 @@ internal static class Flags
                 : (long)value;
         });
 
-    private static Option<T> Of<T>(string name, string placeholder, string description, Func<string, T> parse) => new(name)
-    {
-        Description = description,
-        HelpName = placeholder,
-        Arity = ArgumentArity.ExactlyOne,
-        CustomParser = result =>
+    private static Option<T> Of<T>(string name, string placeholder, string description, Func<string, T> parse) =>
+        new(name)
         {
-            string text = result.Tokens[0].Value;
-            try
+            Description = description,
+            HelpName = placeholder,
+            Arity = ArgumentArity.ExactlyOne,
+            CustomParser = result =>
             {
-                return parse(text);
-            }
-            catch (FormatException error)
-            {
-                result.AddError($"{name}: '{text}' {error.Message}.");
-                return default;
-            }
-        },
-    };
+                string text = result.Tokens[0].Value;
+                try
+                {
+                    return parse(text);
+                }
+                catch (FormatException error)
+                {
+                    result.AddError($"{name}: '{text}' {error.Message}.");
+                    return default;
+                }
+            },
+        };
 }

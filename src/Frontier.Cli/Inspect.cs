@@ -7,8 +7,13 @@ namespace Frontier.Cli;
 /// <summary><c>frontier inspect</c>.</summary>
 internal static class Inspect
 {
-    public static Command Command() => DecoderFlags.Command(
-        "inspect", "Show a model's sizes, independent parts, frontier width and order, and the vector width.", Run, DecodingRun.Out);
+    public static Command Command() =>
+        DecoderFlags.Command(
+            "inspect",
+            "Show a model's sizes, independent parts, frontier width and order, and the vector width.",
+            Run,
+            DecodingRun.Out
+        );
 
     private static void Run(ParseResult arguments)
     {

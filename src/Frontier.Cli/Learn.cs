@@ -11,7 +11,10 @@ namespace Frontier.Cli;
 internal static unsafe class Learn
 {
     private static readonly FormatFlag InFormat = new("--in_format", "the shots", ShotFormat.B8);
-    private static readonly Option<bool> NewErrors = Flags.Switch("--new_errors", "Add errors for detectors that fire, alone or in pairs, as the model cannot explain.");
+    private static readonly Option<bool> NewErrors = Flags.Switch(
+        "--new_errors",
+        "Add errors for detectors that fire, alone or in pairs, as the model cannot explain."
+    );
     private static readonly Option<long?> Seed = Flags.Whole("--seed", "Chooses the shots that are held back (0 if not given).", 0);
 
     public static Command Command()
@@ -19,8 +22,17 @@ internal static unsafe class Learn
         var command = new Command("learn", "Fit a model's probabilities to measured shots, and write the new model.");
         Option[] options =
         [
-            DecoderFlags.Dem, DecodingRun.In, InFormat.Option, DecodingRun.Appended, CountMistakes.ObsIn, CountMistakes.ObsInFormat.Option,
-            NewErrors, Seed, DecodingRun.Out, DecoderFlags.Threads, .. DecoderFlags.Limits,
+            DecoderFlags.Dem,
+            DecodingRun.In,
+            InFormat.Option,
+            DecodingRun.Appended,
+            CountMistakes.ObsIn,
+            CountMistakes.ObsInFormat.Option,
+            NewErrors,
+            Seed,
+            DecodingRun.Out,
+            DecoderFlags.Threads,
+            .. DecoderFlags.Limits,
         ];
         Array.ForEach(options, command.Options.Add);
         command.SetAction(Run);
@@ -29,11 +41,15 @@ internal static unsafe class Learn
 
     private static void Run(ParseResult arguments)
     {
-        Place model = Place.OfInput(DecoderFlags.Dem.Name, arguments.GetValue(DecoderFlags.Dem)), input = Place.OfInput(DecodingRun.In.Name, arguments.GetValue(DecodingRun.In));
+        Place model = Place.OfInput(DecoderFlags.Dem.Name, arguments.GetValue(DecoderFlags.Dem)),
+            input = Place.OfInput(DecodingRun.In.Name, arguments.GetValue(DecodingRun.In));
         Place? truth = arguments.GetValue(CountMistakes.ObsIn) is { } path ? Place.OfInput(CountMistakes.ObsIn.Name, path) : null;
         Place target = Place.OfOutput(DecodingRun.Out.Name, arguments.GetValue(DecodingRun.Out));
         Place.RequireApart([model, input, truth], [target]);
-        using NativeBytes text = new(), shots = new(), observables = new(), result = new();
+        using NativeBytes text = new(),
+            shots = new(),
+            observables = new(),
+            result = new();
         ModelFile.Read(model, text);
         Library.Load();
         NativeOptions options = DecoderFlags.Options(arguments);
@@ -41,7 +57,8 @@ internal static unsafe class Learn
 
         using var output = new Output(target);
         (ShotFormat format, bool appended) = (InFormat.Value(arguments), arguments.GetValue(DecodingRun.Appended));
-        ShotLayout layout = new((int)detectors, appended || format == ShotFormat.Dets ? (int)numObservables : 0), flips = new(0, (int)numObservables);
+        ShotLayout layout = new((int)detectors, appended || format == ShotFormat.Dets ? (int)numObservables : 0),
+            flips = new(0, (int)numObservables);
         using var source = new ShotInput(input, format, layout);
         using ShotInput? measured = truth is null ? null : new ShotInput(truth, CountMistakes.ObsInFormat.Value(arguments), flips);
         ReadAll(source, measured, appended ? flips.Bytes : 0, shots, observables);
@@ -67,15 +84,23 @@ internal static unsafe class Learn
         Output.Commit(output);
         if (impossible + lost > 0)
         {
-            Messages.Say($"warning: {impossible + lost} of {Plural.Of(source.Count, "shot")} were left out: {impossible} impossible under the model, and {lost} without a path.");
+            Messages.Say(
+                $"warning: {impossible + lost} of {Plural.Of(source.Count, "shot")} were left out: "
+                    + $"{impossible} impossible under the model, and {lost} without a path."
+            );
         }
     }
 
     /// <summary>Both files are read in step, since they may be pipes of one writer.</summary>
     private static void ReadAll(ShotInput source, ShotInput? measured, int appendedBytes, NativeBytes shots, NativeBytes observables)
     {
-        int width = source.Layout.Bytes, flipBytes = measured?.Layout.Bytes ?? appendedBytes;
-        for (; source.IsCountable && source.Read(shots.Room(width), 1) == 1; shots.Length += (nuint)width, observables.Length += (nuint)flipBytes)
+        int width = source.Layout.Bytes,
+            flipBytes = measured?.Layout.Bytes ?? appendedBytes;
+        for (
+            ;
+            source.IsCountable && source.Read(shots.Room(width), 1) == 1;
+            shots.Length += (nuint)width, observables.Length += (nuint)flipBytes
+        )
         {
             if (measured is null && flipBytes > 0)
             {

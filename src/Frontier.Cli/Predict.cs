@@ -9,10 +9,21 @@ internal static class Predict
     private static readonly FormatFlag InFormat = new("--in_format", "the shots", ShotFormat.B8);
     private static readonly FormatFlag OutFormat = new("--out_format", "the predictions", ShotFormat.ZeroOne);
 
-    public static Command Command() => DecoderFlags.Command(
-        "predict", "Predict the observables of each shot.", Run,
-        DecodingRun.In, InFormat.Option, DecodingRun.Appended, DecodingRun.Out, OutFormat.Option, DecodingRun.OutConfidence,
-        DecodingRun.Stream, DecodingRun.Lag, DecodingRun.Correlations);
+    public static Command Command() =>
+        DecoderFlags.Command(
+            "predict",
+            "Predict the observables of each shot.",
+            Run,
+            DecodingRun.In,
+            InFormat.Option,
+            DecodingRun.Appended,
+            DecodingRun.Out,
+            OutFormat.Option,
+            DecodingRun.OutConfidence,
+            DecodingRun.Stream,
+            DecodingRun.Lag,
+            DecodingRun.Correlations
+        );
 
     private static void Run(ParseResult arguments)
     {

@@ -40,14 +40,19 @@ internal static class Program
     {
         var root = new RootCommand("A near-maximum-likelihood decoder for Stim's detector error models. Flags take underscores or hyphens.")
         {
-            Predict.Command(), CountMistakes.Command(), Learn.Command(), Inspect.Command(),
+            Predict.Command(),
+            CountMistakes.Command(),
+            Learn.Command(),
+            Inspect.Command(),
         };
 
         // A path may start with @, so there are no response files.
         ParseResult arguments = root.Parse([.. args.Select(Flags.Normalize)], new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (arguments.Action is not ParseErrorAction || args.Length == 0)
         {
-            return arguments.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+            return arguments.Invoke(
+                new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null }
+            );
         }
         foreach (string message in arguments.Errors.Select(error => error.Message).Distinct())
         {

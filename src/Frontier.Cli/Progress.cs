@@ -5,7 +5,8 @@ namespace Frontier.Cli;
 /// <summary>A line on a terminal that counts the shots of a long run.</summary>
 internal sealed class Progress : IDisposable
 {
-    private const double Delay = 0.5, Interval = 0.2;
+    private const double Delay = 0.5,
+        Interval = 0.2;
 
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private double due = Delay;

@@ -38,9 +38,7 @@ internal sealed class ShotInput(Place place, ShotFormat format, ShotLayout layou
     public long CountAll()
     {
         byte[] row = new byte[layout.Bytes];
-        while (Read(row, 1) == 1)
-        {
-        }
+        while (Read(row, 1) == 1) { }
         return Count;
     }
 
@@ -51,7 +49,9 @@ internal sealed class ShotInput(Place place, ShotFormat format, ShotLayout layou
         if (observables.IsCountable && count != shots.CountAll())
         {
             throw new CommandException(
-                $"the numbers of shots differ: {shots.Name} has {Plural.Of(shots.Count, "shot")}, but {observables.Name} has the observables of {count}.");
+                $"the numbers of shots differ: {shots.Name} has {Plural.Of(shots.Count, "shot")}, "
+                    + $"but {observables.Name} has the observables of {count}."
+            );
         }
     }
 

@@ -10,7 +10,9 @@ public partial class LayoutTests
     private static readonly string Source = Path.Join(Root, "src", "Frontier");
 
     private static readonly string[] Folders =
-        [.. ListedFolder().Matches(File.ReadAllText(Path.Join(Root, "docs", "architecture.md"))).Select(match => match.Groups[1].Value)];
+    [
+        .. ListedFolder().Matches(File.ReadAllText(Path.Join(Root, "docs", "architecture.md"))).Select(match => match.Groups[1].Value),
+    ];
 
     [Fact]
     public void The_manual_lists_every_folder() => Assert.Equal(Folders.Order(), Files().Select(file => file.Folder).Distinct().Order());
@@ -28,8 +30,9 @@ public partial class LayoutTests
     public void No_folder_uses_a_later_one()
     {
         // Public types share one namespace, so they are used without a `using`.
-        Dictionary<string, string> homes = Files().SelectMany(
-            file => PublicType().Matches(file.Code).Select(match => (match.Groups[1].Value, file.Folder))).ToDictionary();
+        Dictionary<string, string> homes = Files()
+            .SelectMany(file => PublicType().Matches(file.Code).Select(match => (match.Groups[1].Value, file.Folder)))
+            .ToDictionary();
         Assert.Equal("Decoding", homes["DecoderOptions"]);
         foreach (string folder in Folders)
         {
@@ -39,20 +42,31 @@ public partial class LayoutTests
             from file in Files()
             from home in homes
             where Array.IndexOf(Folders, home.Value) > Array.IndexOf(Folders, file.Folder) && Uses(file.Code, home.Key)
-            select $"{file.Folder}/{file.Name} uses {home.Key}");
+            select $"{file.Folder}/{file.Name} uses {home.Key}"
+        );
     }
 
     /// <summary>A namespace counts by its full name, or by its last word before the name of a type.</summary>
     private static bool Uses(string code, string name) =>
         Regex.IsMatch(code, $@"(?<![\w.]){Regex.Escape(name)}\b")
-        || typeof(Decoder).Assembly.GetTypes().Any(
-            type => type.Namespace == name && !type.IsNested && code.Contains($"{name.Split('.')[^1]}.{type.Name.Split('`')[0]}", StringComparison.Ordinal));
+        || typeof(Decoder)
+            .Assembly.GetTypes()
+            .Any(type =>
+                type.Namespace == name
+                && !type.IsNested
+                && code.Contains($"{name.Split('.')[^1]}.{type.Name.Split('`')[0]}", StringComparison.Ordinal)
+            );
 
     private static IEnumerable<(string Folder, string Name, string Code)> Files() =>
-        Directory.EnumerateFiles(Source, "*.cs", SearchOption.AllDirectories).Select(path => (
-            Path.GetRelativePath(Source, Path.GetDirectoryName(path)!).Replace('\\', '/'),
-            Path.GetFileName(path),
-            CommentOrText().Replace(File.ReadAllText(path), "")));
+        Directory
+            .EnumerateFiles(Source, "*.cs", SearchOption.AllDirectories)
+            .Select(path =>
+                (
+                    Path.GetRelativePath(Source, Path.GetDirectoryName(path)!).Replace('\\', '/'),
+                    Path.GetFileName(path),
+                    CommentOrText().Replace(File.ReadAllText(path), "")
+                )
+            );
 
     private static IEnumerable<string> CodeFiles() =>
         from folder in (string[])["src", "interop", "tests", "benchmarks"]

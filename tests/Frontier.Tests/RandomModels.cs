@@ -19,23 +19,50 @@ internal static class RandomModels
 
     /// <summary>Independent errors of up to three detectors. Some are equal, and some flip nothing.</summary>
     public static TestModel Independent(
-        Random random, int numDetectors, int numObservables, int numErrors, double least = 0.01, double most = 0.3) =>
-        TestModel.Independent(numDetectors, numObservables, Enumerable.Range(0, numErrors).Select(
-            _ => Error(random, least + ((most - least) * random.NextDouble()), numDetectors, numObservables)));
+        Random random,
+        int numDetectors,
+        int numObservables,
+        int numErrors,
+        double least = 0.01,
+        double most = 0.3
+    ) =>
+        TestModel.Independent(
+            numDetectors,
+            numObservables,
+            Enumerable
+                .Range(0, numErrors)
+                .Select(_ => Error(random, least + ((most - least) * random.NextDouble()), numDetectors, numObservables))
+        );
 
     /// <summary>Independent errors whose probabilities include 0, ½, 1 and values above ½.</summary>
     public static TestModel Extreme(Random random, int numDetectors, int numObservables, int numErrors) =>
-        TestModel.Independent(numDetectors, numObservables, Enumerable.Range(0, numErrors).Select(
-            _ => Error(random, AnyProbability(random), numDetectors, numObservables)));
+        TestModel.Independent(
+            numDetectors,
+            numObservables,
+            Enumerable.Range(0, numErrors).Select(_ => Error(random, AnyProbability(random), numDetectors, numObservables))
+        );
 
     /// <summary>Factors of up to four outcomes, some of which leave nothing to "nothing happens".</summary>
     public static TestModel Factors(Random random, int numDetectors, int numObservables, int numFactors) =>
-        new(numDetectors, numObservables, [.. Enumerable.Range(0, numFactors).Select(
-            _ => Shares(random, random.Next(5)).Select(p => Error(random, p, numDetectors, numObservables)).ToArray())]);
+        new(
+            numDetectors,
+            numObservables,
+            [
+                .. Enumerable
+                    .Range(0, numFactors)
+                    .Select(_ => Shares(random, random.Next(5)).Select(p => Error(random, p, numDetectors, numObservables)).ToArray()),
+            ]
+        );
 
     /// <summary>One part like a long experiment: each detector starts a few errors that end within the band.</summary>
     public static TestModel Banded(
-        Random random, int numDetectors, int band, int errorsPerDetector, double probability, int numObservables = 1)
+        Random random,
+        int numDetectors,
+        int band,
+        int errorsPerDetector,
+        double probability,
+        int numObservables = 1
+    )
     {
         List<Outcome> errors = [];
         for (int first = 0; first < numDetectors; first++)
@@ -50,7 +77,9 @@ internal static class RandomModels
         return TestModel.Independent(numDetectors, numObservables, errors);
     }
 
-    /// <summary>Two square grids, open to the left and right, of which the first has the observable. Some errors are an edge of each.</summary>
+    /// <summary>
+    /// Two square grids, open to the left and right, of which the first has the observable. Some errors are an edge of each.
+    /// </summary>
     public static TestModel Planar(Random random, int size, double probability)
     {
         List<Outcome> edges = [];
@@ -63,16 +92,29 @@ internal static class RandomModels
         Outcome[] twins = [.. edges.Select(edge => new Outcome(0, [.. edge.Detectors.Select(node => node + (size * size))], []))];
         IEnumerable<Outcome> both = edges.Zip(twins, (edge, twin) => edge with { Detectors = [.. edge.Detectors, .. twin.Detectors] });
         return TestModel.Independent(
-            2 * size * size, 1, edges.Concat(twins).Concat(both).Select(error => error with { Probability = probability * (0.5 + random.NextDouble()) }));
+            2 * size * size,
+            1,
+            edges.Concat(twins).Concat(both).Select(error => error with { Probability = probability * (0.5 + random.NextDouble()) })
+        );
     }
 
-    /// <summary>A square grid that closes on itself both ways, with an observable for each. A bit flip of the toric code is an edge of it.</summary>
-    public static TestModel Torus(Random random, int size, double probability) => TestModel.Independent(size * size, 2,
-        from node in Enumerable.Range(0, size * size)
-        from axis in Enumerable.Range(0, 2)
-        let stride = axis == 0 ? 1 : size
-        let wraps = node / stride % size == size - 1
-        select new Outcome(probability * (0.5 + random.NextDouble()), [node, wraps ? node - ((size - 1) * stride) : node + stride], wraps ? [axis] : []));
+    /// <summary>
+    /// A square grid that closes on itself both ways, with an observable for each. A bit flip of the toric code is an edge of it.
+    /// </summary>
+    public static TestModel Torus(Random random, int size, double probability) =>
+        TestModel.Independent(
+            size * size,
+            2,
+            from node in Enumerable.Range(0, size * size)
+            from axis in Enumerable.Range(0, 2)
+            let stride = axis == 0 ? 1 : size
+            let wraps = node / stride % size == size - 1
+            select new Outcome(
+                probability * (0.5 + random.NextDouble()),
+                [node, wraps ? node - ((size - 1) * stride) : node + stride],
+                wraps ? [axis] : []
+            )
+        );
 
     /// <summary>Priors of any value for about a third of the factors, each of which still sums to at most 1.</summary>
     public static Dictionary<int, double> Priors(Random random, TestModel model)
@@ -100,13 +142,14 @@ internal static class RandomModels
     private static int[] Indices(Random random, int count, int most) =>
         count == 0 ? [] : [.. Enumerable.Range(0, random.Next(most + 1)).Select(_ => random.Next(count)).Distinct()];
 
-    private static double AnyProbability(Random random) => random.Next(10) switch
-    {
-        0 => 0,
-        1 => 1,
-        2 => 0.5,
-        _ => 0.001 + (0.998 * random.NextDouble()),
-    };
+    private static double AnyProbability(Random random) =>
+        random.Next(10) switch
+        {
+            0 => 0,
+            1 => 1,
+            2 => 0.5,
+            _ => 0.001 + (0.998 * random.NextDouble()),
+        };
 
     /// <summary>Multiples of 1/64, so that their sum is exact.</summary>
     private static double[] Shares(Random random, int count)

@@ -34,7 +34,8 @@ internal sealed record TestModel(int NumDetectors, int NumObservables, Outcome[]
     /// <summary>What some errors flip together.</summary>
     public (BigInteger Syndrome, BigInteger Class) Effect(IEnumerable<int> errors)
     {
-        Outcome[] all = Errors, chosen = [.. errors.Select(error => all[error])];
+        Outcome[] all = Errors,
+            chosen = [.. errors.Select(error => all[error])];
         return (Mask(chosen.SelectMany(error => error.Detectors)), Mask(chosen.SelectMany(error => error.Observables)));
     }
 

@@ -17,16 +17,21 @@ internal sealed class DescriptorStream(int descriptor, string name, bool owns) :
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     /// <summary>A descriptor that the process was started with.</summary>
-    public static Stream Inherited(int descriptor, string name) => (OperatingSystem.IsWindows(), descriptor) switch
-    {
-        (false, _) => new DescriptorStream(descriptor, name, owns: false),
-        (true, 0) => Console.OpenStandardInput(),
-        (true, 1) => Console.OpenStandardOutput(),
-        (true, _) => Console.OpenStandardError(),
-    };
+    public static Stream Inherited(int descriptor, string name) =>
+        (OperatingSystem.IsWindows(), descriptor) switch
+        {
+            (false, _) => new DescriptorStream(descriptor, name, owns: false),
+            (true, 0) => Console.OpenStandardInput(),
+            (true, 1) => Console.OpenStandardOutput(),
+            (true, _) => Console.OpenStandardError(),
+        };
 
     public override int Read(Span<byte> buffer)
     {
@@ -56,9 +61,7 @@ internal sealed class DescriptorStream(int descriptor, string name, bool owns) :
 
     public override void Write(byte[] buffer, int offset, int count) => Write(buffer.AsSpan(offset, count));
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override long Seek(long offset, SeekOrigin origin) => throw new NotSupportedException();
 

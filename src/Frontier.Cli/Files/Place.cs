@@ -41,7 +41,8 @@ internal sealed record Place(string Flag, string Name, string Path, int? Descrip
             foreach (Place first in all.Take(later))
             {
                 Place second = all[later];
-                bool clash = first.Kind == PlaceKind.Pipe || (later >= firstOutput && first.Kind is (PlaceKind.Regular or PlaceKind.Missing));
+                bool clash =
+                    first.Kind == PlaceKind.Pipe || (later >= firstOutput && first.Kind is (PlaceKind.Regular or PlaceKind.Missing));
                 if ((first.Descriptor is not null && first.Descriptor == second.Descriptor) || (clash && first.Identity == second.Identity))
                 {
                     throw new CommandException($"{first.Flag} and {second.Flag} are the same file, {first.Name}. Give each its own.");
@@ -88,9 +89,11 @@ internal sealed record Place(string Flag, string Name, string Path, int? Descrip
         {
             path = System.IO.Path.GetFullPath(path);
             path = File.Exists(path) ? File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path : path;
-            PlaceKind kind = path.StartsWith(@"\\.\", StringComparison.Ordinal) ? PlaceKind.Device
+            PlaceKind kind =
+                path.StartsWith(@"\\.\", StringComparison.Ordinal) ? PlaceKind.Device
                 : Directory.Exists(path) ? PlaceKind.Folder
-                : File.Exists(path) ? PlaceKind.Regular : PlaceKind.Missing;
+                : File.Exists(path) ? PlaceKind.Regular
+                : PlaceKind.Missing;
             return new(flag, name, path, null, kind, path.ToUpperInvariant());
         }
 
@@ -100,8 +103,10 @@ internal sealed record Place(string Flag, string Name, string Path, int? Descrip
             int slash = path.LastIndexOf('/');
             string folder = Posix.RealPath(slash < 0 ? "." : path[..(slash + 1)]) ?? throw CannotOpen(flag, name);
             string leaf = path[(slash + 1)..];
-            if ((folder == "/dev/fd" || folder == $"/proc/{Environment.ProcessId}/fd")
-                && int.TryParse(leaf, NumberStyles.None, CultureInfo.InvariantCulture, out int descriptor))
+            if (
+                (folder == "/dev/fd" || folder == $"/proc/{Environment.ProcessId}/fd")
+                && int.TryParse(leaf, NumberStyles.None, CultureInfo.InvariantCulture, out int descriptor)
+            )
             {
                 return OfDescriptor(flag, name, descriptor);
             }

@@ -5,8 +5,12 @@ namespace Frontier.Cli.Files;
 /// <summary>What .NET does not offer of the C library of Linux and macOS.</summary>
 internal static unsafe partial class Posix
 {
-    public const int ReadOnly = 0, WriteOnly = 1, MayWrite = 2;
-    public const int NoSuchFile = 2, Interrupted = 4, BrokenPipe = 32;
+    public const int ReadOnly = 0,
+        WriteOnly = 1,
+        MayWrite = 2;
+    public const int NoSuchFile = 2,
+        Interrupted = 4,
+        BrokenPipe = 32;
 
     private const string Library = "libc";
 
@@ -29,7 +33,8 @@ internal static unsafe partial class Posix
     /// <summary>Blocks until a descriptor in non-blocking mode is ready.</summary>
     public static void WaitFor(int descriptor, bool writing)
     {
-        const int PollIn = 1, PollOut = 4;
+        const int PollIn = 1,
+            PollOut = 4;
         int* request = stackalloc int[] { descriptor, writing ? PollOut : PollIn };
         _ = Poll(request, 1, -1);
     }

@@ -5,7 +5,8 @@ namespace Frontier.Cli.Files;
 /// <summary>The unfinished outputs. A signal removes them and then ends the process, whatever that is busy with.</summary>
 internal static class TemporaryFiles
 {
-    private const PosixSignal ProcessorTimeLimit = (PosixSignal)24, FileSizeLimit = (PosixSignal)25;
+    private const PosixSignal ProcessorTimeLimit = (PosixSignal)24,
+        FileSizeLimit = (PosixSignal)25;
 
     private static readonly Lock Gate = new();
     private static readonly HashSet<string> Paths = [];

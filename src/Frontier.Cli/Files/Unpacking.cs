@@ -54,10 +54,9 @@ internal static class Unpacking
             {
                 throw Damaged(name);
             }
-            while (count == 0 && !buffer.IsEmpty && wasZeros && NextPiece(buffer) > 0)
-            {
-            }
-            return count > 0 || buffer.IsEmpty || wasZeros ? count
+            while (count == 0 && !buffer.IsEmpty && wasZeros && NextPiece(buffer) > 0) { }
+            return count > 0 || buffer.IsEmpty || wasZeros
+                ? count
                 : throw new CommandException($"{name}: the gzip data is damaged, or followed by something else.");
         });
 
@@ -74,7 +73,8 @@ internal static class Unpacking
     private static CommandException Damaged(string name) => new($"{name}: the gzip data is damaged or cut short.");
 
     /// <summary>Whether the bytes are the first few of gzip's mark, or differ from it in one place.</summary>
-    private static bool HasDamagedMark(ReadOnlySpan<byte> start) => start is [] or [0x1F] or [0x1F, 0x8B, ..] or [_, 0x8B, 8, ..] or [0x1F, _, 8, ..];
+    private static bool HasDamagedMark(ReadOnlySpan<byte> start) =>
+        start is [] or [0x1F] or [0x1F, 0x8B, ..] or [_, 0x8B, 8, ..] or [0x1F, _, 8, ..];
 
     private static int Some(ByteSource source, Span<byte> buffer) => source.Read(buffer[..Math.Min(buffer.Length, source.Ahead().Length)]);
 
@@ -86,9 +86,7 @@ internal static class Unpacking
         int count = 0;
         try
         {
-            while (gzip.ReadByte() >= 0 && ++count < TrialLength / 2)
-            {
-            }
+            while (gzip.ReadByte() >= 0 && ++count < TrialLength / 2) { }
             return true;
         }
         catch (InvalidDataException)

@@ -5,7 +5,8 @@ namespace Frontier.Cli.Native;
 /// <summary>The buffers of one call of the library, used again for the next.</summary>
 internal sealed class Batch
 {
-    private const int MostShots = 1 << 16, MostBytes = 1 << 23;
+    private const int MostShots = 1 << 16,
+        MostBytes = 1 << 23;
 
     public Batch(ShotLayout shots, int observables, bool withConfidence)
     {

@@ -6,7 +6,8 @@ namespace Frontier.Cli.Native;
 /// <summary>The part of frontier.h that the command calls.</summary>
 internal static unsafe partial class Library
 {
-    public const int Ok = 0, ModelError = 2;
+    public const int Ok = 0,
+        ModelError = 2;
 
     private const string Name = "frontier";
 
@@ -17,12 +18,16 @@ internal static unsafe partial class Library
     {
         string executable = Environment.ProcessPath!;
         executable = File.ResolveLinkTarget(executable, returnFinalTarget: true)?.FullName ?? executable;
-        string file = OperatingSystem.IsWindows() ? "frontier.dll" : OperatingSystem.IsMacOS() ? "libfrontier.dylib" : "libfrontier.so";
+        string file =
+            OperatingSystem.IsWindows() ? "frontier.dll"
+            : OperatingSystem.IsMacOS() ? "libfrontier.dylib"
+            : "libfrontier.so";
         string path = Path.GetFullPath(Path.Join(Path.GetDirectoryName(executable), "..", "lib", file));
         if (!NativeLibrary.TryLoad(path, out nint library))
         {
             throw new CommandException(
-                $"cannot load '{path}'. The command needs the folder lib beside its own: link to the command instead of copying it.");
+                $"cannot load '{path}'. The command needs the folder lib beside its own: link to the command instead of copying it."
+            );
         }
         NativeLibrary.SetDllImportResolver(typeof(Library).Assembly, (name, _, _) => name == Name ? library : 0);
     }
@@ -53,8 +58,16 @@ internal static unsafe partial class Library
 
     [LibraryImport(Name, EntryPoint = "frontier_decode_batch")]
     public static partial int DecodeBatch(
-        nint decoder, nuint count, byte[] shots, nuint shotsLength, nuint shotStride,
-        [Out] byte[] predictions, nuint predictionsLength, nuint predictionStride, in NativeBatch batch);
+        nint decoder,
+        nuint count,
+        byte[] shots,
+        nuint shotsLength,
+        nuint shotStride,
+        [Out] byte[] predictions,
+        nuint predictionsLength,
+        nuint predictionStride,
+        in NativeBatch batch
+    );
 
     [LibraryImport(Name, EntryPoint = "frontier_stream_model_create")]
     public static partial int CreateStreamModel(ReadOnlySpan<byte> text, nuint length, long lag, in NativeOptions options, out nint model);
@@ -73,14 +86,35 @@ internal static unsafe partial class Library
 
     [LibraryImport(Name, EntryPoint = "frontier_stream_decode_batch")]
     public static partial int StreamBatch(
-        nint model, nuint count, byte[] shots, nuint shotsLength, nuint shotStride,
-        [Out] byte[] predictions, nuint predictionsLength, nuint predictionStride, in NativeBatch batch);
+        nint model,
+        nuint count,
+        byte[] shots,
+        nuint shotsLength,
+        nuint shotStride,
+        [Out] byte[] predictions,
+        nuint predictionsLength,
+        nuint predictionStride,
+        in NativeBatch batch
+    );
 
     [LibraryImport(Name, EntryPoint = "frontier_dem_sizes")]
-    public static partial int DemSizes(ReadOnlySpan<byte> text, nuint length, in NativeOptions options, out nuint detectors, out nuint observables);
+    public static partial int DemSizes(
+        ReadOnlySpan<byte> text,
+        nuint length,
+        in NativeOptions options,
+        out nuint detectors,
+        out nuint observables
+    );
 
     [LibraryImport(Name, EntryPoint = "frontier_learn")]
-    public static partial int Learn(ReadOnlySpan<byte> text, nuint length, in NativeOptions options, NativeLearning* learning, in NativeBatch batch, out nint learned);
+    public static partial int Learn(
+        ReadOnlySpan<byte> text,
+        nuint length,
+        in NativeOptions options,
+        NativeLearning* learning,
+        in NativeBatch batch,
+        out nint learned
+    );
 
     [LibraryImport(Name, EntryPoint = "frontier_learned_text")]
     public static partial int LearnedText(nint learned, Span<byte> text, nuint capacity, out nuint count);

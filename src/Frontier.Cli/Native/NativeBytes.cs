@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Frontier.Cli.Native;
 
-/// <summary>A model's text, or shots to learn from. They may be far larger than the command's own heap, so they stay outside that.</summary>
+/// <summary>
+/// A model's text, or shots to learn from. They may be far larger than the command's own heap, so they stay outside that.
+/// </summary>
 internal sealed unsafe class NativeBytes : IDisposable
 {
     private nuint capacity;

@@ -22,9 +22,11 @@ internal sealed unsafe class NativeDecoder : IDisposable
             options.Order = order is null ? null : indices;
             options.OrderLength = (nuint)(order?.Length ?? 0);
             Library.Check(
-                lag is null ? Library.CreateFromDem(model, (nuint)model.Length, options, out handle)
+                lag is null
+                    ? Library.CreateFromDem(model, (nuint)model.Length, options, out handle)
                     : Library.CreateStreamModel(model, (nuint)model.Length, lag.Value, options, out handle),
-                name);
+                name
+            );
         }
         if (isStream = lag is not null)
         {
@@ -56,10 +58,22 @@ internal sealed unsafe class NativeDecoder : IDisposable
         double expected;
         using var callback = new GCHandle<Action>(() => report?.Invoke((long)*done));
         Confidence? confidence = batch.Confidence;
-        fixed (byte* status = confidence?.Status, isBound = confidence?.GapIsBound, settled = confidence?.Settled)
-        fixed (double* evidence = confidence?.LogEvidence, gap = confidence?.Gap, flips = confidence?.Flips, mean = confidence?.MeanListSize)
+        fixed (
+            byte* status = confidence?.Status,
+                isBound = confidence?.GapIsBound,
+                settled = confidence?.Settled
+        )
+        fixed (
+            double* evidence = confidence?.LogEvidence,
+                gap = confidence?.Gap,
+                flips = confidence?.Flips,
+                mean = confidence?.MeanListSize
+        )
         fixed (double* risk = confidence?.Risk)
-        fixed (int* rung = confidence?.Rung, peak = confidence?.PeakListSize)
+        fixed (
+            int* rung = confidence?.Rung,
+                peak = confidence?.PeakListSize
+        )
         fixed (long* transitions = confidence?.Transitions)
         {
             var request = new NativeBatch
@@ -86,12 +100,29 @@ internal sealed unsafe class NativeDecoder : IDisposable
             };
 
             // Appended observables stay in the rows: to the library they are padding.
-            delegate*<nint, nuint, byte[], nuint, nuint, byte[], nuint, nuint, in NativeBatch, int> decode = isStream ? &Library.StreamBatch : &Library.DecodeBatch;
-            Library.Check(decode(
-                handle, (nuint)batch.Count, batch.Shots, (nuint)batch.Shots.Length, (nuint)batch.ShotBytes,
-                batch.Predictions, (nuint)batch.Predictions.Length, (nuint)batch.PredictionBytes, request));
+            delegate* <nint, nuint, byte[], nuint, nuint, byte[], nuint, nuint, in NativeBatch, int> decode = isStream
+                ? &Library.StreamBatch
+                : &Library.DecodeBatch;
+            Library.Check(
+                decode(
+                    handle,
+                    (nuint)batch.Count,
+                    batch.Shots,
+                    (nuint)batch.Shots.Length,
+                    (nuint)batch.ShotBytes,
+                    batch.Predictions,
+                    (nuint)batch.Predictions.Length,
+                    (nuint)batch.PredictionBytes,
+                    request
+                )
+            );
         }
-        (batch.Impossible, batch.NoPath, batch.Unsettled, batch.ExpectedMistakes) = ((int)counts[1], (int)counts[2], (int)unsettled, expected);
+        (batch.Impossible, batch.NoPath, batch.Unsettled, batch.ExpectedMistakes) = (
+            (int)counts[1],
+            (int)counts[2],
+            (int)unsettled,
+            expected
+        );
     }
 
     public void Dispose() => (isStream ? Library.FreeStreamModel : (Action<nint>)Library.Free)(handle);
@@ -112,6 +143,8 @@ internal sealed unsafe class NativeDecoder : IDisposable
         }
         return state.NumDetectors <= MostStreamed
             ? ((int)state.NumDetectors, (int)state.NumObservables)
-            : throw new CommandException($"{name}: the command holds a whole shot, so it takes at most {MostStreamed} detectors. The libraries take any number.");
+            : throw new CommandException(
+                $"{name}: the command holds a whole shot, so it takes at most {MostStreamed} detectors. The libraries take any number."
+            );
     }
 }

@@ -17,9 +17,10 @@ internal readonly unsafe struct Buffer<T>
     public Buffer(long length)
     {
         long words = ((length * sizeof(T)) + Line + 7) / 8;
-        storage = words <= Array.MaxLength
-            ? GC.AllocateArray<ulong>((int)words, pinned: true)
-            : throw new InsufficientMemoryException($"a table of {length * sizeof(T)} bytes is more than one array holds.");
+        storage =
+            words <= Array.MaxLength
+                ? GC.AllocateArray<ulong>((int)words, pinned: true)
+                : throw new InsufficientMemoryException($"a table of {length * sizeof(T)} bytes is more than one array holds.");
         Pointer = (T*)(((nuint)Unsafe.AsPointer(ref storage[0]) + Line - 1) & ~(nuint)(Line - 1));
         Length = length;
     }

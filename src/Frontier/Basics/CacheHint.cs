@@ -17,5 +17,6 @@ internal static unsafe class CacheHint
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Fetch<T>(ReadOnlySpan<T> items, int index = 0) => Fetch((byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(items)) + ((nint)index * Unsafe.SizeOf<T>()));
+    public static void Fetch<T>(ReadOnlySpan<T> items, int index = 0) =>
+        Fetch((byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(items)) + ((nint)index * Unsafe.SizeOf<T>()));
 }

@@ -8,19 +8,27 @@ namespace Frontier.Basics;
 /// </summary>
 internal sealed unsafe class HelperThread
 {
-    private const int StackBytes = 4 << 20, StackAlignment = 1 << 16;
+    private const int StackBytes = 4 << 20,
+        StackAlignment = 1 << 16;
 
-    private static readonly delegate* unmanaged<void*, int> InitializeAttributes =
-        (delegate* unmanaged<void*, int>)Find("pthread_attr_init");
+    private static readonly delegate* unmanaged<void*, int> InitializeAttributes = (delegate* unmanaged<void*, int>)Find(
+        "pthread_attr_init"
+    );
 
-    private static readonly delegate* unmanaged<void*, void*, nuint, int> SetStack =
-        (delegate* unmanaged<void*, void*, nuint, int>)Find("pthread_attr_setstack");
+    private static readonly delegate* unmanaged<void*, void*, nuint, int> SetStack = (delegate* unmanaged<void*, void*, nuint, int>)Find(
+        "pthread_attr_setstack"
+    );
 
-    private static readonly delegate* unmanaged<nint*, void*, delegate* unmanaged<nint, nint>, nint, int> Create =
-        (delegate* unmanaged<nint*, void*, delegate* unmanaged<nint, nint>, nint, int>)Find("pthread_create");
+    private static readonly delegate* unmanaged<nint*, void*, delegate* unmanaged<nint, nint>, nint, int> Create = (delegate* unmanaged<
+        nint*,
+        void*,
+        delegate* unmanaged<nint, nint>,
+        nint,
+        int>)Find("pthread_create");
 
-    private static readonly delegate* unmanaged<nint, void*, long*, int> TimedJoin =
-        (delegate* unmanaged<nint, void*, long*, int>)Find("pthread_timedjoin_np");
+    private static readonly delegate* unmanaged<nint, void*, long*, int> TimedJoin = (delegate* unmanaged<nint, void*, long*, int>)Find(
+        "pthread_timedjoin_np"
+    );
 
     private Thread? managed;
     private nint posix;
@@ -32,9 +40,7 @@ internal sealed unsafe class HelperThread
     /// </summary>
     private void* stack;
 
-    private HelperThread()
-    {
-    }
+    private HelperThread() { }
 
     /// <summary>Starts <paramref name="action"/>, which must not throw. Returns null where the system has no thread to give.</summary>
     public static HelperThread? TryStart(Action action)
@@ -74,8 +80,11 @@ internal sealed unsafe class HelperThread
     }
 
     private static nint Find(string name) =>
-        OperatingSystem.IsLinux() && Environment.Is64BitProcess
-        && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), name, out nint address) ? address : 0;
+        OperatingSystem.IsLinux()
+        && Environment.Is64BitProcess
+        && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), name, out nint address)
+            ? address
+            : 0;
 
     [UnmanagedCallersOnly]
     private static nint Enter(nint work)

@@ -40,7 +40,8 @@ internal sealed class IndexLists(int[] starts, int[] indices)
         {
             firsts[i + 1] += firsts[i];
         }
-        int[] next = firsts[..^1], lists = new int[Total];
+        int[] next = firsts[..^1],
+            lists = new int[Total];
         for (int list = 0; list < Count; list++)
         {
             foreach (int index in this[list])

@@ -14,7 +14,10 @@ internal static unsafe class Lanes
     public static int VectorBits
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+        get =>
+            Vector512.IsHardwareAccelerated ? 512
+            : Vector256.IsHardwareAccelerated ? 256
+            : 128;
     }
 
     /// <summary>Sets each gain to its base plus twice the rows of the lit neighbours, and returns a bit for each above the limit.</summary>
@@ -33,9 +36,12 @@ internal static unsafe class Lanes
         }
         for (; at < lanes; at += Vector256.IsHardwareAccelerated ? 16 : 8)
         {
-            above |= (Vector256.IsHardwareAccelerated
-                ? Sum<Lanes256>(rows + at, lanes, lit, sentinel).StoreGains(bases + at, limit, gains + at)
-                : Sum<Lanes128>(rows + at, lanes, lit, sentinel).StoreGains(bases + at, limit, gains + at)) << (int)at;
+            above |=
+                (
+                    Vector256.IsHardwareAccelerated
+                        ? Sum<Lanes256>(rows + at, lanes, lit, sentinel).StoreGains(bases + at, limit, gains + at)
+                        : Sum<Lanes128>(rows + at, lanes, lit, sentinel).StoreGains(bases + at, limit, gains + at)
+                ) << (int)at;
         }
         return above;
     }
@@ -48,12 +54,14 @@ internal static unsafe class Lanes
         TLanes sum = default;
         do
         {
-            ulong second = lit & (lit - 1), third = second & (second - 1), fourth = third & (third - 1);
-            sum = sum.Plus(Row<TLanes>(rows, lanes, lit | sentinel)).Plus(Row<TLanes>(rows, lanes, second | sentinel))
+            ulong second = lit & (lit - 1),
+                third = second & (second - 1),
+                fourth = third & (third - 1);
+            sum = sum.Plus(Row<TLanes>(rows, lanes, lit | sentinel))
+                .Plus(Row<TLanes>(rows, lanes, second | sentinel))
                 .Plus(Row<TLanes>(rows, lanes, third | sentinel).Plus(Row<TLanes>(rows, lanes, fourth | sentinel)));
             lit = fourth & (fourth - 1);
-        }
-        while (lit != 0);
+        } while (lit != 0);
         return sum;
     }
 
@@ -115,9 +123,14 @@ internal static unsafe class Lanes
         ulong below = 0;
         for (nint at = 0; at < count; at += VectorBits / 32)
         {
-            below |= (Vector512.IsHardwareAccelerated ? Vector512.LessThan(Vector512.Load(scores + at), Vector512.Create(floor)).ExtractMostSignificantBits()
-                : Vector256.IsHardwareAccelerated ? Vector256.LessThan(Vector256.Load(scores + at), Vector256.Create(floor)).ExtractMostSignificantBits()
-                : Vector128.LessThan(Vector128.Load(scores + at), Vector128.Create(floor)).ExtractMostSignificantBits()) << (int)at;
+            below |=
+                (
+                    Vector512.IsHardwareAccelerated
+                        ? Vector512.LessThan(Vector512.Load(scores + at), Vector512.Create(floor)).ExtractMostSignificantBits()
+                    : Vector256.IsHardwareAccelerated
+                        ? Vector256.LessThan(Vector256.Load(scores + at), Vector256.Create(floor)).ExtractMostSignificantBits()
+                    : Vector128.LessThan(Vector128.Load(scores + at), Vector128.Create(floor)).ExtractMostSignificantBits()
+                ) << (int)at;
         }
         return ~below & (ulong.MaxValue >> (int)(64 - count));
     }
@@ -150,7 +163,8 @@ internal static unsafe class Lanes
     {
         for (nint at = 0; at < lanes; at += Group)
         {
-            Vector128<byte> old = Vector128.Load(row + at), lowered = Vector128.Min(old, Vector128.Create(charge));
+            Vector128<byte> old = Vector128.Load(row + at),
+                lowered = Vector128.Min(old, Vector128.Create(charge));
             lowered.Store(row + at);
             (Vector128.Load(bases + at) + Vector128.WidenLower(old - lowered).AsInt16()).Store(bases + at);
             (Vector128.Load(bases + at + 8) + Vector128.WidenUpper(old - lowered).AsInt16()).Store(bases + at + 8);

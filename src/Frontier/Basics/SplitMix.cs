@@ -3,7 +3,9 @@ namespace Frontier.Basics;
 /// <summary>Fixed pseudo-random numbers, the same on every machine.</summary>
 internal static class SplitMix
 {
-    /// <summary>The next stride after a start, from 1 to <paramref name="count"/>, that visits every place of a ring of that many.</summary>
+    /// <summary>
+    /// The next stride after a start, from 1 to <paramref name="count"/>, that visits every place of a ring of that many.
+    /// </summary>
     public static ulong CoprimeFrom(ulong start, ulong count)
     {
         for (ulong stride = (start % count) + 1; ; stride = (stride % count) + 1)

@@ -9,8 +9,10 @@ namespace Frontier.Batches;
 internal unsafe struct Batch
 {
     public long Count;
-    public byte* Shots, Predictions;
-    public long ShotStride, PredictionStride;
+    public byte* Shots,
+        Predictions;
+    public long ShotStride,
+        PredictionStride;
     public int Threads;
 
     /// <summary>Whether the caller reads a correction from the workspace afterwards.</summary>
@@ -22,7 +24,8 @@ internal unsafe struct Batch
     public nuint* ShotsDone;
 
     /// <summary>Shot s has the priors from PriorStarts[s] up to PriorStarts[s + 1].</summary>
-    public long* PriorStarts, PriorErrors;
+    public long* PriorStarts,
+        PriorErrors;
     public double* PriorProbabilities;
 
     /// <summary>Or else every error's probability, for each shot.</summary>
@@ -31,20 +34,39 @@ internal unsafe struct Batch
     /// <summary>Within a longer task, the shots done are this many and that share of the call's own.</summary>
     public (double Before, double Share)? Progress;
 
-    public nuint* StatusCounts, UnsettledCount;
-    public byte* Status, GapIsBound, Settled, Corrections;
-    public double* LogEvidence, Gap, FlipProbabilities, MeanListSize, ExpectedMistakes, ErrorMarginals, Risk;
-    public int* Rung, PeakListSize;
+    public nuint* StatusCounts,
+        UnsettledCount;
+    public byte* Status,
+        GapIsBound,
+        Settled,
+        Corrections;
+    public double* LogEvidence,
+        Gap,
+        FlipProbabilities,
+        MeanListSize,
+        ExpectedMistakes,
+        ErrorMarginals,
+        Risk;
+    public int* Rung,
+        PeakListSize;
     public long* Transitions;
 
     public readonly bool HasPriors => PriorStarts != null || DensePriors != null;
 
     public readonly bool WantsEffort => Rung != null || MeanListSize != null || PeakListSize != null || Transitions != null;
 
-    public readonly bool WantsConfidence => LogEvidence != null || Gap != null || GapIsBound != null || FlipProbabilities != null || Risk != null;
+    public readonly bool WantsConfidence =>
+        LogEvidence != null || Gap != null || GapIsBound != null || FlipProbabilities != null || Risk != null;
 
     /// <summary>The threads and the ways to cancel, for the calls that make up a longer task.</summary>
-    public readonly Batch Settings => new() { Threads = Threads, Cancellation = Cancellation, KeepGoing = KeepGoing, Context = Context };
+    public readonly Batch Settings =>
+        new()
+        {
+            Threads = Threads,
+            Cancellation = Cancellation,
+            KeepGoing = KeepGoing,
+            Context = Context,
+        };
 
     public readonly void ThrowIfCancelled()
     {

@@ -10,18 +10,24 @@ namespace Frontier.Batches;
 /// </summary>
 internal sealed unsafe class BatchRun
 {
-    private const int MostChunk = 64, LeastChunks = 1024;
+    private const int MostChunk = 64,
+        LeastChunks = 1024;
 
     /// <summary>A few times what starting a thread costs, in the stopwatch's ticks.</summary>
     private static readonly long TimeAlone = Stopwatch.Frequency / 4000;
     private static readonly long ReportInterval = Stopwatch.Frequency / 20;
 
     private readonly Pool<Worker> pool;
-    private readonly Action pollCaller, pollHelper, help;
+    private readonly Action pollCaller,
+        pollHelper,
+        help;
     private readonly List<HelperThread> helpers = [];
     private Tally total;
     private Batch batch;
-    private long chunk, next, done, lastReport;
+    private long chunk,
+        next,
+        done,
+        lastReport;
     private bool mayStartHelpers;
 
     /// <summary>What first went wrong on any thread. It stops the others.</summary>
@@ -62,7 +68,7 @@ internal sealed unsafe class BatchRun
         // A copy, because the counters beside the original are written by every thread.
         Batch own = batch;
         Tally tally = default;
-        for (long size = chunk, end = 0; end < own.Count;)
+        for (long size = chunk, end = 0; end < own.Count; )
         {
             long first = Interlocked.Add(ref next, size) - size;
             end = Math.Min(first + size, own.Count);
@@ -106,7 +112,7 @@ internal sealed unsafe class BatchRun
     /// <summary>Never leaves early, since the helpers write to the caller's buffers.</summary>
     private void JoinHelpers()
     {
-        for (int joined = 0; joined < helpers.Count;)
+        for (int joined = 0; joined < helpers.Count; )
         {
             try
             {
@@ -141,7 +147,9 @@ internal sealed unsafe class BatchRun
         {
             if (batch.ShotsDone != null)
             {
-                *batch.ShotsDone = (nuint)(batch.Progress is var (before, share) ? before + (share * Volatile.Read(ref done)) : Volatile.Read(ref done));
+                *batch.ShotsDone = (nuint)(
+                    batch.Progress is var (before, share) ? before + (share * Volatile.Read(ref done)) : Volatile.Read(ref done)
+                );
             }
             batch.ThrowIfCancelled();
             lastReport = Stopwatch.GetTimestamp();

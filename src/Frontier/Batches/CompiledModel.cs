@@ -58,9 +58,11 @@ internal sealed class CompiledModel
     public string Describe(string preset)
     {
         string[] orders = [.. Plans.Select(plan => plan.OrderName).Distinct().DefaultIfEmpty("none")];
-        IEnumerable<string> stages = Plans.CountBy(plan => plan.Stages)
+        IEnumerable<string> stages = Plans
+            .CountBy(plan => plan.Stages)
             .Select(kind => $"stages{(kind.Value < Plans.Length ? $" of {kind.Value} of the parts" : "")}: {kind.Key}");
-        return FormattableString.Invariant($"""
+        return FormattableString.Invariant(
+            $"""
             detectors: {NumDetectors}
             observables: {NumObservables}
             errors: {Split.Source.NumErrors}
@@ -72,6 +74,7 @@ internal sealed class CompiledModel
             vector width: {Lanes.VectorBits}
             {string.Join('\n', stages.DefaultIfEmpty("stages: none"))}
 
-            """);
+            """
+        );
     }
 }

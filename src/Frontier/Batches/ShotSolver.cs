@@ -14,7 +14,8 @@ namespace Frontier.Batches;
 /// </summary>
 internal sealed class ShotSolver
 {
-    private readonly int[] partOfDetector, detectorInPart;
+    private readonly int[] partOfDetector,
+        detectorInPart;
 
     /// <summary>Roughly what a shot takes outside the sweeps, so that a batch of trivial shots is polled too.</summary>
     private readonly long ticksPerShot;
@@ -26,8 +27,14 @@ internal sealed class ShotSolver
         Model = model;
         (partOfDetector, detectorInPart) = (model.Split.PartOfDetector, model.Split.DetectorInPart);
         var solvers = model.Plans.Distinct().ToDictionary(plan => plan, plan => plan.CreateSolver(meter));
-        parts = [.. model.Split.Parts.Select((part, index) => new PartState(part, solvers[model.Plans[index]], model.IsTwin[index], meter))];
-        Shot = new SolvedShot(model.Split, parts, model.ExactMemory, meter) { Gauge = model.Gauge is { } gauge ? new Gauge.Shot(gauge) : null };
+        parts =
+        [
+            .. model.Split.Parts.Select((part, index) => new PartState(part, solvers[model.Plans[index]], model.IsTwin[index], meter)),
+        ];
+        Shot = new SolvedShot(model.Split, parts, model.ExactMemory, meter)
+        {
+            Gauge = model.Gauge is { } gauge ? new Gauge.Shot(gauge) : null,
+        };
         Confidence = new ShotConfidence(Shot);
         ticksPerShot = 32L + parts.Length + (model.ShotBytes / 64) + (model.NumObservables / 8);
     }
@@ -70,7 +77,10 @@ internal sealed class ShotSolver
             Part part = parts[index].Part;
             marginals.Truth = observables.IsEmpty ? null : (part, TrueLabel(index, observables));
             PartResult result = parts[index].Weigh(Shot.Priors.IsEmpty ? default : PriorsOf(part, ref nextPrior), marginals);
-            Shot.Status = result.Status != ShotStatus.Ok ? result.Status : double.IsNegativeInfinity(marginals.LogMass) ? ShotStatus.NoPath : Shot.Status;
+            Shot.Status =
+                result.Status != ShotStatus.Ok ? result.Status
+                : double.IsNegativeInfinity(marginals.LogMass) ? ShotStatus.NoPath
+                : Shot.Status;
             (Shot.IsSettled, logMass) = (Shot.IsSettled && result.IsSettled && marginals.IsWhole, logMass + marginals.LogMass);
             foreach ((int column, double probability) in marginals.Terms)
             {
@@ -105,7 +115,8 @@ internal sealed class ShotSolver
             ulong word = left >= 64 ? BinaryPrimitives.ReadUInt64LittleEndian(shot[(first >>> 3)..]) : LastWord(shot, left);
             for (; word != 0; word &= word - 1)
             {
-                int detector = first + BitOperations.TrailingZeroCount(word), part = partOfDetector[detector];
+                int detector = first + BitOperations.TrailingZeroCount(word),
+                    part = partOfDetector[detector];
                 if (part < 0)
                 {
                     return false;
@@ -138,7 +149,8 @@ internal sealed class ShotSolver
     private ShotStatus SolveParts()
     {
         ShotStatus status = ShotStatus.Ok;
-        bool answered = true, settled = true;
+        bool answered = true,
+            settled = true;
         int nextPrior = 0;
         double doubt = 0;
         foreach (PartState part in parts)

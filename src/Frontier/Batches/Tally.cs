@@ -3,7 +3,9 @@ namespace Frontier.Batches;
 /// <summary>What became of some shots. All are integers, so that a sum does not depend on how threads shared the shots.</summary>
 internal unsafe struct Tally
 {
-    private const int NumStatuses = 3, Unsettled = NumStatuses, Doubt = NumStatuses + 1;
+    private const int NumStatuses = 3,
+        Unsettled = NumStatuses,
+        Doubt = NumStatuses + 1;
     private const double DoubtUnit = 1 << 20;
 
     private fixed long counts[Doubt + 1];

@@ -44,9 +44,16 @@ internal sealed unsafe class Workspace : Worker
     public override void Decode(in Batch batch, long first, long end, ref Tally tally)
     {
         solver = usual;
-        WorkMeter.WantsCorrections = WorkMeter.Traces || batch.NeedsCorrections || batch.Corrections != null || batch.LogEvidence != null || usual.Model.NeedsCorrections;
-        int shotBytes = solver.Model.ShotBytes, predictionBytes = solver.Model.PredictionBytes;
-        bool wantsEffort = batch.WantsEffort, wantsConfidence = batch.WantsConfidence;
+        WorkMeter.WantsCorrections =
+            WorkMeter.Traces
+            || batch.NeedsCorrections
+            || batch.Corrections != null
+            || batch.LogEvidence != null
+            || usual.Model.NeedsCorrections;
+        int shotBytes = solver.Model.ShotBytes,
+            predictionBytes = solver.Model.PredictionBytes;
+        bool wantsEffort = batch.WantsEffort,
+            wantsConfidence = batch.WantsConfidence;
         if (!Shot.Priors.IsEmpty)
         {
             Shot.Priors.Clear();
@@ -61,7 +68,8 @@ internal sealed unsafe class Workspace : Worker
             }
             ShotStatus status = solver.Solve(
                 new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), shotBytes),
-                new Span<byte>(batch.Predictions + (shot * batch.PredictionStride), predictionBytes));
+                new Span<byte>(batch.Predictions + (shot * batch.PredictionStride), predictionBytes)
+            );
             bool isSettled = Shot.IsSettled;
             Put(batch.Status, shot, (byte)status);
             if (wantsConfidence)
@@ -103,7 +111,10 @@ internal sealed unsafe class Workspace : Worker
         double[] own = usual.Model.Split.Source.Errors.Probabilities;
         for (int error = 0; error < own.Length; error++)
         {
-            if (batch.DensePriors[(shot * own.Length) + error] is var probability && probability != (usual.Model.Gauge?.Removes(error) is true ? 0.5 : own[error]))
+            if (
+                batch.DensePriors[(shot * own.Length) + error] is var probability
+                && probability != (usual.Model.Gauge?.Removes(error) is true ? 0.5 : own[error])
+            )
             {
                 changed.Add(error);
                 probabilities.Add(probability);
@@ -112,14 +123,24 @@ internal sealed unsafe class Workspace : Worker
         WorkMeter.Tick(own.Length / 8);
     }
 
-    /// <summary>Solves the shot once more, apart from the solver that the other outputs are read from. Returns whether that is settled.</summary>
+    /// <summary>
+    /// Solves the shot once more, apart from the solver that the other outputs are read from. Returns whether that is settled.
+    /// </summary>
     private bool WriteMarginals(in Batch batch, long shot)
     {
         ShotSolver own = marginalSweep ??= new ShotSolver(usual.Model.Gauge is null ? usual.Model : usual.Model.Unreduced, WorkMeter);
         own.Shot.Priors.Load(shot, batch.HasPriors ? changed.AsSpan() : [], batch.HasPriors ? probabilities.AsSpan() : []);
         List<ColumnPrior> terms = [];
-        own.Weigh(new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), own.Model.ShotBytes), [], new MarginalRequest(MarginalsPruning), terms);
-        var marginals = new Span<double>(batch.ErrorMarginals + (shot * own.Model.Split.Source.NumErrors), own.Model.Split.Source.NumErrors);
+        own.Weigh(
+            new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), own.Model.ShotBytes),
+            [],
+            new MarginalRequest(MarginalsPruning),
+            terms
+        );
+        var marginals = new Span<double>(
+            batch.ErrorMarginals + (shot * own.Model.Split.Source.NumErrors),
+            own.Model.Split.Source.NumErrors
+        );
         marginals.Fill(double.NaN);
         if (own.Shot.Status == ShotStatus.Ok)
         {

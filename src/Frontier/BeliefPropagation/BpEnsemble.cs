@@ -12,7 +12,9 @@ internal sealed class BpEnsemble(Part part, byte[] incumbents, WorkMeter meter)
     /// many by each later set of beliefs. More cost time in proportion, and with fewer, sweeps miss the errors whose
     /// detectors others have cancelled.
     /// </summary>
-    private const int FirstColumns = 8, SecondColumns = 5, MoreColumns = 16;
+    private const int FirstColumns = 8,
+        SecondColumns = 5,
+        MoreColumns = 16;
 
     /// <summary>Columns for each detection event, used to estimate the cost of belief propagation.</summary>
     private const int PricedColumns = 24;
@@ -34,7 +36,8 @@ internal sealed class BpEnsemble(Part part, byte[] incumbents, WorkMeter meter)
     /// <summary>The variants of the beliefs, those that satisfy the most checks first.</summary>
     private readonly int[] variants = new int[LayeredBp.Variants];
 
-    private int formed, used;
+    private int formed,
+        used;
     private bool isCovered;
 
     public Guide Guide { get; } = new(part);
@@ -43,7 +46,9 @@ internal sealed class BpEnsemble(Part part, byte[] incumbents, WorkMeter meter)
     public static double EdgesFor(Part part, int numFired, double share)
     {
         double screened = PricedColumns * (numFired + Spare) * (double)part.Detectors.Total / part.NumColumns;
-        return ColumnScreen.Pays(part) ? Math.Min(share * part.Detectors.Total, screened) + (part.NumColumns / 4.0) : share * part.Detectors.Total;
+        return ColumnScreen.Pays(part)
+            ? Math.Min(share * part.Detectors.Total, screened) + (part.NumColumns / 4.0)
+            : share * part.Detectors.Total;
     }
 
     /// <summary>Begins a problem that may use some columns. None means all.</summary>
@@ -83,8 +88,18 @@ internal sealed class BpEnsemble(Part part, byte[] incumbents, WorkMeter meter)
 
     /// <summary>Makes the next variant the <see cref="Guide"/>. Returns false where its columns cannot give the shot.</summary>
     /// <remarks>Variants that satisfy the most checks tend to share their mistakes, so they take turns with less sure ones.</remarks>
-    public bool Advise(ReadOnlySpan<int> fired, int[] priors, double likely, double columnsPerFired) => isCovered && Guide.Choose(
-        graph, beliefs, variants[Skip * used++ % variants.Length] % variants.Length, (int)(likely * LogOdds.PerNat), (int)(columnsPerFired * (fired.Length + Spare)), priors, incumbents, fired);
+    public bool Advise(ReadOnlySpan<int> fired, int[] priors, double likely, double columnsPerFired) =>
+        isCovered
+        && Guide.Choose(
+            graph,
+            beliefs,
+            variants[Skip * used++ % variants.Length] % variants.Length,
+            (int)(likely * LogOdds.PerNat),
+            (int)(columnsPerFired * (fired.Length + Spare)),
+            priors,
+            incumbents,
+            fired
+        );
 
     private void Run(ReadOnlySpan<int> fired, double[] odds, int[] priors, ReadOnlySpan<int> known, int iterations)
     {

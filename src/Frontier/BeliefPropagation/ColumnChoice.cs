@@ -7,7 +7,8 @@ namespace Frontier.BeliefPropagation;
 /// <summary>Which of a part's columns a problem may use, and which of those the beliefs take.</summary>
 internal sealed class ColumnChoice(int numColumns)
 {
-    private const byte Open = 1, Chosen = 2;
+    private const byte Open = 1,
+        Chosen = 2;
 
     private readonly byte[] states = new byte[numColumns + 32];
     private readonly List<int> chosen = [];
@@ -29,8 +30,11 @@ internal sealed class ColumnChoice(int numColumns)
     public void TakeAll() => states.AsSpan().Replace(Open, Chosen);
 
     /// <summary>A mask of the eight columns from here that are neither barred nor chosen.</summary>
-    public Vector256<int> AreOpen(int first) => Vector256.Equals(
-        Vector256.WidenLower(Vector128.WidenLower(Vector128.LoadUnsafe(ref states[first])).ToVector256Unsafe()).AsInt32(), Vector256.Create((int)Open));
+    public Vector256<int> AreOpen(int first) =>
+        Vector256.Equals(
+            Vector256.WidenLower(Vector128.WidenLower(Vector128.LoadUnsafe(ref states[first])).ToVector256Unsafe()).AsInt32(),
+            Vector256.Create((int)Open)
+        );
 
     /// <summary>The chosen columns that can occur, ascending. They are good until the next call.</summary>
     public ReadOnlySpan<int> List(double[] odds)

@@ -23,7 +23,10 @@ internal sealed unsafe class ColumnScreen
     private const double Hopeless = -13;
 
     private readonly Part part;
-    private readonly int[] scores, blind, quiet, told;
+    private readonly int[] scores,
+        blind,
+        quiet,
+        told;
 
     /// <summary>What the telling detectors say beyond what is assumed of all.</summary>
     private readonly List<(int Detector, int Message)> words = [];
@@ -31,7 +34,12 @@ internal sealed unsafe class ColumnScreen
     public ColumnScreen(Part part)
     {
         this.part = part;
-        (scores, blind, quiet, told) = (new int[(part.NumColumns + 7) & -8], new int[part.NumColumns], new int[part.NumColumns], new int[part.NumDetectors]);
+        (scores, blind, quiet, told) = (
+            new int[(part.NumColumns + 7) & -8],
+            new int[part.NumColumns],
+            new int[part.NumColumns],
+            new int[part.NumDetectors]
+        );
         for (int detector = 0; detector < told.Length; detector++)
         {
             double odds = 0;
@@ -111,7 +119,8 @@ internal sealed unsafe class ColumnScreen
             for (int i = 0; i < words.Count; i++)
             {
                 int message = words[i].Message;
-                ReadOnlySpan<int> row = part.Rows[words[i].Detector], next = part.Rows[words[Math.Min(i + 1, words.Count - 1)].Detector];
+                ReadOnlySpan<int> row = part.Rows[words[i].Detector],
+                    next = part.Rows[words[Math.Min(i + 1, words.Count - 1)].Detector];
                 for (int at = 0; at < next.Length; at += 16)
                 {
                     CacheHint.Fetch(next, at);
@@ -141,7 +150,11 @@ internal sealed unsafe class ColumnScreen
         Vector256<int> least = Vector256.Create(histogram.Threshold(count));
         for (int first = 0; first < scores.Length; first += 8)
         {
-            for (uint bits = Vector256.GreaterThan(Vector256.LoadUnsafe(ref scores[first]), least).ExtractMostSignificantBits(); bits != 0; bits &= bits - 1)
+            for (
+                uint bits = Vector256.GreaterThan(Vector256.LoadUnsafe(ref scores[first]), least).ExtractMostSignificantBits();
+                bits != 0;
+                bits &= bits - 1
+            )
             {
                 choice.Take(first + BitOperations.TrailingZeroCount(bits));
             }

@@ -7,10 +7,14 @@ namespace Frontier.BeliefPropagation;
 /// <summary>What one variant of the beliefs says of a shot: the columns that matter, and how likely each is.</summary>
 internal sealed unsafe class Guide(Part part)
 {
-    /// <summary>Beliefs are too sure. No column counts as less likely than its prior by more than these nats, or has log odds above those.</summary>
-    private const double MostDrop = 2.3, MostOdds = 6;
+    /// <summary>
+    /// Beliefs are too sure. No column counts as less likely than its prior by more than these nats, or has log odds above those.
+    /// </summary>
+    private const double MostDrop = 2.3,
+        MostOdds = 6;
 
-    private readonly List<int> columns = [], nodes = [];
+    private readonly List<int> columns = [],
+        nodes = [];
     private Buffer<int> posteriors;
     private Buffer<float> flips;
 
@@ -22,10 +26,23 @@ internal sealed unsafe class Guide(Part part)
     /// <summary>Beside <see cref="TannerGraph.NodeChecks"/>: the probability of the node, by all that its other checks know.</summary>
     public float* Flips => flips.Pointer;
 
-    /// <summary>Keeps about so many of the likeliest columns, all whose log odds are above <paramref name="likely"/>, and those of the incumbents. Returns false where they cannot give the shot.</summary>
-    public bool Choose(TannerGraph all, LayeredBp beliefs, int variant, int likely, int count, int[] priors, byte[] incumbents, ReadOnlySpan<int> fired)
+    /// <summary>
+    /// Keeps about so many of the likeliest columns, all whose log odds are above <paramref name="likely"/>, and those of the incumbents.
+    /// Returns false where they cannot give the shot.
+    /// </summary>
+    public bool Choose(
+        TannerGraph all,
+        LayeredBp beliefs,
+        int variant,
+        int likely,
+        int count,
+        int[] priors,
+        byte[] incumbents,
+        ReadOnlySpan<int> fired
+    )
     {
-        int* believed = (int*)beliefs.Posteriors + variant, messages = (int*)beliefs.Messages + variant;
+        int* believed = (int*)beliefs.Posteriors + variant,
+            messages = (int*)beliefs.Messages + variant;
         var histogram = new LogOddsHistogram(stackalloc int[LogOddsHistogram.Buckets]);
         for (int node = 0; node < all.NumNodes && count < all.NumNodes; node += LogOddsHistogram.Stride)
         {
@@ -51,11 +68,18 @@ internal sealed unsafe class Guide(Part part)
         float* flip = Flips;
         for (int own = 0; own < nodes.Count; own++)
         {
-            int node = nodes[own], posterior = Posteriors[own] = believed[(nint)node * LayeredBp.Variants];
+            int node = nodes[own],
+                posterior = Posteriors[own] = believed[(nint)node * LayeredBp.Variants];
             int floor = Math.Min(priors[columns[own]], 0) - (int)(MostDrop * LogOdds.PerNat);
             for (int entry = all.NodeStarts[node]; entry < all.NodeStarts[node + 1]; entry++)
             {
-                float odds = LogOdds.Exp(Math.Clamp(posterior - messages[(nint)all.NodeEdges[entry] * LayeredBp.Variants], floor, (int)(MostOdds * LogOdds.PerNat)));
+                float odds = LogOdds.Exp(
+                    Math.Clamp(
+                        posterior - messages[(nint)all.NodeEdges[entry] * LayeredBp.Variants],
+                        floor,
+                        (int)(MostOdds * LogOdds.PerNat)
+                    )
+                );
                 *flip++ = odds / (1 + odds);
             }
         }

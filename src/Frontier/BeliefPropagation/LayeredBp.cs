@@ -26,8 +26,11 @@ internal sealed unsafe class LayeredBp(WorkMeter meter)
     /// <summary>The most that each variant moves a prior, in sixteenths of a doubling. More breaks more ties, but misleads.</summary>
     private static Vector256<int> Jitters => Vector256.Create(2, 4, 8, 0, 16, 12, 4, 6);
 
-    private Buffer<Vector256<int>> posteriors, messages, scratch;
-    private Buffer<int> order, places;
+    private Buffer<Vector256<int>> posteriors,
+        messages,
+        scratch;
+    private Buffer<int> order,
+        places;
 
     /// <summary>Each node's log odds of having occurred, by <see cref="LogOdds"/>.</summary>
     public Vector256<int>* Posteriors => posteriors.Pointer;
@@ -94,10 +97,13 @@ internal sealed unsafe class LayeredBp(WorkMeter meter)
     /// </summary>
     private void Arrange(TannerGraph graph, ulong seed)
     {
-        int count = graph.NumChecks, most = graph.MostDegree, stride = (int)SplitMix.CoprimeFrom(SplitMix.Of(seed), (ulong)count);
+        int count = graph.NumChecks,
+            most = graph.MostDegree,
+            stride = (int)SplitMix.CoprimeFrom(SplitMix.Of(seed), (ulong)count);
         (order, places) = (order.AtLeast(count + 1), places.AtLeast(most + 2));
         places.First(most + 2).Clear();
-        int* starts = graph.RowStarts, place = places.Pointer;
+        int* starts = graph.RowStarts,
+            place = places.Pointer;
         for (int check = 0; check < count; check++)
         {
             place[most + 1 - (starts[check + 1] - starts[check])]++;
@@ -129,13 +135,19 @@ internal sealed unsafe class LayeredBp(WorkMeter meter)
     /// Tells each node of a check what the others make of it. Their likeliest values give the sign, and the sum of their
     /// doubts the size. That is sum-product to first order, and a little less sure than it where doubts are large.
     /// </summary>
-    /// <remarks>The messages outgrow the cache and checks come out of order, so it asks for those from edge <paramref name="soon"/> on.</remarks>
+    /// <remarks>
+    /// The messages outgrow the cache and checks come out of order, so it asks for those from edge <paramref name="soon"/> on.
+    /// </remarks>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Update(TannerGraph graph, int check, nint soon, Vector256<int> factors)
     {
-        nint first = graph.RowStarts[check], degree = graph.RowStarts[check + 1] - first;
-        int* nodes = graph.RowNodes + first, end = nodes + degree;
-        Vector256<int>* posterior = Posteriors, message = Messages + first, kept = scratch.Pointer;
+        nint first = graph.RowStarts[check],
+            degree = graph.RowStarts[check + 1] - first;
+        int* nodes = graph.RowNodes + first,
+            end = nodes + degree;
+        Vector256<int>* posterior = Posteriors,
+            message = Messages + first,
+            kept = scratch.Pointer;
         nint ahead = soon - first;
         CacheHint.Fetch(nodes + ahead);
         CacheHint.Fetch(nodes + ahead + 16);
@@ -155,7 +167,8 @@ internal sealed unsafe class LayeredBp(WorkMeter meter)
         for (int* node = nodes; node < end; node++, message++, kept += 2)
         {
             CacheHint.Fetch(message + ahead);
-            Vector256<int> extrinsic = kept[0], size = LogOdds.ScaledLog(sum - kept[1].AsSingle(), factors);
+            Vector256<int> extrinsic = kept[0],
+                size = LogOdds.ScaledLog(sum - kept[1].AsSingle(), factors);
             Vector256<int> damped = *message = (*message >> DampShift) + (size ^ ((parity ^ extrinsic) >> 31));
             posterior[*node] = extrinsic + damped;
         }

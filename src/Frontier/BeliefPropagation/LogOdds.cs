@@ -16,7 +16,8 @@ internal static class LogOdds
     /// <summary>No belief is surer than this, so that it can still be overturned and sums cannot overflow.</summary>
     public const int Surest = 40 * PerDoubling;
 
-    private const int Shift = 7, One = 127 << 23;
+    private const int Shift = 7,
+        One = 127 << 23;
 
     public static int OfOdds(double odds) => Log((float)Math.Clamp(odds, 1e-12, 1e12));
 

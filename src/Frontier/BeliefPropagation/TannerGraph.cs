@@ -16,9 +16,14 @@ internal sealed unsafe class TannerGraph(Part part)
     /// <summary>Each detector's check plus 1, or 0.</summary>
     private readonly Buffer<int> checkOf = new(part.NumDetectors);
 
-    private readonly Buffer<int> detectors = new(part.NumDetectors), rowStarts = new(part.NumDetectors + 2);
+    private readonly Buffer<int> detectors = new(part.NumDetectors),
+        rowStarts = new(part.NumDetectors + 2);
     private readonly Buffer<bool> fired = new(part.NumDetectors);
-    private Buffer<int> columns, nodeStarts, nodeChecks, nodeEdges, rowNodes;
+    private Buffer<int> columns,
+        nodeStarts,
+        nodeChecks,
+        nodeEdges,
+        rowNodes;
 
     public int NumNodes { get; private set; }
 
@@ -59,7 +64,8 @@ internal sealed unsafe class TannerGraph(Part part)
         chosen.CopyTo(columns.First(NumNodes));
         ListEntries(chosen);
         NumberChecks();
-        int* starts = RowStarts, known = checkOf.Pointer;
+        int* starts = RowStarts,
+            known = checkOf.Pointer;
         for (int check = 0; check < NumChecks; check++)
         {
             MostDegree = Math.Max(MostDegree, starts[check + 2]);
@@ -97,7 +103,9 @@ internal sealed unsafe class TannerGraph(Part part)
         (nodeChecks, nodeEdges, rowNodes) = (nodeChecks.AtLeast(edges + Run), nodeEdges.AtLeast(edges + Run), rowNodes.AtLeast(edges));
         for (int node = 0; node < chosen.Length; node++)
         {
-            int from = lists.Start(chosen[node]), entry = NodeStarts[node], length = NodeStarts[node + 1] - entry;
+            int from = lists.Start(chosen[node]),
+                entry = NodeStarts[node],
+                length = NodeStarts[node + 1] - entry;
             if (length <= Run && from <= all.Length - Run)
             {
                 Vector512.Create(all[from..]).Store(NodeChecks + entry);
@@ -109,14 +117,18 @@ internal sealed unsafe class TannerGraph(Part part)
         }
     }
 
-    /// <summary>Numbers the detectors as they come, and counts each row two places on, so that filling the rows leaves their starts.</summary>
+    /// <summary>
+    /// Numbers the detectors as they come, and counts each row two places on, so that filling the rows leaves their starts.
+    /// </summary>
     private void NumberChecks()
     {
-        int* starts = RowStarts, known = checkOf.Pointer;
+        int* starts = RowStarts,
+            known = checkOf.Pointer;
         int checks = starts[0] = starts[1] = 0;
         for (int* entry = NodeChecks, end = entry + NumEdges; entry < end; entry++)
         {
-            int detector = *entry, next = known[detector];
+            int detector = *entry,
+                next = known[detector];
             if (next == 0)
             {
                 (detectors[checks], fired[checks], starts[checks + 2]) = (detector, false, 0);
@@ -130,7 +142,10 @@ internal sealed unsafe class TannerGraph(Part part)
 
     private void FillRows()
     {
-        int* starts = RowStarts + 1, listed = NodeChecks, edgeOf = NodeEdges, nodeOf = RowNodes;
+        int* starts = RowStarts + 1,
+            listed = NodeChecks,
+            edgeOf = NodeEdges,
+            nodeOf = RowNodes;
         for (nint entry = 0, end = NumEdges; entry < end; entry++)
         {
             int edge = starts[listed[entry]]++;

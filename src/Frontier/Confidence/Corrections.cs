@@ -45,7 +45,8 @@ internal static class Corrections
         (int nearest, double mostDoubt) = (-1, -1);
         foreach (int error in members)
         {
-            double probability = priors.ProbabilityOf(error), doubt = Math.Min(probability, 1 - probability);
+            double probability = priors.ProbabilityOf(error),
+                doubt = Math.Min(probability, 1 - probability);
             if (probability > 0.5)
             {
                 errors.Add(error);

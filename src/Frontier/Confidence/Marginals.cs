@@ -13,15 +13,20 @@ internal static class Marginals
         for (int column = 0; column < columns.Length; column++)
         {
             ReadOnlySpan<int> members = split.Members[column];
-            double before = 0, after = 0, occurred = Math.Clamp(columns[column], 0, 1);
+            double before = 0,
+                after = 0,
+                occurred = Math.Clamp(columns[column], 0, 1);
             foreach (int error in members)
             {
                 (errors[error], before) = (before, MergedModel.Either(before, priors.ProbabilityOf(error)));
             }
             for (int i = members.Length - 1; i >= 0; i--)
             {
-                double own = priors.ProbabilityOf(members[i]), others = MergedModel.Either(errors[members[i]], after);
-                errors[members[i]] = (occurred * Share(own * (1 - others), (1 - own) * others)) + ((1 - occurred) * Share(own * others, (1 - own) * (1 - others)));
+                double own = priors.ProbabilityOf(members[i]),
+                    others = MergedModel.Either(errors[members[i]], after);
+                errors[members[i]] =
+                    (occurred * Share(own * (1 - others), (1 - own) * others))
+                    + ((1 - occurred) * Share(own * others, (1 - own) * (1 - others)));
                 after = MergedModel.Either(after, own);
             }
         }

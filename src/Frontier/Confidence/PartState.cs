@@ -11,12 +11,14 @@ internal readonly record struct Effort(long Transitions, long Steps, long ListSi
 {
     public double MeanListSize => Steps == 0 ? 0 : (double)ListSizeSum / Steps;
 
-    public Effort Plus(in Effort other) => new(
-        Transitions + other.Transitions,
-        Steps + other.Steps,
-        ListSizeSum + other.ListSizeSum,
-        Math.Max(PeakListSize, other.PeakListSize),
-        Math.Max(Rung, other.Rung));
+    public Effort Plus(in Effort other) =>
+        new(
+            Transitions + other.Transitions,
+            Steps + other.Steps,
+            ListSizeSum + other.ListSizeSum,
+            Math.Max(PeakListSize, other.PeakListSize),
+            Math.Max(Rung, other.Rung)
+        );
 }
 
 /// <summary>One part in one thread's current shot: its fired detectors, and then its result.</summary>
@@ -25,7 +27,8 @@ internal sealed class PartState(Part part, IPartSolver solver, bool isTwin, Work
     private readonly int[] fired = new int[part.NumDetectors];
     private readonly PartResult busyResult = new();
     private int numFired;
-    private Effort busyEffort, quietEffort;
+    private Effort busyEffort,
+        quietEffort;
 
     /// <summary>The result for no fired detector and no prior, once it is known.</summary>
     private PartResult? quietResult;

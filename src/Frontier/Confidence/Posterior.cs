@@ -10,7 +10,8 @@ namespace Frontier.Confidence;
 /// </summary>
 internal sealed class Posterior
 {
-    private const int MostClasses = 256, MostExactClasses = 65536;
+    private const int MostClasses = 256,
+        MostExactClasses = 65536;
 
     /// <summary>For each group in doubt, its other classes, likeliest first.</summary>
     private readonly List<Alternative[]> groups = [];
@@ -22,7 +23,10 @@ internal sealed class Posterior
     public Posterior(SolvedShot shot, ReadOnlySpan<byte> prediction)
     {
         this.prediction = prediction.ToArray();
-        most = !shot.HasAnswer ? 0 : shot.IsExact ? MostExactClasses : MostClasses;
+        most =
+            !shot.HasAnswer ? 0
+            : shot.IsExact ? MostExactClasses
+            : MostClasses;
         Convolution classes = shot.Convolution;
         for (int group = 0; shot.HasAnswer && group < shot.Split.Groups.Count; group++)
         {

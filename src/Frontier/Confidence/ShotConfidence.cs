@@ -11,7 +11,8 @@ internal sealed class ShotConfidence(SolvedShot shot)
     /// <summary>The largest gap. Its exponential still fits a double.</summary>
     public const double MostGap = 700;
 
-    private readonly List<int> observables = [], touched = [];
+    private readonly List<int> observables = [],
+        touched = [];
 
     /// <summary>Each observable's probability of being flipped by the part at hand, and otherwise 0.</summary>
     private double[] flipsInPart = [];
@@ -37,7 +38,8 @@ internal sealed class ShotConfidence(SolvedShot shot)
         {
             return (0, !shot.IsSettled);
         }
-        double ratio = double.PositiveInfinity, bound = MostGap;
+        double ratio = double.PositiveInfinity,
+            bound = MostGap;
         IndexLists groups = shot.Split.Groups;
         for (int group = 0; group < groups.Count; group++)
         {
@@ -66,7 +68,9 @@ internal sealed class ShotConfidence(SolvedShot shot)
         return ratio <= bound ? (ratio, false) : (Math.Max(bound, 0), true);
     }
 
-    /// <summary>The probability that the prediction is wrong: the rivals that were found, and an allowance for those that were not.</summary>
+    /// <summary>
+    /// The probability that the prediction is wrong: the rivals that were found, and an allowance for those that were not.
+    /// </summary>
     public double Risk()
     {
         if (!shot.HasAnswer)

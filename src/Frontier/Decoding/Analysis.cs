@@ -51,7 +51,9 @@ public sealed class Analysis
     /// <summary>The natural log of the kept mass, which is log P(syndrome) where nothing was pruned.</summary>
     public double LogEvidence { get; }
 
-    /// <summary>The natural log of the best class's mass over the runner-up's: at most 700, and 0 unless the shot is Ok and settled.</summary>
+    /// <summary>
+    /// The natural log of the best class's mass over the runner-up's: at most 700, and 0 unless the shot is Ok and settled.
+    /// </summary>
     public double Gap { get; }
 
     /// <summary>Whether the runner-up is unknown, so that <see cref="Gap"/> is how far the search looked.</summary>

@@ -69,10 +69,16 @@ public sealed unsafe class Decoder
         Span<ShotStatus> statuses,
         IReadOnlyList<IReadOnlyDictionary<int, double>?>? priors = null,
         int threads = 0,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
-        var batch = new Batch { Count = statuses.Length, Threads = threads, Cancellation = cancellation };
+        var batch = new Batch
+        {
+            Count = statuses.Length,
+            Threads = threads,
+            Cancellation = cancellation,
+        };
         Run(shots, predictions, statuses, priors, batch, analyze: false);
     }
 
@@ -91,13 +97,20 @@ public sealed unsafe class Decoder
         Span<bool> settled,
         IReadOnlyList<IReadOnlyDictionary<int, double>?>? priors = null,
         int threads = 0,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
         RequireRows("settled", settled.Length, statuses.Length, 1);
         fixed (bool* flags = settled)
         {
-            var batch = new Batch { Count = statuses.Length, Threads = threads, Cancellation = cancellation, Settled = (byte*)flags };
+            var batch = new Batch
+            {
+                Count = statuses.Length,
+                Threads = threads,
+                Cancellation = cancellation,
+                Settled = (byte*)flags,
+            };
             Run(shots, predictions, statuses, priors, batch, analyze: false);
         }
     }
@@ -112,7 +125,9 @@ public sealed unsafe class Decoder
 
     /// <summary>Decodes like <see cref="DecodeBatch"/>, and gives each shot's errors in the place of its observables.</summary>
     /// <param name="shots">A row for each shot.</param>
-    /// <param name="corrections">Gets a row of <see cref="NumErrors"/> packed bits for each shot: those of <see cref="DecodeToErrors"/>.</param>
+    /// <param name="corrections">
+    /// Gets a row of <see cref="NumErrors"/> packed bits for each shot: those of <see cref="DecodeToErrors"/>.
+    /// </param>
     /// <param name="statuses">Gets each shot's status. Its length is the number of shots.</param>
     /// <param name="priors">Null, or an entry for each shot.</param>
     /// <param name="threads">The most threads to use, or 0 for one for each usable processor.</param>
@@ -123,18 +138,27 @@ public sealed unsafe class Decoder
         Span<ShotStatus> statuses,
         IReadOnlyList<IReadOnlyDictionary<int, double>?>? priors = null,
         int threads = 0,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
         RequireRows("the buffer of corrections", corrections.Length, statuses.Length, (NumErrors + 7) / 8);
         fixed (byte* rows = corrections)
         {
-            var batch = new Batch { Count = statuses.Length, Threads = threads, Cancellation = cancellation, Corrections = rows };
+            var batch = new Batch
+            {
+                Count = statuses.Length,
+                Threads = threads,
+                Cancellation = cancellation,
+                Corrections = rows,
+            };
             Run(shots, new byte[(long)statuses.Length * PredictionBytes], statuses, priors, batch, analyze: false);
         }
     }
 
-    /// <summary>Writes each error's posterior probability, also where equal errors were merged. They are NaN for a shot without an answer.</summary>
+    /// <summary>
+    /// Writes each error's posterior probability, also where equal errors were merged. They are NaN for a shot without an answer.
+    /// </summary>
     /// <returns>False where there is no answer, or no sweep could weigh the shot, so that they are those of a few corrections.</returns>
     public bool ErrorMarginals(ReadOnlySpan<byte> shot, Span<double> marginals, IReadOnlyDictionary<int, double>? priors = null)
     {
@@ -146,7 +170,12 @@ public sealed unsafe class Decoder
         byte settled;
         fixed (double* output = marginals)
         {
-            var batch = new Batch { Count = 1, Settled = &settled, ErrorMarginals = output };
+            var batch = new Batch
+            {
+                Count = 1,
+                Settled = &settled,
+                ErrorMarginals = output,
+            };
             Run(shot, new byte[PredictionBytes], new Span<ShotStatus>(ref status), priors is null ? null : [priors], batch, analyze: false);
         }
         return status == ShotStatus.Ok && settled != 0;
@@ -160,7 +189,11 @@ public sealed unsafe class Decoder
         ShortestLogicalError(seed, new Batch { Cancellation = cancellation });
 
     internal int[] ShortestLogicalError(ulong seed, Batch settings) =>
-        LogicalErrors.Shortest((model.Gauge is null ? model : model.Unreduced).Split, seed, new WorkMeter { Poll = () => settings.ThrowIfCancelled() });
+        LogicalErrors.Shortest(
+            (model.Gauge is null ? model : model.Unreduced).Split,
+            seed,
+            new WorkMeter { Poll = () => settings.ThrowIfCancelled() }
+        );
 
     /// <summary>What every way of decoding comes down to. To be analyzed, a batch must have one shot.</summary>
     internal Analysis? Run(in Batch batch, bool analyze)
@@ -185,13 +218,16 @@ public sealed unsafe class Decoder
     }
 
     private static (long[] Starts, long[] Errors, double[] Probabilities) Flatten(
-        IReadOnlyList<IReadOnlyDictionary<int, double>?> priors, long count)
+        IReadOnlyList<IReadOnlyDictionary<int, double>?> priors,
+        long count
+    )
     {
         if (priors.Count != count)
         {
             throw new ArgumentException($"priors has {priors.Count} entries, but there are {count} shots.");
         }
-        List<long> starts = [0], errors = [];
+        List<long> starts = [0],
+            errors = [];
         List<double> probabilities = [];
         foreach (IReadOnlyDictionary<int, double>? shot in priors)
         {
@@ -211,13 +247,21 @@ public sealed unsafe class Decoder
         Span<ShotStatus> statuses,
         IReadOnlyList<IReadOnlyDictionary<int, double>?>? priors,
         Batch batch,
-        bool analyze)
+        bool analyze
+    )
     {
         RequireRows("the buffer of shots", shots.Length, batch.Count, ShotBytes);
         RequireRows("the buffer of predictions", predictions.Length, batch.Count, PredictionBytes);
         (long[]? Starts, long[]? Errors, double[]? Probabilities) flat = priors is null ? default : Flatten(priors, batch.Count);
-        fixed (byte* shotRows = shots, predictionRows = predictions, status = MemoryMarshal.AsBytes(statuses))
-        fixed (long* starts = flat.Starts, errors = flat.Errors)
+        fixed (
+            byte* shotRows = shots,
+                predictionRows = predictions,
+                status = MemoryMarshal.AsBytes(statuses)
+        )
+        fixed (
+            long* starts = flat.Starts,
+                errors = flat.Errors
+        )
         fixed (double* probabilities = flat.Probabilities)
         {
             return Run(
@@ -232,7 +276,8 @@ public sealed unsafe class Decoder
                     PriorErrors = errors,
                     PriorProbabilities = probabilities,
                 },
-                analyze);
+                analyze
+            );
         }
     }
 }

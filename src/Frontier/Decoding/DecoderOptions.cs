@@ -95,16 +95,21 @@ public sealed record DecoderOptions
         Require(MinDelta is null || Preset is not (Preset.Paper or Preset.Exact), $"min_delta is for the presets that escalate.");
         Require(GapDepth is null or (>= 0 and <= Scores.MostDelta), $"gap_depth must be between 0 and {Scores.MostDelta}, not {GapDepth}.");
         Require(!(GapDepth > Delta), $"gap_depth {GapDepth} is above delta {Delta}.");
-        Require(GapDepth is null or 0 || Preset != Preset.Paper, $"gap_depth is not for the paper preset, which looks as far as its delta.");
+        Require(
+            GapDepth is null or 0 || Preset != Preset.Paper,
+            $"gap_depth is not for the paper preset, which looks as far as its delta."
+        );
         Require(Cap is null or > 0, $"cap must be 1 or more, not {Cap}.");
         Require(Alpha is null or (>= 0 and <= 100), $"alpha must be between 0 and 100, not {Alpha}.");
         Require(MemoryLimit > 0, $"memory_limit must be positive, not {MemoryLimit}.");
         Require(
             Preset != Preset.Exact || (Delta is null && Cap is null && Alpha is null),
-            $"the exact preset prunes nothing, so it takes no delta, cap or alpha. Use the paper preset to set them.");
+            $"the exact preset prunes nothing, so it takes no delta, cap or alpha. Use the paper preset to set them."
+        );
         Require(
             Committee != Committee.Escalate || (Preset == Preset.Paper && Directions == Directions.Both),
-            $"committee=escalate is a rule of the paper preset, and needs both directions.");
+            $"committee=escalate is a rule of the paper preset, and needs both directions."
+        );
     }
 
     private static void Require(bool holds, FormattableString cause)

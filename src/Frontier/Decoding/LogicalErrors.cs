@@ -16,7 +16,14 @@ internal static class LogicalErrors
             int[] columns = LogicalSearch.Fewest(part, seed, meter);
             if (columns.Length > 0 && (best.Length == 0 || columns.Length < best.Length))
             {
-                best = [.. columns.Select(column => split.Members[part.FirstColumn + column].ToArray().MaxBy(error => split.Source.Errors.Probabilities[error])).Order()];
+                best =
+                [
+                    .. columns
+                        .Select(column =>
+                            split.Members[part.FirstColumn + column].ToArray().MaxBy(error => split.Source.Errors.Probabilities[error])
+                        )
+                        .Order(),
+                ];
             }
         }
         return best;

@@ -9,7 +9,8 @@ namespace Frontier.Decoding;
 /// <summary>Turns the public options into the small records that the folders before this one take.</summary>
 internal static class Presets
 {
-    private const double PaperDelta = 10, PaperAlpha = 0.8;
+    private const double PaperDelta = 10,
+        PaperAlpha = 0.8;
     private const int PaperCap = 1024;
 
     public static CompiledModel Compile(ErrorModel model, DecoderOptions options, int decisive = int.MaxValue)
@@ -19,7 +20,11 @@ internal static class Presets
         if (options.Preset is Preset.Paper or Preset.Exact)
         {
             bool exact = options.Preset == Preset.Exact;
-            return new CompiledModel(new SplitModel(model, order, split: exact), part => new CommitteePlan(part, RulesOf(options)), exact ? options.MemoryLimit : null);
+            return new CompiledModel(
+                new SplitModel(model, order, split: exact),
+                part => new CommitteePlan(part, RulesOf(options)),
+                exact ? options.MemoryLimit : null
+            );
         }
         return Gauge.Of(model) is { } gauge ? Escalating(gauge.Reduced).Reducing(gauge, () => Escalating(model)) : Escalating(model);
 
@@ -27,19 +32,25 @@ internal static class Presets
             new(new SplitModel(errors, order, split: true, decisive), part => Route.Compile(part, ScheduleOf(options)), exactMemory: null);
     }
 
-    public static Schedule ScheduleOf(DecoderOptions options) => new()
-    {
-        Pace = options.Preset switch { Preset.Fast => Pace.Fast, Preset.Accurate => Pace.Accurate, _ => Pace.Default },
-        Delta = options.Delta,
-        MinDelta = options.MinDelta,
-        GapDepth = options.GapDepth > 0 ? options.GapDepth : null,
-        Cap = options.Cap,
-        Alpha = options.Alpha,
-        Forward = options.Directions != Directions.Backward,
-        Backward = options.Directions != Directions.Forward,
-        KeepsOrder = options.Order is not null,
-        Tuning = options.Tuning,
-    };
+    public static Schedule ScheduleOf(DecoderOptions options) =>
+        new()
+        {
+            Pace = options.Preset switch
+            {
+                Preset.Fast => Pace.Fast,
+                Preset.Accurate => Pace.Accurate,
+                _ => Pace.Default,
+            },
+            Delta = options.Delta,
+            MinDelta = options.MinDelta,
+            GapDepth = options.GapDepth > 0 ? options.GapDepth : null,
+            Cap = options.Cap,
+            Alpha = options.Alpha,
+            Forward = options.Directions != Directions.Backward,
+            Backward = options.Directions != Directions.Forward,
+            KeepsOrder = options.Order is not null,
+            Tuning = options.Tuning,
+        };
 
     private static CommitteeRules RulesOf(DecoderOptions options)
     {
@@ -51,6 +62,7 @@ internal static class Presets
             Backward: options.Directions == Directions.Backward || (options.Directions == Directions.Both && !exact),
             options.Committee == Committee.Escalate,
             options.Order is not null,
-            options.MemoryLimit);
+            options.MemoryLimit
+        );
     }
 }

@@ -54,7 +54,10 @@ internal ref struct DemParser
                 limits.RequireSize((long)program.Instructions.Count + program.Targets.Count, line);
                 if (Math.Max(block.Detectors, block.Shift) > MostStreamed)
                 {
-                    throw new ModelException($"the model has more than {MostStreamed} detectors, which is too many even for a stream.", line);
+                    throw new ModelException(
+                        $"the model has more than {MostStreamed} detectors, which is too many even for a stream.",
+                        line
+                    );
                 }
             }
         }
@@ -68,11 +71,16 @@ internal ref struct DemParser
 
     private void ParseInstruction()
     {
-        ReadOnlySpan<byte> rest = scanner.Rest, name = scanner.ReadName();
-        bool isError = Ascii.EqualsIgnoreCase(name, "error"u8), isDetector = Ascii.EqualsIgnoreCase(name, "detector"u8);
-        bool isShift = Ascii.EqualsIgnoreCase(name, "shift_detectors"u8), isRepeat = Ascii.EqualsIgnoreCase(name, "repeat"u8);
-        if (!(isError || isDetector || isShift || isRepeat || Ascii.EqualsIgnoreCase(name, "logical_observable"u8))
-            || (scanner.Next is '.' or '/' or '\\'))
+        ReadOnlySpan<byte> rest = scanner.Rest,
+            name = scanner.ReadName();
+        bool isError = Ascii.EqualsIgnoreCase(name, "error"u8),
+            isDetector = Ascii.EqualsIgnoreCase(name, "detector"u8);
+        bool isShift = Ascii.EqualsIgnoreCase(name, "shift_detectors"u8),
+            isRepeat = Ascii.EqualsIgnoreCase(name, "repeat"u8);
+        if (
+            !(isError || isDetector || isShift || isRepeat || Ascii.EqualsIgnoreCase(name, "logical_observable"u8))
+            || (scanner.Next is '.' or '/' or '\\')
+        )
         {
             throw SpellingHint.Explain(name, rest) is { } cause ? scanner.Fail(cause) : scanner.Expected("an instruction");
         }
@@ -104,9 +112,10 @@ internal ref struct DemParser
         else if (isDetector)
         {
             scanner.SkipToTarget();
-            int detector = ReadDetector() ?? throw (scanner.Rest.StartsWith("rec["u8)
-                ? scanner.Fail(SpellingHint.Circuit)
-                : scanner.Expected("a detector such as D0"));
+            int detector = ReadDetector()
+                ?? throw (
+                    scanner.Rest.StartsWith("rec["u8) ? scanner.Fail(SpellingHint.Circuit) : scanner.Expected("a detector such as D0")
+                );
             Emit(DemOperation.Detector, detector, arguments);
         }
         else
@@ -129,9 +138,11 @@ internal ref struct DemParser
         int count = arguments.End.Value - arguments.Start.Value;
         if (count != 1)
         {
-            throw scanner.Fail(count == 0
-                ? "an error needs its probability in parentheses right after the word, as in error(0.1)."
-                : $"an error takes one probability, not {count} numbers. Write a decimal point, not a decimal comma.");
+            throw scanner.Fail(
+                count == 0
+                    ? "an error needs its probability in parentheses right after the word, as in error(0.1)."
+                    : $"an error takes one probability, not {count} numbers. Write a decimal point, not a decimal comma."
+            );
         }
         if (program.Arguments[^1] is < 0 or > 1)
         {
@@ -199,7 +210,13 @@ internal ref struct DemParser
         }
         ModelLimits.Require(outer.Count + 1, limits.MaxNesting, "nested repeat blocks", "max_nesting", scanner.Line);
         outer.Push(block);
-        block = new Block { Repeats = repeats, Line = scanner.Line, Runs = block.Runs && repeats > 0, Size = 1 };
+        block = new Block
+        {
+            Repeats = repeats,
+            Line = scanner.Line,
+            Runs = block.Runs && repeats > 0,
+            Size = 1,
+        };
         Emit(DemOperation.BeginRepeat, repeats);
     }
 
@@ -236,7 +253,10 @@ internal ref struct DemParser
     /// <summary>What one pass through a block amounts to so far.</summary>
     private struct Block
     {
-        public long Repeats, Size, Shift, Detectors;
+        public long Repeats,
+            Size,
+            Shift,
+            Detectors;
         public int Line;
 
         /// <summary>False inside <c>repeat 0</c>, where only observables count.</summary>

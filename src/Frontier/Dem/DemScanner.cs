@@ -98,8 +98,7 @@ internal ref struct DemScanner(ReadOnlySpan<byte> text)
             SkipBlanks();
             arguments.Add(ReadReal());
             SkipBlanks();
-        }
-        while (Take(','));
+        } while (Take(','));
         if (!Take(')'))
         {
             throw Expected("a number, ',' or ')'");

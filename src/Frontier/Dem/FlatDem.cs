@@ -16,22 +16,30 @@ internal sealed record FlatDem(double[] Probabilities, IndexLists Detectors, Ind
     /// <summary>These errors and then some more.</summary>
     public FlatDem With(IReadOnlyList<(double Probability, int[] Detectors, int[] Observables)> more)
     {
-        IndexLists.Builder detectors = new(), observables = new();
+        IndexLists.Builder detectors = new(),
+            observables = new();
         for (int error = 0, own = Probabilities.Length; error < own + more.Count; error++)
         {
             detectors.Add(error < own ? Detectors[error] : more[error - own].Detectors);
             observables.Add(error < own ? Observables[error] : more[error - own].Observables);
         }
-        return new FlatDem([.. Probabilities, .. more.Select(error => error.Probability)], detectors.Build(), observables.Build(), Coordinates);
+        return new FlatDem(
+            [.. Probabilities, .. more.Select(error => error.Probability)],
+            detectors.Build(),
+            observables.Build(),
+            Coordinates
+        );
     }
 
     public static FlatDem Unroll(DemProgram program)
     {
         List<double> probabilities = [];
-        IndexLists.Builder detectors = new(), observables = new();
-        List<int> flippedDetectors = [], flippedObservables = [];
+        IndexLists.Builder detectors = new(),
+            observables = new();
+        List<int> flippedDetectors = [],
+            flippedObservables = [];
         List<float[]> coordinates = [];
-        for (var cursor = new DemCursor(program); cursor.MoveNext();)
+        for (var cursor = new DemCursor(program); cursor.MoveNext(); )
         {
             if (cursor.Instruction.Operation == DemOperation.Detector)
             {

@@ -4,16 +4,32 @@ namespace Frontier;
 public sealed record ModelLimits
 {
     /// <summary>The most detectors.</summary>
-    public long MaxDetectors { get; init => field = Checked(value, "max_detectors"); } = 10_000_000;
+    public long MaxDetectors
+    {
+        get;
+        init => field = Checked(value, "max_detectors");
+    } = 10_000_000;
 
     /// <summary>The most observables.</summary>
-    public long MaxObservables { get; init => field = Checked(value, "max_observables"); } = 1_000_000;
+    public long MaxObservables
+    {
+        get;
+        init => field = Checked(value, "max_observables");
+    } = 1_000_000;
 
     /// <summary>The most instructions plus targets, with every loop unrolled.</summary>
-    public long MaxModelSize { get; init => field = Checked(value, "max_model_size"); } = 200_000_000;
+    public long MaxModelSize
+    {
+        get;
+        init => field = Checked(value, "max_model_size");
+    } = 200_000_000;
 
     /// <summary>The deepest nesting of repeat blocks.</summary>
-    public long MaxNesting { get; init => field = Checked(value, "max_nesting"); } = 1_000;
+    public long MaxNesting
+    {
+        get;
+        init => field = Checked(value, "max_nesting");
+    } = 1_000;
 
     /// <summary>Indices are 32-bit, so no limit reaches beyond this, whatever is asked for.</summary>
     private const long Ceiling = 2_000_000_000;
@@ -29,8 +45,7 @@ public sealed record ModelLimits
 
     internal void RequireDetectors(long count, int line = 0) => Require(count, MaxDetectors, "detectors", "max_detectors", line);
 
-    internal void RequireObservables(long count, int line = 0) =>
-        Require(count, MaxObservables, "observables", "max_observables", line);
+    internal void RequireObservables(long count, int line = 0) => Require(count, MaxObservables, "observables", "max_observables", line);
 
     internal void RequireSize(long size, int line = 0) =>
         Require(size, MaxModelSize, "instructions and targets, with loops unrolled", "max_model_size", line);

@@ -6,14 +6,52 @@ namespace Frontier.Dem;
 /// <summary>Says what a line that is no DEM instruction probably is.</summary>
 internal static class SpellingHint
 {
-    public const string Circuit = "this looks like a Stim circuit, not a detector error model. "
+    public const string Circuit =
+        "this looks like a Stim circuit, not a detector error model. "
         + "Convert it with circuit.detector_error_model() or `stim analyze_errors`.";
 
     private static readonly string[] Gates =
     [
-        "QUBIT_COORDS", "SHIFT_COORDS", "OBSERVABLE_INCLUDE", "TICK", "R", "RX", "RY", "RZ", "M", "MX", "MY", "MZ", "MR",
-        "MRX", "MRY", "MRZ", "MPP", "MPAD", "MXX", "MYY", "MZZ", "I", "H", "S", "X", "Y", "Z", "CX", "CY", "CZ", "CNOT", "SWAP", "E",
-        "X_ERROR", "Y_ERROR", "Z_ERROR", "DEPOLARIZE1", "DEPOLARIZE2", "PAULI_CHANNEL_1", "PAULI_CHANNEL_2",
+        "QUBIT_COORDS",
+        "SHIFT_COORDS",
+        "OBSERVABLE_INCLUDE",
+        "TICK",
+        "R",
+        "RX",
+        "RY",
+        "RZ",
+        "M",
+        "MX",
+        "MY",
+        "MZ",
+        "MR",
+        "MRX",
+        "MRY",
+        "MRZ",
+        "MPP",
+        "MPAD",
+        "MXX",
+        "MYY",
+        "MZZ",
+        "I",
+        "H",
+        "S",
+        "X",
+        "Y",
+        "Z",
+        "CX",
+        "CY",
+        "CZ",
+        "CNOT",
+        "SWAP",
+        "E",
+        "X_ERROR",
+        "Y_ERROR",
+        "Z_ERROR",
+        "DEPOLARIZE1",
+        "DEPOLARIZE2",
+        "PAULI_CHANNEL_1",
+        "PAULI_CHANNEL_2",
     ];
 
     /// <summary>The cause, or null where <paramref name="rest"/> does not even start with a word.</summary>
@@ -25,11 +63,18 @@ internal static class SpellingHint
         {
             return $"this is {compression.Description}.";
         }
-        if (Gates.Contains(word, StringComparer.OrdinalIgnoreCase) && rest[name.Length..] is [] or [(byte)' ' or (byte)'(' or (byte)'[' or 10 or 13, ..])
+        if (
+            Gates.Contains(word, StringComparer.OrdinalIgnoreCase)
+            && rest[name.Length..] is [] or [(byte)' ' or (byte)'(' or (byte)'[' or 10 or 13, ..]
+        )
         {
             return Circuit;
         }
-        if (line.Length < 4096 && !line.ContainsAny("\r\n\0"u8) && (line.ContainsAny("/\\"u8) || line.EndsWith(".dem"u8) || line.EndsWith(".txt"u8) || line.EndsWith(".stim"u8)))
+        if (
+            line.Length < 4096
+            && !line.ContainsAny("\r\n\0"u8)
+            && (line.ContainsAny("/\\"u8) || line.EndsWith(".dem"u8) || line.EndsWith(".txt"u8) || line.EndsWith(".stim"u8))
+        )
         {
             return $"'{Encoding.UTF8.GetString(line)}' looks like a path, not the text of a model. "
                 + "To read a file, use from_detector_error_model_file.";

@@ -14,13 +14,15 @@ internal sealed class Timeline
 
     private readonly Block root = new(0, 1, 0);
     private readonly List<double> probabilities = [];
-    private readonly IndexLists detectors, observables;
+    private readonly IndexLists detectors,
+        observables;
     private readonly ModelLimits limits;
 
     public Timeline(DemProgram program, ModelLimits limits)
     {
         (NumDetectors, NumObservables, this.limits) = (program.NumDetectors, program.NumObservables, limits);
-        IndexLists.Builder flipped = new(), observed = new();
+        IndexLists.Builder flipped = new(),
+            observed = new();
         (Stack<Block> outer, Block block, int blocks) = (new(), root, 0);
         foreach (DemInstruction instruction in program.Instructions)
         {
@@ -41,9 +43,10 @@ internal sealed class Timeline
             else if (instruction.Operation == DemOperation.BeginRepeat)
             {
                 outer.Push(block);
-                block = outer.Count <= MostNesting
-                    ? new Block(++blocks, instruction.Number, block.Shift)
-                    : throw new ModelException($"a stream takes at most {MostNesting} nested repeat blocks.");
+                block =
+                    outer.Count <= MostNesting
+                        ? new Block(++blocks, instruction.Number, block.Shift)
+                        : throw new ModelException($"a stream takes at most {MostNesting} nested repeat blocks.");
             }
             else if (instruction.Operation == DemOperation.EndRepeat)
             {
@@ -54,7 +57,14 @@ internal sealed class Timeline
         }
         root.Close();
         (detectors, observables) = (flipped.Build(), observed.Build());
-        Spans = [.. Enumerable.Range(0, detectors.Count).Where(error => detectors[error].Length > 1).Select(error => detectors[error][^1]).Order()];
+        Spans =
+        [
+            .. Enumerable
+                .Range(0, detectors.Count)
+                .Where(error => detectors[error].Length > 1)
+                .Select(error => detectors[error][^1])
+                .Order(),
+        ];
     }
 
     public long NumDetectors { get; }
@@ -73,7 +83,8 @@ internal sealed class Timeline
         Collect(root, -first, end - first, null);
         Collect(root, -first, end - first, found);
         found.Sort();
-        IndexLists.Builder flipped = new(), observed = new();
+        IndexLists.Builder flipped = new(),
+            observed = new();
         foreach ((long anchor, int error) in found)
         {
             flipped.Add([.. detectors[error].ToArray().Select(detector => (int)(anchor + detector))]);
@@ -83,7 +94,9 @@ internal sealed class Timeline
         return (errors, [.. found.Select(entry => int.CreateSaturating(entry.Anchor))]);
     }
 
-    /// <summary>The anchors that belong to the longest outermost loop alone, and whose errors recur with its period. There may be none.</summary>
+    /// <summary>
+    /// The anchors that belong to the longest outermost loop alone, and whose errors recur with its period. There may be none.
+    /// </summary>
     public (long First, long End, long Period) Steady()
     {
         if (root.Loops.MaxBy(loop => loop.Shift * loop.Repeats) is not { Shift: > 0 } longest)
@@ -92,7 +105,8 @@ internal sealed class Timeline
         }
         (long first, long end) = (longest.Start + longest.Last, longest.Start + longest.First + (longest.Shift * longest.Repeats));
         long middle = first + ((end - first) / 2);
-        IEnumerable<(long, long)> loops = root.Loops.Where(loop => loop != longest)
+        IEnumerable<(long, long)> loops = root
+            .Loops.Where(loop => loop != longest)
             .Select(loop => (loop.Start + loop.First, loop.Start + loop.Last + ((loop.Repeats - 1) * loop.Shift)));
         foreach ((long from, long to) in root.Errors.Select(error => (error.Anchor, error.Anchor)).Concat(loops))
         {
@@ -101,11 +115,13 @@ internal sealed class Timeline
         return (first, end, longest.Shift);
     }
 
-    /// <summary>Anchors some way apart, near which every error that is written lies in its first pass, and so does the end of every loop.</summary>
+    /// <summary>
+    /// Anchors some way apart, near which every error that is written lies in its first pass, and so does the end of every loop.
+    /// </summary>
     public IEnumerable<long> Landmarks(long spacing)
     {
         List<long> anchors = [];
-        for (Stack<(Block Block, long Origin)> left = new([(root, 0)]); left.TryPop(out var next);)
+        for (Stack<(Block Block, long Origin)> left = new([(root, 0)]); left.TryPop(out var next); )
         {
             anchors.AddRange(next.Block.Errors.Select(error => next.Origin + error.Anchor));
             anchors.Add(next.Origin + ((next.Block.Repeats - 1) * next.Block.Shift));
@@ -176,7 +192,8 @@ internal sealed class Timeline
     private sealed class Block(int number, long repeats, long start)
     {
         /// <summary>For each loop, the last anchor of it and those before, and the first of it and those after.</summary>
-        private long[] reached = [], begun = [];
+        private long[] reached = [],
+            begun = [];
 
         private long[] anchors = [];
 
@@ -212,14 +229,18 @@ internal sealed class Timeline
             return Last >= 0;
         }
 
-        /// <summary>The passes that have anchors from 0 up to <paramref name="end"/>, where the first begins at <paramref name="origin"/>.</summary>
+        /// <summary>
+        /// The passes that have anchors from 0 up to <paramref name="end"/>, where the first begins at <paramref name="origin"/>.
+        /// </summary>
         public (long From, long To) PassesWithin(long origin, long end) =>
             origin + First >= end || (Shift == 0 && origin + Last < 0) ? (0, 0)
             : Shift == 0 ? (0, repeats)
             : (Math.Max(0, (Shift - 1 - origin - Last) / Shift), Math.Min(repeats, ((end - 1 - origin - First) / Shift) + 1));
 
         public ReadOnlySpan<Block> LoopsWithin(long origin, long end) =>
-            (CountBelow(reached, -origin), CountBelow(begun, end - origin)) is (int from, int to) && from < to ? Loops.AsSpan()[from..to] : [];
+            (CountBelow(reached, -origin), CountBelow(begun, end - origin)) is (int from, int to) && from < to
+                ? Loops.AsSpan()[from..to]
+                : [];
 
         /// <summary>The first of its own errors whose anchor is at least this.</summary>
         public int IndexFrom(long anchor) => CountBelow(anchors, anchor);
@@ -227,7 +248,7 @@ internal sealed class Timeline
         private static int CountBelow(long[] sorted, long value)
         {
             int low = sorted.Length > 0 && sorted[^1] < value ? sorted.Length : 0;
-            for (int high = sorted.Length > 0 && sorted[0] < value ? sorted.Length : 0; low < high;)
+            for (int high = sorted.Length > 0 && sorted[0] < value ? sorted.Length : 0; low < high; )
             {
                 int middle = (low + high) >>> 1;
                 (low, high) = sorted[middle] < value ? (middle + 1, high) : (low, middle);

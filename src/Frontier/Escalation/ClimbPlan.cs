@@ -14,7 +14,16 @@ internal sealed class ClimbPlan
     /// <param name="slices">How many times as long as a detector's lifetime the sweep is.</param>
     /// <param name="horizon">No doubt that begins after this step matters.</param>
     /// <param name="lightest">See <see cref="Lightest"/>.</param>
-    public ClimbPlan(Part part, Schedule schedule, Ladder ladder, float[] weights, int[] positions, double slices, int horizon, int[] lightest)
+    public ClimbPlan(
+        Part part,
+        Schedule schedule,
+        Ladder ladder,
+        float[] weights,
+        int[] positions,
+        double slices,
+        int horizon,
+        int[] lightest
+    )
     {
         (Part, Schedule, Ladder, Weights, Positions, Slices, Horizon) = (part, schedule, ladder, weights, positions, slices, horizon);
         Noise = Noise.Of(part, weights);

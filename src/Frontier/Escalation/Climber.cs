@@ -18,9 +18,10 @@ namespace Frontier.Escalation;
 internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter meter)
 {
     private readonly Problem whole = new(0);
-    private readonly SweepResult latestBlind = new(), latestGuided = new();
+    private readonly SweepResult latestBlind = new(),
+        latestGuided = new();
     private readonly Rung[] rungs = plan.Ladder.Rungs;
-    
+
     /// <summary>Whether the rule holds the clusters of the whole shot's best correction.</summary>
     private bool isGrouped;
 
@@ -98,9 +99,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
     protected abstract void SweepBlind(ReadOnlySpan<int> fired, Problem problem, in Rung rung, SweepResult latest);
 
     /// <summary>Lets the whole problem start from what is known of it.</summary>
-    protected virtual void Begin(Problem whole)
-    {
-    }
+    protected virtual void Begin(Problem whole) { }
 
     /// <summary>Finds some correction by elimination over GF(2), if it can one near an attempt that misses a few detectors.</summary>
     protected abstract ParityVerdict Eliminate(ReadOnlySpan<int> fired, ReadOnlySpan<int> attempt, List<int> correction);
@@ -126,7 +125,8 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
             }
             long spent = meter.Transitions;
             SweepResult latest = Sweep(fired, problem, rung, isDisputed);
-            bool leads = Leads(problem, latest), isIndependent = rung.IsGuided ? !Guided.WasSpared : plan.Schedule.HasBothDirections;
+            bool leads = Leads(problem, latest),
+                isIndependent = rung.IsGuided ? !Guided.WasSpared : plan.Schedule.HasBothDirections;
             var witness = new Witness(Rule.ReachOf(latest, rung.Pruning), rung.IsGuided, isIndependent);
             bool agrees = Rule.Hear(fired, problem.Classes, latest, leads, witness);
             Take(problem, latest, leads, result);
@@ -135,15 +135,23 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
             {
                 return;
             }
-            bool isClose = problem.Classes.Count > 0 && Rule.FindDoubts(fired, problem.Classes, widest = Math.Max(widest, witness.Reach), plan.Horizon, problem.Doubts);
+            bool isClose =
+                problem.Classes.Count > 0
+                && Rule.FindDoubts(fired, problem.Classes, widest = Math.Max(widest, witness.Reach), plan.Horizon, problem.Doubts);
             if (problem.Classes.Count > 0 && problem.Doubts.Count == 0)
             {
                 return;
             }
             // A sweep without incumbents is the more independent witness, so they are used only to end a dispute.
             isDisputed = isClose || (rung.IsGuided && !agrees && !latest.Supersedes && problem.Rung > plan.Ladder.FirstGuided);
-            int next = rung.IsGuided ? problem.Rung + 1 : plan.Ladder.After(
-                problem.Rung, latest, meter.Transitions - spent, BpEnsemble.EdgesFor(plan.Part, fired.Length, (double)problem.Stretch.Length / steps));
+            int next = rung.IsGuided
+                ? problem.Rung + 1
+                : plan.Ladder.After(
+                    problem.Rung,
+                    latest,
+                    meter.Transitions - spent,
+                    BpEnsemble.EdgesFor(plan.Part, fired.Length, (double)problem.Stretch.Length / steps)
+                );
             if (!rung.IsGuided && problem.Classes.Count > 0 && TrySplit(fired, problem, next, result))
             {
                 isGrouped = false;
@@ -220,10 +228,14 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
             Rule.Group(fired, whole.Classes.Correction(0));
         }
         Verdict verdict = Rule.Judge(plan.Horizon);
-        (result.Risk, result.IsSettled) = (plan.Part.HasObservables ? verdict.Risk : 0, verdict.IsSettled && result.Status == ShotStatus.Ok);
+        (result.Risk, result.IsSettled) = (
+            plan.Part.HasObservables ? verdict.Risk : 0,
+            verdict.IsSettled && result.Status == ShotStatus.Ok
+        );
         // Where clusters percolate, a rival may be the sum of one in each slice of the sweep.
         double spread = noise.Branching * Math.Log(Math.Max(plan.Slices * whole.Stretch.Length / steps, 1));
-        double reach = Math.Max(Math.Min(-Math.Log(verdict.Risk), whole.Reach - spread), 0), depth = plan.Part.HasObservables ? plan.Schedule.GapDepth ?? 0 : 0;
+        double reach = Math.Max(Math.Min(-Math.Log(verdict.Risk), whole.Reach - spread), 0),
+            depth = plan.Part.HasObservables ? plan.Schedule.GapDepth ?? 0 : 0;
         long work = 0;
         if (depth > 0)
         {

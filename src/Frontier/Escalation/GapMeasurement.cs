@@ -11,13 +11,19 @@ namespace Frontier.Escalation;
 internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, WorkMeter meter)
 {
     /// <summary>The first list, and the longest unless the user sets a ceiling. That bounds a shot's time at some seconds.</summary>
-    private const int FirstCap = 512, MostCap = 65536;
+    private const int FirstCap = 512,
+        MostCap = 65536;
 
     /// <summary>The nats that a list of e times the length gains, at best. A short list thus tells whether the longest can do.</summary>
     private const double Gain = 2.2;
 
-    /// <summary>For the other class alone: a Δ that leaves the pruning to the cap, the share by which the first list may overrate a gap, and the change that counts as none.</summary>
-    private const double RivalDelta = 20, Overshoot = 0.5, Steady = 1;
+    /// <summary>
+    /// For the other class alone: a Δ that leaves the pruning to the cap, the share by which the first list may overrate a gap, and the
+    /// change that counts as none.
+    /// </summary>
+    private const double RivalDelta = 20,
+        Overshoot = 0.5,
+        Steady = 1;
 
     private readonly Schedule schedule = plan.Schedule;
 
@@ -37,7 +43,9 @@ internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, WorkMeter 
         return isMeasured || (climber.HasComplements && SweepRivals(fired, most, result.Classes));
     }
 
-    /// <summary>The list grows until the gap has stopped falling, or lies well beyond the depth. A small gap is the first to be found.</summary>
+    /// <summary>
+    /// The list grows until the gap has stopped falling, or lies well beyond the depth. A small gap is the first to be found.
+    /// </summary>
     private bool SweepRivals(ReadOnlySpan<int> fired, int most, ClassList classes)
     {
         double last = double.PositiveInfinity;
@@ -64,7 +72,11 @@ internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, WorkMeter 
             atMost += cap == most ? 1 : 0;
             // A sweep that missed the answer was too narrow for the shot, whatever its gap.
             double delta = Math.Min(Math.Max(Wanted(result.Classes), missedAt) + spread + schedule.Tuning.Tolerance, ceiling);
-            SweepResult latest = climber.Try(fired, new Rung(schedule.IsBackward(turn), new Pruning(delta, cap), isGuided, turn % 2 == 0 ? Ladder.Iterations : 0), result);
+            SweepResult latest = climber.Try(
+                fired,
+                new Rung(schedule.IsBackward(turn), new Pruning(delta, cap), isGuided, turn % 2 == 0 ? Ladder.Iterations : 0),
+                result
+            );
             double shortfall = Math.Min(Wanted(result.Classes) + spread, ceiling) - latest.Reach - (1.0 / Scores.PerNat);
             bool missed = latest.LogMass < result.Classes[0].LogMass - schedule.Tuning.Tolerance;
             if (shortfall <= 0 && !missed)
@@ -81,5 +93,6 @@ internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, WorkMeter 
         return false;
     }
 
-    private double Wanted(ClassList classes) => Math.Min(schedule.GapDepth ?? 0, classes.Count > 1 ? classes[0].LogMass - classes[1].LogMass : double.PositiveInfinity);
+    private double Wanted(ClassList classes) =>
+        Math.Min(schedule.GapDepth ?? 0, classes.Count > 1 ? classes[0].LogMass - classes[1].LogMass : double.PositiveInfinity);
 }

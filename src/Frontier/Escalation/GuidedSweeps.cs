@@ -18,7 +18,9 @@ internal sealed class GuidedSweeps
     /// The columns that a sweep takes for each fired detector, at a Δ of 7, and the factor for each nat more. More cost
     /// planning in proportion, and with fewer, sweeps are lost. Any column whose log odds are within a share of Δ is taken too.
     /// </summary>
-    private const double Columns = 6, ColumnGrowth = 1.45, Likely = 0.6;
+    private const double Columns = 6,
+        ColumnGrowth = 1.45,
+        Likely = 0.6;
 
     private readonly Part part;
     private readonly double alpha;
@@ -58,8 +60,14 @@ internal sealed class GuidedSweeps
         }
         latest.Clear();
         (latest.Lost, latest.Reach) = (true, 0);
-        if (ensemble.Advise(fired, odds.Priors, -Likely * rung.Pruning.Delta, Math.Min(Columns * Math.Pow(ColumnGrowth, rung.Pruning.Delta - 7), 1000))
-            && plan.Build(ensemble.Guide, order.Of(ensemble.Guide, rung.Backward), odds, alpha))
+        if (
+            ensemble.Advise(
+                fired,
+                odds.Priors,
+                -Likely * rung.Pruning.Delta,
+                Math.Min(Columns * Math.Pow(ColumnGrowth, rung.Pruning.Delta - 7), 1000)
+            ) && plan.Build(ensemble.Guide, order.Of(ensemble.Guide, rung.Backward), odds, alpha)
+        )
         {
             sweep.Run(plan, rung.Pruning, isDisputed || part.HasManyClasses ? numIncumbents : 0, latest);
         }

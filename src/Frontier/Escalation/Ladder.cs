@@ -26,7 +26,8 @@ internal sealed class Ladder
     public const int Iterations = 6;
 
     /// <summary>So many fired detectors, or erased columns, open at a cut of the blind order start a shot on the guided rungs.</summary>
-    private const double Crowded = 30, Erased = 6;
+    private const double Crowded = 30,
+        Erased = 6;
 
     /// <summary>The columns of a detector up to which that holds. Fewer fired detectors will do where there are more.</summary>
     private const double Sparse = 32;
@@ -65,7 +66,10 @@ internal sealed class Ladder
             list = (int)Math.Min(LeastCap * Math.Pow(2, first - GuidedDelta + (index / 2)), cap);
             var pruning = new Pruning(Math.Min(first + (index / 2), ceiling), list);
             // The first beliefs serve two pairs, and later ones one.
-            int iterations = index == 0 ? Iterations : index % 2 == 1 || index == 2 ? 0 : Iterations * (1 + (((index / 2) - 1) % 3));
+            int iterations =
+                index == 0 ? Iterations
+                : index % 2 == 1 || index == 2 ? 0
+                : Iterations * (1 + (((index / 2) - 1) % 3));
             rungs.Add(new Rung(schedule.IsBackward(index), pruning, IsGuided: true, iterations));
         }
         Rungs = [.. rungs];
@@ -81,10 +85,12 @@ internal sealed class Ladder
     /// A sweep that only its cap prunes, for a shot that the whole ladder lost. It finds paths that begin with a very
     /// unlikely error. A ceiling that the user set, or that of <c>fast</c>, is not passed.
     /// </summary>
-    public Rung? LastResort(double delta) => schedule is { Pace: not Pace.Fast, Delta: null, Cap: null } ? new Rung(schedule.IsBackward(0), new Pruning(delta, 256)) : null;
+    public Rung? LastResort(double delta) =>
+        schedule is { Pace: not Pace.Fast, Delta: null, Cap: null } ? new Rung(schedule.IsBackward(0), new Pruning(delta, 256)) : null;
 
     /// <summary>The first rung of a shot. It is a guided one where so much is in doubt at each cut that no blind sweep is worth trying.</summary>
-    public int Start(int numFired, int numErased) => !schedule.KeepsOrder && (numFired * open * density > Crowded || numErased * open > Erased) ? FirstGuided : 0;
+    public int Start(int numFired, int numErased) =>
+        !schedule.KeepsOrder && (numFired * open * density > Crowded || numErased * open > Erased) ? FirstGuided : 0;
 
     /// <summary>The rung after a blind one. The blind rungs are left once a crowded sweep has cost more than belief propagation would.</summary>
     /// <param name="rung">The blind rung.</param>
@@ -92,7 +98,9 @@ internal sealed class Ladder
     /// <param name="transitions">What that took.</param>
     /// <param name="edges">The size of the graph on which beliefs would be formed.</param>
     public int After(int rung, SweepResult latest, long transitions, double edges) =>
-        !schedule.KeepsOrder && transitions > edges && (latest.Lost || latest.Reach < Rungs[rung].Pruning.Delta - Narrowed) ? FirstGuided : rung + 1;
+        !schedule.KeepsOrder && transitions > edges && (latest.Lost || latest.Reach < Rungs[rung].Pruning.Delta - Narrowed)
+            ? FirstGuided
+            : rung + 1;
 
     private static int CapFor(double delta) => (int)Math.Clamp(Math.Pow(delta, 4) / 10, LeastCap, int.MaxValue);
 }

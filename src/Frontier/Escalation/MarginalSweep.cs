@@ -6,8 +6,12 @@ namespace Frontier.Escalation;
 /// <summary>Finds a blind sweep that keeps the paths of a shot's answer, and so can weigh its columns.</summary>
 internal sealed class MarginalSweep
 {
-    /// <summary>A sweep that has lost more of the answer's log mass than this is tried again: the other way round, wider by that, and with four times the list.</summary>
-    private const double MostLoss = 3, Widening = 4;
+    /// <summary>
+    /// A sweep that has lost more of the answer's log mass than this is tried again: the other way round, wider by that, and with four
+    /// times the list.
+    /// </summary>
+    private const double MostLoss = 3,
+        Widening = 4;
 
     private const int Tries = 3;
 
@@ -19,7 +23,13 @@ internal sealed class MarginalSweep
     /// <param name="unit">What their classes and masses are relative to.</param>
     /// <param name="answer">The solved shot, with some class.</param>
     /// <param name="marginals">Overwritten.</param>
-    public bool Run(Climber sweeps, ReadOnlySpan<int> fired, (ulong Label, double LogMass) unit, PartResult answer, MarginalRequest marginals)
+    public bool Run(
+        Climber sweeps,
+        ReadOnlySpan<int> fired,
+        (ulong Label, double LogMass) unit,
+        PartResult answer,
+        MarginalRequest marginals
+    )
     {
         (latest.MarginalRequest, ulong label, double logUnit) = (marginals, answer.Classes[0].Label ^ unit.Label, unit.LogMass);
         double delta = Math.Max(marginals.Least.Delta, sweeps.WidestDelta);
@@ -27,7 +37,11 @@ internal sealed class MarginalSweep
         {
             var pruning = new Pruning(delta + (attempt * Widening), marginals.Least.Cap << (2 * attempt));
             sweeps.SweepWhole(fired, attempt, pruning, latest);
-            if (!latest.Lost && latest.Classes.LogMassOf(label) + logUnit >= answer.Classes[0].LogMass - MostLoss && !double.IsNegativeInfinity(marginals.LogMass))
+            if (
+                !latest.Lost
+                && latest.Classes.LogMassOf(label) + logUnit >= answer.Classes[0].LogMass - MostLoss
+                && !double.IsNegativeInfinity(marginals.LogMass)
+            )
             {
                 marginals.LogMass += logUnit;
                 return true;

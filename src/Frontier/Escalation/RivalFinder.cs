@@ -11,7 +11,9 @@ namespace Frontier.Escalation;
 /// </summary>
 internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter meter)
 {
-    /// <summary>The most columns that a search tries, for each place in the longest list. That is about what the widest sweep costs.</summary>
+    /// <summary>
+    /// The most columns that a search tries, for each place in the longest list. That is about what the widest sweep costs.
+    /// </summary>
     private const int WorkPerCap = 1024;
 
     /// <summary>A search that finds a rival nearly always does so within one part in so many of that. The rest is for proofs.</summary>
@@ -31,7 +33,8 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter met
     /// <summary>The lightest correction of each class that was met, with its own mass alone.</summary>
     private readonly ClassList found = new();
 
-    private readonly List<int> current = [], change = [];
+    private readonly List<int> current = [],
+        change = [];
 
     /// <param name="fired">The syndrome.</param>
     /// <param name="verdict">On the result's best correction.</param>
@@ -41,14 +44,24 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter met
     /// <param name="result">Has some class.</param>
     public void Improve(ReadOnlySpan<int> fired, in Verdict verdict, in Noise noise, double depth, long depthWork, PartResult result)
     {
-        double most = (double)WorkPerCap * plan.Schedule.MostCap, usual = (double)WorkPerCap * Usual.MostCap;
-        double wanted = (verdict.MayBeLight ? double.PositiveInfinity : Math.Min(verdict.Work, Math.Max(most, usual) / Hopeful)) + (depth > 0 ? depthWork + LeastWork : 0);
+        double most = (double)WorkPerCap * plan.Schedule.MostCap,
+            usual = (double)WorkPerCap * Usual.MostCap;
+        double wanted =
+            (verdict.MayBeLight ? double.PositiveInfinity : Math.Min(verdict.Work, Math.Max(most, usual) / Hopeful))
+            + (depth > 0 ? depthWork + LeastWork : 0);
         if (wanted < LeastWork + (4 * fired.Length) && depth == 0)
         {
             return;
         }
         (ulong label, double margin) = (result.Classes[0].Label, Math.Max(depth, tuning.Tolerance));
-        Search(fired, result.Classes, (long)Math.Min(wanted, most), (float)margin, (float)(tuning.LitCharge * noise.TypicalWeight), depth > 0);
+        Search(
+            fired,
+            result.Classes,
+            (long)Math.Min(wanted, most),
+            (float)margin,
+            (float)(tuning.LitCharge * noise.TypicalWeight),
+            depth > 0
+        );
         // The default would have searched on. That this preset did not is its own risk.
         result.Risk += search.IsExhausted ? 0 : 0.5 * Math.Max(Math.Min(wanted, usual) - most, 0) / usual;
         int cap = (int)Math.Min(Math.Min(verdict.Work, most) / Math.Max(plan.Part.NumDetectors, 1), plan.Schedule.MostCap);
@@ -56,9 +69,15 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter met
         if (isMissed || (found.Count > 1 && cap >= Ladder.LeastCap && depth == 0))
         {
             // Weights alone rank close classes badly, so a sweep that is wide enough for both gets the first say.
-            double delta = Math.Min(verdict.MostSlack + tuning.Tolerance + margin + (depth > 0 ? depth : 0), plan.Schedule.Delta ?? Scores.MostDelta);
+            double delta = Math.Min(
+                verdict.MostSlack + tuning.Tolerance + margin + (depth > 0 ? depth : 0),
+                plan.Schedule.Delta ?? Scores.MostDelta
+            );
             climber.WidestDelta = Math.Max(climber.WidestDelta, delta);
-            var pruning = new Pruning(delta, depth > 0 ? plan.Schedule.MostCap : Math.Min(Math.Max(cap, Ladder.LeastCap), plan.Schedule.MostCap));
+            var pruning = new Pruning(
+                delta,
+                depth > 0 ? plan.Schedule.MostCap : Math.Min(Math.Max(cap, Ladder.LeastCap), plan.Schedule.MostCap)
+            );
             climber.Try(fired, new Rung(plan.Schedule.IsBackward(0), pruning), result);
             change.Clear();
             change.AddRange(result.Classes.Correction(0));
@@ -80,7 +99,7 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter met
         found.Clear();
         found.Set(classes[0].Label, logMass, current.AsSpan());
         search.Work = work;
-        for (bool improves = true; improves;)
+        for (bool improves = true; improves; )
         {
             climber.Rule.Group(fired, current.AsSpan());
             search.Start(climber.Weights, litCharge);
@@ -138,8 +157,10 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter met
     }
 
     /// <summary>Whether the sweeps put a class much further behind that of the label than its lightest correction does.</summary>
-    private bool IsMissed(ClassList classes, ulong label, double margin, int index) => found[index].LogMass - found.LogMassOf(label) is var lead
-        && lead > -margin && classes.LogMassOf(found[index].Label) - classes.LogMassOf(label) < lead - tuning.Tolerance;
+    private bool IsMissed(ClassList classes, ulong label, double margin, int index) =>
+        found[index].LogMass - found.LogMassOf(label) is var lead
+        && lead > -margin
+        && classes.LogMassOf(found[index].Label) - classes.LogMassOf(label) < lead - tuning.Tolerance;
 
     /// <summary>A missed class is taken to have as many near copies of its lightest correction as the class of the label.</summary>
     private void Amend(ClassList classes, ulong label, double margin)
@@ -161,9 +182,7 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter met
     private static int CountEmpty(ClassList classes)
     {
         int count = 0;
-        for (; double.IsNegativeInfinity(classes[classes.Count - 1 - count].LogMass); count++)
-        {
-        }
+        for (; double.IsNegativeInfinity(classes[classes.Count - 1 - count].LogMass); count++) { }
         return count;
     }
 }

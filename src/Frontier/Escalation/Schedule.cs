@@ -28,7 +28,9 @@ internal sealed record Schedule
     /// <summary>The ceiling of K.</summary>
     public int? Cap { get; init; }
 
-    /// <summary>The weight of the suffix score. More commits sooner to what explains the lit detectors, and less keeps longer lists.</summary>
+    /// <summary>
+    /// The weight of the suffix score. More commits sooner to what explains the lit detectors, and less keeps longer lists.
+    /// </summary>
     public double? Alpha { get; init; }
 
     public double BlindAlpha => Alpha ?? 0.75;
@@ -58,14 +60,18 @@ internal sealed record Schedule
 
     public bool HasBothDirections => Forward && Backward;
 
-    private (double Floor, double Ceiling, int Cap, double Caution) Own => Pace switch
-    {
-        Pace.Fast => (3.5, 8, 192, -2),
-        Pace.Accurate => (12, 18, 16384, 6),
-        _ => (4.5, 16, 4096, 0),
-    };
+    private (double Floor, double Ceiling, int Cap, double Caution) Own =>
+        Pace switch
+        {
+            Pace.Fast => (3.5, 8, 192, -2),
+            Pace.Accurate => (12, 18, 16384, 6),
+            _ => (4.5, 16, 4096, 0),
+        };
 
-    /// <summary>Whether a shot may be answered without a sweep. <c>accurate</c> is a check on that, and who sets the sweeps' own options means them to run.</summary>
+    /// <summary>
+    /// Whether a shot may be answered without a sweep. <c>accurate</c> is a check on that, and who sets the sweeps' own options means them
+    /// to run.
+    /// </summary>
     public bool TakesShortcuts => (Pace != Pace.Accurate || GapDepth is not null) && MinDelta is null && HasBothDirections && !KeepsOrder;
 
     /// <summary>The direction of one of several sweeps in a row.</summary>

@@ -13,7 +13,9 @@ internal sealed class Expectation
     /// <summary>Sums are whole numbers of this unit, so that they do not depend on how threads share the shots.</summary>
     private const double Unit = 1 << 24;
 
-    /// <summary>The narrowest sweep that weighs a shot. A wider one counts rarer explanations too, at 1.5 times the cost for each nat.</summary>
+    /// <summary>
+    /// The narrowest sweep that weighs a shot. A wider one counts rarer explanations too, at 1.5 times the cost for each nat.
+    /// </summary>
     private static readonly Pruning Least = new(7, 256);
 
     private readonly Sample sample;
@@ -39,8 +41,7 @@ internal sealed class Expectation
             gauge = Gauge.Of(measured);
             split = new SplitModel(gauge?.Reduced ?? measured, null, split: true);
             more = sample.ObservableBytes > 0 ? [.. MeasuredObservables.Unowned(split).Except(asDetectors)] : [];
-        }
-        while (more.Length > 0);
+        } while (more.Length > 0);
         Model = new CompiledModel(split, part => Route.Compile(part, new Schedule()), exactMemory: null);
         Model = gauge is null ? Model : Model.Reducing(gauge, () => throw new InvalidOperationException("learning takes no priors."));
         workers = new Pool<Worker>(() =>
@@ -58,15 +59,20 @@ internal sealed class Expectation
 
     /// <summary>The shots that were weighed, and those that were impossible, or whose true class no sweep found.</summary>
     public (long Weighed, long Impossible, long Lost) Shots =>
-        (counters.Sum(counter => counter.Statuses[0]), counters.Sum(counter => counter.Statuses[1]), counters.Sum(counter => counter.Statuses[2]));
+        (
+            counters.Sum(counter => counter.Statuses[0]),
+            counters.Sum(counter => counter.Statuses[1]),
+            counters.Sum(counter => counter.Statuses[2])
+        );
 
     public double CountOf(int column) => counters.Sum(counter => counter.Counts[column]) / Unit;
 
-    public void Forget() => counters.ForEach(counter =>
-    {
-        Array.Clear(counter.Counts);
-        Array.Clear(counter.Statuses);
-    });
+    public void Forget() =>
+        counters.ForEach(counter =>
+        {
+            Array.Clear(counter.Counts);
+            Array.Clear(counter.Statuses);
+        });
 
     /// <summary>Adds the shots at some places of the sample, and where asked gives each one's log probability.</summary>
     public void Add(long from, long count, in Batch settings, double[]? logProbabilities = null)
@@ -95,9 +101,7 @@ internal sealed class Expectation
 
         public long[] Statuses { get; } = new long[3];
 
-        public override void Check(in Batch batch)
-        {
-        }
+        public override void Check(in Batch batch) { }
 
         public override void Decode(in Batch batch, long first, long end, ref Tally tally)
         {

@@ -25,7 +25,12 @@ public sealed record LearningOptions
 public sealed unsafe class LearnedModel
 {
     private LearnedModel(DemProgram program, FlatDem errors, Learner learner) =>
-        (Text, Probabilities, Passes, (_, ImpossibleShots, LostShots)) = (DemWriter.Write(program, errors), errors.Probabilities, learner.Passes, learner.Shots);
+        (Text, Probabilities, Passes, (_, ImpossibleShots, LostShots)) = (
+            DemWriter.Write(program, errors),
+            errors.Probabilities,
+            learner.Passes,
+            learner.Shots
+        );
 
     /// <summary>A model that Stim reads: the same error lines in the same order, flattened, and then any new ones.</summary>
     public string Text { get; }
@@ -51,7 +56,12 @@ public sealed unsafe class LearnedModel
     /// <exception cref="ModelException">The model is malformed or too large.</exception>
     /// <exception cref="ArgumentException">The rows do not fit the model, or no shot is possible under it.</exception>
     public static LearnedModel Learn(
-        string model, ReadOnlySpan<byte> shots, ReadOnlySpan<byte> observables = default, LearningOptions? options = null, CancellationToken cancellation = default)
+        string model,
+        ReadOnlySpan<byte> shots,
+        ReadOnlySpan<byte> observables = default,
+        LearningOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         options ??= new LearningOptions();
         ArgumentOutOfRangeException.ThrowIfNegative(options.Threads);
@@ -60,11 +70,24 @@ public sealed unsafe class LearnedModel
         long count = shots.Length / shotBytes;
         if (shots.Length % shotBytes != 0 || (!observables.IsEmpty && observables.Length != count * observableBytes))
         {
-            throw new ArgumentException($"{shots.Length} bytes of shots and {observables.Length} of observables are not as many rows of {shotBytes} and {observableBytes}.");
+            throw new ArgumentException(
+                $"{shots.Length} bytes of shots and {observables.Length} of observables "
+                    + $"are not as many rows of {shotBytes} and {observableBytes}."
+            );
         }
-        fixed (byte* shotRows = shots, observableRows = observables)
+        fixed (
+            byte* shotRows = shots,
+                observableRows = observables
+        )
         {
-            var rows = new Batch { Count = count, Shots = shotRows, ShotStride = shotBytes, Predictions = observableRows, PredictionStride = observableBytes };
+            var rows = new Batch
+            {
+                Count = count,
+                Shots = shotRows,
+                ShotStride = shotBytes,
+                Predictions = observableRows,
+                PredictionStride = observableBytes,
+            };
             return Run(program, rows with { Threads = options.Threads, Cancellation = cancellation }, options.NewErrors, options.Seed);
         }
     }
@@ -79,6 +102,8 @@ public sealed unsafe class LearnedModel
         double[] probabilities = learner.Run();
         return learner.Shots.Weighed > 0
             ? new LearnedModel(program, model.Errors with { Probabilities = probabilities }, learner)
-            : throw new ArgumentException($"the model explains none of the {rows.Count} shots: check the model and the format, or ask for new errors.");
+            : throw new ArgumentException(
+                $"the model explains none of the {rows.Count} shots: check the model and the format, or ask for new errors."
+            );
     }
 }

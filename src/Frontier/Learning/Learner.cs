@@ -14,7 +14,9 @@ internal sealed class Learner(ErrorModel first, Sample sample, Batch settings)
     /// <summary>However rare it says that a column is, it can deny only so many of the occurrences that were counted.</summary>
     private const double MostDenied = 10;
 
-    /// <summary>A step goes this many times as far in log probability, but at most twice too far, since equal explanations make it creep.</summary>
+    /// <summary>
+    /// A step goes this many times as far in log probability, but at most twice too far, since equal explanations make it creep.
+    /// </summary>
     private const double Haste = 1.3;
 
     /// <summary>A tenth of the shots is held back, and at most this many.</summary>
@@ -33,10 +35,14 @@ internal sealed class Learner(ErrorModel first, Sample sample, Batch settings)
 
     public double[] Run()
     {
-        long held = Math.Min(sample.Count / 10, MostHeld), rest = sample.Count - held;
+        long held = Math.Min(sample.Count / 10, MostHeld),
+            rest = sample.Count - held;
         long[] sizes = [.. Shares.Select(share => Math.Min(rest, Math.Max((long)(share * rest), LeastShots)))];
-        double done = 0, scale = (double)sample.Count / sizes.Sum(size => size + held);
-        double[] current = first.Errors.Probabilities, before = new double[held], now = new double[held];
+        double done = 0,
+            scale = (double)sample.Count / sizes.Sum(size => size + held);
+        double[] current = first.Errors.Probabilities,
+            before = new double[held],
+            now = new double[held];
         for (long next = 0; ; (before, now) = (now, before))
         {
             var step = new Expectation(first.With(first.Errors with { Probabilities = current }), sample);
@@ -70,7 +76,8 @@ internal sealed class Learner(ErrorModel first, Sample sample, Batch settings)
     /// <summary>The data cannot tell the errors of one column apart, so they keep their proportions.</summary>
     private double[] Maximise(Expectation step, double[] current, double haste)
     {
-        double[] next = [.. current], anchors = first.Errors.Probabilities;
+        double[] next = [.. current],
+            anchors = first.Errors.Probabilities;
         (IndexLists members, double shots) = (step.Model.Split.Members, step.Shots.Weighed);
         for (int column = 0; column < members.Count; column++)
         {
@@ -78,8 +85,12 @@ internal sealed class Learner(ErrorModel first, Sample sample, Batch settings)
             double anchor = errors.Aggregate(0.0, (sum, error) => MergedModel.Either(sum, anchors[error]));
             double now = errors.Aggregate(0.0, (sum, error) => MergedModel.Either(sum, current[error]));
             // Errors that flip nothing that was measured, and those of probability 0, ½ or more, stay as they are.
-            bool isSeen = errors.Length > 0 && (!step.Model.Split.Source.Errors.Detectors[errors[0]].IsEmpty
-                || (sample.ObservableBytes > 0 && !step.Model.Split.ObservablesOf(column).IsEmpty));
+            bool isSeen =
+                errors.Length > 0
+                && (
+                    !step.Model.Split.Source.Errors.Detectors[errors[0]].IsEmpty
+                    || (sample.ObservableBytes > 0 && !step.Model.Split.ObservablesOf(column).IsEmpty)
+                );
             if (!isSeen || anchor == 0 || errors.Any(error => anchors[error] >= 0.5))
             {
                 continue;

@@ -27,7 +27,8 @@ internal static class MeasuredObservables
         {
             return model;
         }
-        IndexLists.Builder flipped = new(), observed = new();
+        IndexLists.Builder flipped = new(),
+            observed = new();
         for (int error = 0; error < model.NumErrors; error++)
         {
             int[] own = model.Errors.Observables[error].ToArray();

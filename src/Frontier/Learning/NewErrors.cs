@@ -5,13 +5,21 @@ using Frontier.Dem;
 
 namespace Frontier.Learning;
 
-/// <summary>Proposes what a model lacks: pairs of detectors that fire together without a common error, and detectors that fire alone without an error of their own.</summary>
+/// <summary>
+/// Proposes what a model lacks: pairs of detectors that fire together without a common error, and detectors that fire alone without an
+/// error of their own.
+/// </summary>
 internal static class NewErrors
 {
-    /// <summary>A pair must pass chance by this many standard deviations, or more where there are very many pairs, and be seen that often.</summary>
-    private const double LeastDeviations = 3.5, LeastCount = 5;
+    /// <summary>
+    /// A pair must pass chance by this many standard deviations, or more where there are very many pairs, and be seen that often.
+    /// </summary>
+    private const double LeastDeviations = 3.5,
+        LeastCount = 5;
 
-    /// <summary>A pair enters at this share of its estimate. At full strength it does harm, before learning has told which observables it flips.</summary>
+    /// <summary>
+    /// A pair enters at this share of its estimate. At full strength it does harm, before learning has told which observables it flips.
+    /// </summary>
     private const double Caution = 0.05;
 
     /// <summary>In a large model, only the pairs within so near a band of numbers are counted that they are this many.</summary>
@@ -19,24 +27,38 @@ internal static class NewErrors
 
     public static List<(double Probability, int[] Detectors, int[] Observables)> Of(ErrorModel model, Sample sample, in Batch settings)
     {
-        int count = model.NumDetectors, band = Math.Clamp(MostPairs / Math.Max(count, 1), 2, Math.Max(count, 2));
+        int count = model.NumDetectors,
+            band = Math.Clamp(MostPairs / Math.Max(count, 1), 2, Math.Max(count, 2));
         long[] together = Count(sample, band, settings);
         FlatDem errors = model.Errors;
         IndexLists rows = errors.Detectors.Transpose(count);
-        double shots = sample.Count, least = Math.Max(LeastDeviations, Math.Sqrt(2 * Math.Log(together.Length + 1.0)) - 1);
+        double shots = sample.Count,
+            least = Math.Max(LeastDeviations, Math.Sqrt(2 * Math.Log(together.Length + 1.0)) - 1);
         var decoder = new Decoder(model);
         List<(double, int[], int[])> found = [];
         for (int i = 0; i < count; i++)
         {
-            HashSet<int> known = [.. rows[i].ToArray().Where(error => errors.Probabilities[error] > 0).SelectMany(error => errors.Detectors[error].ToArray())];
+            HashSet<int> known =
+            [
+                .. rows[i].ToArray().Where(error => errors.Probabilities[error] > 0).SelectMany(error => errors.Detectors[error].ToArray()),
+            ];
             double own = together[(long)i * band] / shots;
             for (int j = i + 1; j < Math.Min(i + band, count); j++)
             {
                 (double both, double other) = (together[((long)i * band) + j - i], together[(long)j * band] / shots);
-                double excess = (both / shots) - (own * other), estimate = excess / ((1 - (2 * own)) * (1 - (2 * other)));
-                if (both >= LeastCount && estimate > 0 && excess > least * Math.Sqrt(own * (1 - own) * other * (1 - other) / shots) && !known.Contains(j))
+                double excess = (both / shots) - (own * other),
+                    estimate = excess / ((1 - (2 * own)) * (1 - (2 * other)));
+                if (
+                    both >= LeastCount
+                    && estimate > 0
+                    && excess > least * Math.Sqrt(own * (1 - own) * other * (1 - other) / shots)
+                    && !known.Contains(j)
+                )
                 {
-                    found.AddRange(Labels(decoder, [i, j], sample.ObservableBytes > 0).Select(label => (Caution * Math.Min(estimate, 0.45), new[] { i, j }, label)));
+                    found.AddRange(
+                        Labels(decoder, [i, j], sample.ObservableBytes > 0)
+                            .Select(label => (Caution * Math.Min(estimate, 0.45), new[] { i, j }, label))
+                    );
                 }
             }
         }
@@ -47,8 +69,12 @@ internal static class NewErrors
         for (int i = 0; i < count; i++)
         {
             // An error fires one detector alone only if its others are cancelled. It occurs no more often than they fire with that one.
-            double expected = partners[i].Sum(others => others.Length == 0 ? double.PositiveInfinity
-                : others.Min(j => Math.Abs(i - j) < band ? Both(i, j) : Both(j, j)) * others.Min(j => Both(j, j)) / shots);
+            double expected = partners[i]
+                .Sum(others =>
+                    others.Length == 0
+                        ? double.PositiveInfinity
+                        : others.Min(j => Math.Abs(i - j) < band ? Both(i, j) : Both(j, j)) * others.Min(j => Both(j, j)) / shots
+                );
             if (alone[i] > (partners[i].Length == 0 ? 0 : expected + LeastCount + (least * Math.Sqrt(expected))))
             {
                 double estimate = Math.Min((alone[i] - expected) / shots, 0.45);
@@ -64,8 +90,18 @@ internal static class NewErrors
     private static int[][][] Partners(IndexLists detectors, double[] probabilities, int count)
     {
         IndexLists rows = detectors.Transpose(count);
-        return [.. Enumerable.Range(0, count).Select(own => rows[own].ToArray().Where(error => probabilities[error] > 0)
-            .Select(error => Array.FindAll(detectors[error].ToArray(), other => other != own)).ToArray())];
+        return
+        [
+            .. Enumerable
+                .Range(0, count)
+                .Select(own =>
+                    rows[own]
+                        .ToArray()
+                        .Where(error => probabilities[error] > 0)
+                        .Select(error => Array.FindAll(detectors[error].ToArray(), other => other != own))
+                        .ToArray()
+                ),
+        ];
     }
 
     /// <summary>For each detector, the shots in which it fired and none of its partners did.</summary>
@@ -84,14 +120,25 @@ internal static class NewErrors
         return alone;
     }
 
-    /// <summary>A new error flips what the model would predict for it. Measured observables can tell more, so it then also enters without each, or any.</summary>
+    /// <summary>
+    /// A new error flips what the model would predict for it. Measured observables can tell more, so it then also enters without each, or
+    /// any.
+    /// </summary>
     private static IEnumerable<int[]> Labels(Decoder decoder, int[] detectors, bool isMeasured)
     {
-        byte[] shot = new byte[decoder.ShotBytes], predicted = new byte[decoder.PredictionBytes];
+        byte[] shot = new byte[decoder.ShotBytes],
+            predicted = new byte[decoder.PredictionBytes];
         Bits.Flip(shot, detectors);
         decoder.Decode(shot, predicted);
-        int[] all = [.. Enumerable.Range(0, decoder.NumObservables)], own = [.. all.Where(observable => Bits.Has(predicted, observable))];
-        IEnumerable<int[]> others = all.Length > 2 ? [[]] : all.Select(flip => all.Where(observable => own.Contains(observable) != (observable == flip)).ToArray());
+        int[] all = [.. Enumerable.Range(0, decoder.NumObservables)],
+            own = [.. all.Where(observable => Bits.Has(predicted, observable))];
+        IEnumerable<int[]> others =
+            all.Length > 2
+                ?
+                [
+                    [],
+                ]
+                : all.Select(flip => all.Where(observable => own.Contains(observable) != (observable == flip)).ToArray());
         return (isMeasured ? others.Prepend(own) : [own]).DistinctBy(label => string.Join(' ', label));
     }
 

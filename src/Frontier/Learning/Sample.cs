@@ -7,14 +7,19 @@ namespace Frontier.Learning;
 internal sealed unsafe class Sample
 {
     private readonly Batch rows;
-    private readonly ulong stride, offset;
+    private readonly ulong stride,
+        offset;
 
     /// <param name="rows">The shots, and as predictions their observables, or none.</param>
     /// <param name="model">Gives the sizes of the rows.</param>
     /// <param name="seed">Chooses the order.</param>
     public Sample(in Batch rows, ErrorModel model, ulong seed)
     {
-        (this.rows, NumDetectors, ObservableBytes) = (rows, model.NumDetectors, rows.Predictions == null ? 0 : (model.NumObservables + 7) / 8);
+        (this.rows, NumDetectors, ObservableBytes) = (
+            rows,
+            model.NumDetectors,
+            rows.Predictions == null ? 0 : (model.NumObservables + 7) / 8
+        );
         // Steps of about the golden section spread any run of places evenly over the experiment, which may have drifted.
         (stride, offset) = (SplitMix.CoprimeFrom((ulong)(0.618 * Count), (ulong)Count), SplitMix.Of(seed) % (ulong)Count);
     }

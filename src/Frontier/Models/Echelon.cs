@@ -25,7 +25,8 @@ internal sealed class Echelon
     {
         pivotAt = new int[length];
         Array.Fill(pivotAt, -1);
-        ulong[] rest = NewBits(), used = NewBits();
+        ulong[] rest = NewBits(),
+            used = NewBits();
         foreach (int vector in order)
         {
             ReadOnlySpan<int> positions = vectors[vector];
@@ -33,7 +34,8 @@ internal sealed class Echelon
             {
                 continue;
             }
-            int first = positions[0] / 64, last = positions[^1] / 64;
+            int first = positions[0] / 64,
+                last = positions[^1] / 64;
             Toggle(rest, positions);
             int lead = Reduce(rest, used, first, ref last, meter);
             if (lead >= 0)
@@ -49,7 +51,8 @@ internal sealed class Echelon
     /// <summary>Appends vectors that sum to <paramref name="target"/>, or returns false where there are none.</summary>
     public bool TrySolve(ReadOnlySpan<int> target, List<int> solution, WorkMeter meter)
     {
-        ulong[] rest = NewBits(), used = NewBits();
+        ulong[] rest = NewBits(),
+            used = NewBits();
         Toggle(rest, target);
         int last = rest.Length - 1;
         if (Reduce(rest, used, 0, ref last, meter) >= 0)

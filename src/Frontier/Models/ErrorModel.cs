@@ -56,8 +56,11 @@ public sealed class ErrorModel
     /// <summary>Takes independent errors: the columns of a check matrix and of a faults matrix.</summary>
     /// <exception cref="ModelException">A probability or an index is out of range.</exception>
     public static ErrorModel FromCheckMatrix(
-        int numDetectors, int numObservables, IEnumerable<Outcome> columns, ModelLimits? limits = null) =>
-        Build(numDetectors, numObservables, columns.Select(column => new[] { column }), "column", limits);
+        int numDetectors,
+        int numObservables,
+        IEnumerable<Outcome> columns,
+        ModelLimits? limits = null
+    ) => Build(numDetectors, numObservables, columns.Select(column => new[] { column }), "column", limits);
 
     /// <summary>
     /// Takes independent factors, each a list of mutually exclusive outcomes. What a factor's probabilities leave of 1
@@ -65,8 +68,11 @@ public sealed class ErrorModel
     /// </summary>
     /// <exception cref="ModelException">A probability, a sum or an index is out of range.</exception>
     public static ErrorModel FromFactors(
-        int numDetectors, int numObservables, IEnumerable<IEnumerable<Outcome>> factors, ModelLimits? limits = null) =>
-        Build(numDetectors, numObservables, factors, "factor", limits);
+        int numDetectors,
+        int numObservables,
+        IEnumerable<IEnumerable<Outcome>> factors,
+        ModelLimits? limits = null
+    ) => Build(numDetectors, numObservables, factors, "factor", limits);
 
     /// <summary>Independent errors that are known to be valid.</summary>
     internal static ErrorModel Of(int numDetectors, int numObservables, FlatDem errors) => new(numDetectors, numObservables, errors, null);
@@ -78,7 +84,12 @@ public sealed class ErrorModel
         FactorStarts is null ? (factor, factor + 1) : (FactorStarts[factor], FactorStarts[factor + 1]);
 
     private static ErrorModel Build(
-        int numDetectors, int numObservables, IEnumerable<IEnumerable<Outcome>> factors, string noun, ModelLimits? limits)
+        int numDetectors,
+        int numObservables,
+        IEnumerable<IEnumerable<Outcome>> factors,
+        string noun,
+        ModelLimits? limits
+    )
     {
         ArgumentOutOfRangeException.ThrowIfNegative(numDetectors);
         ArgumentOutOfRangeException.ThrowIfNegative(numObservables);
@@ -86,8 +97,10 @@ public sealed class ErrorModel
         limits.RequireDetectors(numDetectors);
         limits.RequireObservables(numObservables);
         List<double> probabilities = [];
-        List<int> starts = [0], scratch = [];
-        IndexLists.Builder detectors = new(), observables = new();
+        List<int> starts = [0],
+            scratch = [];
+        IndexLists.Builder detectors = new(),
+            observables = new();
         long size = 0;
         bool independent = true;
         foreach (IEnumerable<Outcome> factor in factors)

@@ -35,11 +35,19 @@ internal sealed class Gauge
             return null;
         }
         // An error's targets are its observables, complemented, and then its detectors.
-        int[][] targets = [.. Enumerable.Range(0, model.NumErrors).Select(
-            error => (int[])[.. errors.Observables[error].ToArray().Select(observable => ~observable).Order(), .. errors.Detectors[error]])];
+        int[][] targets =
+        [
+            .. Enumerable
+                .Range(0, model.NumErrors)
+                .Select(error =>
+                    (int[])[.. errors.Observables[error].ToArray().Select(observable => ~observable).Order(), .. errors.Detectors[error]]
+                ),
+        ];
         int[] halves = [.. Enumerable.Range(0, model.NumErrors).Where(error => errors.Probabilities[error] == 0.5)];
         IndexLists firstRows = errors.Detectors.Transpose(model.NumDetectors);
-        Dictionary<int, HashSet<int>> rows = halves.SelectMany(error => errors.Detectors[error].ToArray()).Distinct()
+        Dictionary<int, HashSet<int>> rows = halves
+            .SelectMany(error => errors.Detectors[error].ToArray())
+            .Distinct()
             .ToDictionary(detector => detector, detector => new HashSet<int>(firstRows[detector].ToArray()));
         List<Pivot> pivots = [];
         double[] probabilities = [.. errors.Probabilities];
@@ -47,8 +55,12 @@ internal sealed class Gauge
         long room = 1024 + (MostGrowth * ((long)errors.Detectors.Total + errors.Observables.Total));
         foreach (int error in halves)
         {
-            int[] added = targets[error], detectors = [.. added.Where(target => target >= 0)];
-            if (detectors.Length == 0 || detectors.MinBy(own => rows[own].Count) is var detector && (long)rows[detector].Count * added.Length > room)
+            int[] added = targets[error],
+                detectors = [.. added.Where(target => target >= 0)];
+            if (
+                detectors.Length == 0
+                || detectors.MinBy(own => rows[own].Count) is var detector && (long)rows[detector].Count * added.Length > room
+            )
             {
                 continue;
             }
@@ -64,13 +76,20 @@ internal sealed class Gauge
             pivots.Add(new Pivot(error, detector, added, [.. members.Where(member => member != error)]));
             (probabilities[error], isPivot[error]) = (0, true);
         }
-        IndexLists.Builder flipped = new(), observed = new();
+        IndexLists.Builder flipped = new(),
+            observed = new();
         foreach (int[] own in targets)
         {
             flipped.Add([.. own.Where(target => target >= 0)]);
             observed.Add([.. own.Where(target => target < 0).Select(target => ~target).Order()]);
         }
-        return pivots.Count == 0 ? null : new Gauge(model.With(new FlatDem(probabilities, flipped.Build(), observed.Build(), errors.Coordinates)), [.. pivots], isPivot);
+        return pivots.Count == 0
+            ? null
+            : new Gauge(
+                model.With(new FlatDem(probabilities, flipped.Build(), observed.Build(), errors.Coordinates)),
+                [.. pivots],
+                isPivot
+            );
     }
 
     public bool Removes(int error) => isPivot[error];

@@ -61,7 +61,8 @@ internal sealed class ParitySolver(Part part, int[] detectorOrder)
     {
         private readonly Part part;
         private readonly double[] probabilities;
-        private readonly int[] positionOf, likeliest;
+        private readonly int[] positionOf,
+            likeliest;
         private readonly List<(int Factor, int Outcome)> swaps = [];
         private readonly Echelon echelon;
 
@@ -102,7 +103,8 @@ internal sealed class ParitySolver(Part part, int[] detectorOrder)
 
         public ParityVerdict Solve(ReadOnlySpan<int> fired, List<int> correction, WorkMeter meter)
         {
-            List<int> scratch = [], solution = [];
+            List<int> scratch = [],
+                solution = [];
             AddPositions(fired, scratch);
             foreach (int outcome in likeliest)
             {

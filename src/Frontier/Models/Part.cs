@@ -16,7 +16,8 @@ internal sealed class Part
     public const float Impossible = 1e6f;
 
     /// <summary>1 or -1 once they are known. Threads that race to work them out agree.</summary>
-    private int manyClasses, observables;
+    private int manyClasses,
+        observables;
 
     public required int NumDetectors { get; init; }
 
@@ -41,7 +42,9 @@ internal sealed class Part
     /// <summary>For each axis, each detector's coordinate.</summary>
     public required float[][] Coordinates { get; init; }
 
-    /// <summary>Only the columns that flip one of the first so many detectors count. The rest are decoded again later, as in a stream.</summary>
+    /// <summary>
+    /// Only the columns that flip one of the first so many detectors count. The rest are decoded again later, as in a stream.
+    /// </summary>
     public required int NumDecisive { get; init; }
 
     public int NumColumns => Probabilities.Length;
@@ -50,8 +53,11 @@ internal sealed class Part
 
     public bool HasObservables => (observables != 0 ? observables : observables = Labels.AsSpan().ContainsAnyExcept(0UL) ? 1 : -1) > 0;
 
-    /// <summary>Whether most columns have a label of their own, as where every error is an observable. Few corrections then share a class.</summary>
-    public bool HasManyClasses => (manyClasses != 0 ? manyClasses : manyClasses = Labels.Distinct().Count() > Math.Max(64, 0.9 * NumColumns) ? 1 : -1) > 0;
+    /// <summary>
+    /// Whether most columns have a label of their own, as where every error is an observable. Few corrections then share a class.
+    /// </summary>
+    public bool HasManyClasses =>
+        (manyClasses != 0 ? manyClasses : manyClasses = Labels.Distinct().Count() > Math.Max(64, 0.9 * NumColumns) ? 1 : -1) > 0;
 
     /// <summary>Each detector's columns, ascending.</summary>
     public IndexLists Rows => field ??= Detectors.Transpose(NumDetectors);
@@ -66,24 +72,25 @@ internal sealed class Part
     public Part With(ulong[] labels) => With(NumDetectors, Detectors, labels);
 
     /// <summary>The same columns on other detectors.</summary>
-    public Part With(int numDetectors, IndexLists detectors, ulong[]? labels = null) => new()
-    {
-        NumDetectors = numDetectors,
-        NumDecisive = numDetectors,
-        FirstColumn = FirstColumn,
-        Probabilities = Probabilities,
-        Detectors = detectors,
-        Labels = labels ?? Labels,
-        FactorStarts = FactorStarts,
-        Coordinates = [],
-    };
+    public Part With(int numDetectors, IndexLists detectors, ulong[]? labels = null) =>
+        new()
+        {
+            NumDetectors = numDetectors,
+            NumDecisive = numDetectors,
+            FirstColumn = FirstColumn,
+            Probabilities = Probabilities,
+            Detectors = detectors,
+            Labels = labels ?? Labels,
+            FactorStarts = FactorStarts,
+            Coordinates = [],
+        };
 
     /// <summary>For each detector, 1 more than the columns on its shortest way to some others, or 0 where it has none.</summary>
     public int[] HopsFrom(params int[] starts)
     {
         int[] hops = new int[NumDetectors];
         Array.ForEach(starts, start => hops[start] = 1);
-        for (Queue<int> queue = new(starts); queue.TryDequeue(out int detector);)
+        for (Queue<int> queue = new(starts); queue.TryDequeue(out int detector); )
         {
             foreach (int next in Neighbours[detector])
             {

@@ -5,7 +5,8 @@ namespace Frontier.Models;
 /// <summary>One shot's priors: checked in the author's numbering of errors, and turned into priors of columns.</summary>
 internal sealed class ShotPriors(SplitModel split)
 {
-    private readonly List<int> errors = [], columns = [];
+    private readonly List<int> errors = [],
+        columns = [];
     private readonly List<ColumnPrior> columnPriors = [];
 
     /// <summary>Each error's prior, or NaN where it has none. It is made for the first prior.</summary>

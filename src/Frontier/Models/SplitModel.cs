@@ -33,7 +33,13 @@ internal sealed class SplitModel
         Groups = FindGroups();
         SharedGroups = [.. Enumerable.Range(0, Groups.Count).Where(group => Groups[group].Length > 1)];
         HasObservables = Array.ConvertAll(Parts, part => part.HasObservables);
-        LikelyColumns = [.. Enumerable.Range(0, model.NumErrors).Where(error => model.Errors.Probabilities[error] > 0.5).Select(error => ColumnOfError[error])];
+        LikelyColumns =
+        [
+            .. Enumerable
+                .Range(0, model.NumErrors)
+                .Where(error => model.Errors.Probabilities[error] > 0.5)
+                .Select(error => ColumnOfError[error]),
+        ];
     }
 
     public ErrorModel Source { get; }
@@ -68,8 +74,10 @@ internal sealed class SplitModel
     public IndexLists Members { get; }
 
     /// <summary>The observables that each part may flip.</summary>
-    public int[][] ObservablesOfParts => field ??= Array.ConvertAll(
-        Parts, part => Enumerable.Range(part.FirstColumn, part.NumColumns).SelectMany(column => ObservablesOf(column).ToArray()).Distinct().ToArray());
+    public int[][] ObservablesOfParts =>
+        field ??= Array.ConvertAll(Parts, part =>
+            Enumerable.Range(part.FirstColumn, part.NumColumns).SelectMany(column => ObservablesOf(column).ToArray()).Distinct().ToArray()
+        );
 
     /// <inheritdoc cref="Part.Labels"/>
     public static ulong LabelOf(int observable) => observable < 64 ? 1UL << observable : SplitMix.Of((ulong)observable);
@@ -109,7 +117,8 @@ internal sealed class SplitModel
         }
         List<double> probabilities = [];
         List<ulong> labels = [];
-        List<int> starts = [0], flipped = [];
+        List<int> starts = [0],
+            flipped = [];
         var columns = new IndexLists.Builder();
         foreach (int factor in factors)
         {

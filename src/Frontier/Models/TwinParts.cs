@@ -10,12 +10,14 @@ namespace Frontier.Models;
 internal sealed class TwinParts : IEqualityComparer<Part>
 {
     public bool Equals(Part? x, Part? y) =>
-        x is not null && y is not null
+        x is not null
+        && y is not null
         && (x.NumDetectors, x.NumDecisive) == (y.NumDetectors, y.NumDecisive)
         && x.Probabilities.AsSpan().SequenceEqual(y.Probabilities)
         && x.FactorStarts.AsSpan().SequenceEqual(y.FactorStarts)
         && Enumerable.Range(0, x.NumColumns).All(column => x.Detectors[column].SequenceEqual(y.Detectors[column]))
-        && Follows(x.Labels, y.Labels) && Follows(y.Labels, x.Labels);
+        && Follows(x.Labels, y.Labels)
+        && Follows(y.Labels, x.Labels);
 
     public int GetHashCode(Part part)
     {

@@ -16,7 +16,9 @@ internal static class DeadlineOrder
         var keys = new (int Earliest, int Latest, int First, int Position)[count];
         for (int factor = 0; factor < count; factor++)
         {
-            int earliest = int.MaxValue, latest = supports[factor].IsEmpty ? int.MaxValue : 0, first = int.MaxValue;
+            int earliest = int.MaxValue,
+                latest = supports[factor].IsEmpty ? int.MaxValue : 0,
+                first = int.MaxValue;
             foreach (int detector in supports[factor])
             {
                 earliest = Math.Min(earliest, deadline[detector]);
@@ -39,7 +41,8 @@ internal static class DeadlineOrder
 
     private static (int[] First, int[] Last) Touches(IndexLists supports, int numDetectors, bool backward)
     {
-        int[] first = new int[numDetectors], last = new int[numDetectors];
+        int[] first = new int[numDetectors],
+            last = new int[numDetectors];
         Array.Fill(first, int.MaxValue);
         for (int position = 0; position < supports.Count; position++)
         {

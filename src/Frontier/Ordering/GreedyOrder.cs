@@ -11,7 +11,8 @@ internal static class GreedyOrder
     /// <param name="reach">A detector may come this many places early if all its columns are already placed.</param>
     public static int[] Of(Part part, double[] weights, int[] guide, double reach)
     {
-        double[] totals = new double[part.NumDetectors], keys = new double[part.NumDetectors];
+        double[] totals = new double[part.NumDetectors],
+            keys = new double[part.NumDetectors];
         PriorityQueue<int, (double Key, int Detector)> queue = new();
         for (int place = 0; place < guide.Length; place++)
         {
@@ -22,7 +23,8 @@ internal static class GreedyOrder
             }
             queue.Enqueue(detector, (keys[detector] = place, detector));
         }
-        bool[] closed = new bool[part.NumDetectors], placed = new bool[part.NumColumns];
+        bool[] closed = new bool[part.NumDetectors],
+            placed = new bool[part.NumColumns];
         List<int> order = [];
         HashSet<int> changed = [];
         while (queue.TryDequeue(out int pivot, out _))

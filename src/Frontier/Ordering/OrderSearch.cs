@@ -21,10 +21,12 @@ internal static class OrderSearch
     private const double GreedyReach = 8;
 
     /// <summary>The deadline order of the columns as they stand.</summary>
-    public static DetectorOrders Deadline(Part part, string name) => new(
-        DeadlineOrder.OfDetectors(part.Supports, part.NumDetectors, backward: false),
-        DeadlineOrder.OfDetectors(part.Supports, part.NumDetectors, backward: true),
-        name);
+    public static DetectorOrders Deadline(Part part, string name) =>
+        new(
+            DeadlineOrder.OfDetectors(part.Supports, part.NumDetectors, backward: false),
+            DeadlineOrder.OfDetectors(part.Supports, part.NumDetectors, backward: true),
+            name
+        );
 
     public static DetectorOrders Choose(Part part)
     {
@@ -74,7 +76,8 @@ internal static class OrderSearch
         double sum = 0;
         for (int column = 0; column < part.NumColumns; column++)
         {
-            int first = order.Length, last = 0;
+            int first = order.Length,
+                last = 0;
             foreach (int detector in part.Detectors[column])
             {
                 (first, last) = (Math.Min(first, places[detector]), Math.Max(last, places[detector]));

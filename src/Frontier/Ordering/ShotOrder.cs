@@ -9,19 +9,25 @@ namespace Frontier.Ordering;
 /// </summary>
 internal sealed unsafe class ShotOrder
 {
-    private const int Buckets = 2048, Zero = 512;
+    private const int Buckets = 2048,
+        Zero = 512;
 
     /// <summary>
     /// A column's doubt is this unit times the odds of its less likely value to the power of these 64ths. A higher power
     /// trusts the beliefs more: it scatters the order, and guesses then wait too long for the checks that test them.
     /// </summary>
-    private const int Unit = 40, Power = 12;
+    private const int Unit = 40,
+        Power = 12;
 
     private readonly Buffer<int> heads = new(Buckets);
-    private Buffer<int> order, keys, doubts;
+    private Buffer<int> order,
+        keys,
+        doubts;
     private Buffer<bool> isQueued;
     private Buffer<(int Check, int Next)> queue;
-    private int queued, waiting, lowest;
+    private int queued,
+        waiting,
+        lowest;
 
     /// <summary>Every check of the guide's graph once.</summary>
     public ReadOnlySpan<int> Of(Guide guide, bool backward)
@@ -29,7 +35,10 @@ internal sealed unsafe class ShotOrder
         TannerGraph graph = guide.Graph;
         (order, keys) = (order.AtLeast(graph.NumChecks), keys.AtLeast(graph.NumChecks));
         (doubts, queue) = (doubts.AtLeast(graph.NumNodes), queue.AtLeast(graph.NumChecks + graph.NumEdges + 1));
-        int* key = keys.Pointer, doubt = doubts.Pointer, starts = graph.NodeStarts, checks = graph.NodeChecks;
+        int* key = keys.Pointer,
+            doubt = doubts.Pointer,
+            starts = graph.NodeStarts,
+            checks = graph.NodeChecks;
         keys.First(graph.NumChecks).Clear();
         heads.First(Buckets).Clear();
         (queued, waiting, lowest) = (0, 0, Buckets - 1);
@@ -48,9 +57,7 @@ internal sealed unsafe class ShotOrder
             // There is one front at a time, since the doubts of several would multiply.
             if (waiting == 0)
             {
-                for (; key[start] == int.MaxValue; start += backward ? -1 : 1)
-                {
-                }
+                for (; key[start] == int.MaxValue; start += backward ? -1 : 1) { }
                 Push(start);
             }
             int check = order[closed] = Pop();

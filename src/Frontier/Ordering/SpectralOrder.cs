@@ -5,16 +5,19 @@ namespace Frontier.Ordering;
 /// <summary>Sorts detectors along the slowest mode of their graph, which approximates its Fiedler vector.</summary>
 internal static class SpectralOrder
 {
-    private const int MostRounds = 200, LeastRounds = 10;
+    private const int MostRounds = 200,
+        LeastRounds = 10;
     private const long MostWork = 30_000_000;
 
     public static int[] Of(Part part, double[] weights)
     {
         // Averaging alone would need as many rounds as the square of the graph's length. Distances from its two ends
         // already have the right shape, so averaging only has to smooth them.
-        int[] near = Distances(part, Farthest(Distances(part, 0))), far = Distances(part, Farthest(near));
+        int[] near = Distances(part, Farthest(Distances(part, 0))),
+            far = Distances(part, Farthest(near));
         double[] place = [.. near.Zip(far, (a, b) => (double)(a - b))];
-        double[] sums = new double[part.NumDetectors], degrees = new double[part.NumDetectors];
+        double[] sums = new double[part.NumDetectors],
+            degrees = new double[part.NumDetectors];
         for (int column = 0; column < part.NumColumns; column++)
         {
             foreach (int detector in part.Detectors[column])

@@ -19,7 +19,9 @@ internal sealed class Faults
 
     private readonly List<(int Error, double Probability)> usual = [];
 
-    /// <summary>For each node of the tree, the probability of each number of faults below it. Node i has the children 2i and 2i + 1.</summary>
+    /// <summary>
+    /// For each node of the tree, the probability of each number of faults below it. Node i has the children 2i and 2i + 1.
+    /// </summary>
     private readonly double[][] tree;
 
     public Faults(ErrorModel model)
@@ -27,9 +29,13 @@ internal sealed class Faults
         var merged = new MergedModel(model, null);
         for (int factor = 0; factor + 1 < merged.FactorStarts.Count; factor++)
         {
-            List<(int Error, double Probability)> outcomes = [.. Enumerable.Range(merged.FactorStarts[factor], merged.FactorStarts[factor + 1] - merged.FactorStarts[factor])
-                .Select(column => (Error: merged.Representatives[column], merged.Probabilities[column]))
-                .Where(outcome => model.Errors.Detectors[outcome.Error].Length + model.Errors.Observables[outcome.Error].Length > 0)];
+            List<(int Error, double Probability)> outcomes =
+            [
+                .. Enumerable
+                    .Range(merged.FactorStarts[factor], merged.FactorStarts[factor + 1] - merged.FactorStarts[factor])
+                    .Select(column => (Error: merged.Representatives[column], merged.Probabilities[column]))
+                    .Where(outcome => model.Errors.Detectors[outcome.Error].Length + model.Errors.Observables[outcome.Error].Length > 0),
+            ];
             outcomes.Insert(0, (Nothing, Math.Max(1 - outcomes.Sum(outcome => outcome.Probability), 0)));
             usual.Add(outcomes.MaxBy(outcome => outcome.Probability));
             sites.Add([.. outcomes.Where(outcome => outcome.Probability > 0 && outcome.Error != usual[^1].Error)]);
@@ -40,8 +46,10 @@ internal sealed class Faults
         tree = new double[2 * leaves][];
         for (int node = tree.Length - 1; node > 0; node--)
         {
-            tree[node] = node < leaves ? Convolve(tree[2 * node], tree[(2 * node) + 1], most)
-                : node - leaves < sites.Count && sites[node - leaves].Length > 0 ? [usual[node - leaves].Probability, sites[node - leaves].Sum(fault => fault.Probability)]
+            tree[node] =
+                node < leaves ? Convolve(tree[2 * node], tree[(2 * node) + 1], most)
+                : node - leaves < sites.Count && sites[node - leaves].Length > 0
+                    ? [usual[node - leaves].Probability, sites[node - leaves].Sum(fault => fault.Probability)]
                 : [1];
         }
         SetCounts = new double[most + 1];
@@ -77,9 +85,7 @@ internal sealed class Faults
         {
             var faults = sites[node - (tree.Length / 2)];
             int chosen = 0;
-            for (; chosen + 1 < faults.Length && (left -= faults[chosen].Probability) >= 0; chosen++)
-            {
-            }
+            for (; chosen + 1 < faults.Length && (left -= faults[chosen].Probability) >= 0; chosen++) { }
             changes.Add(usual[node - (tree.Length / 2)].Error);
             changes.Add(faults[chosen].Error);
             return;

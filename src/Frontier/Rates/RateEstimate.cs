@@ -46,7 +46,13 @@ public sealed class RateEstimate
     /// <param name="seed">Of the samples.</param>
     /// <param name="threads">The most threads to use, or 0 for one for each usable processor.</param>
     /// <param name="cancellation">Interrupts the call.</param>
-    public static RateEstimate Of(Decoder decoder, long shots = 100_000, ulong seed = 0, int threads = 0, CancellationToken cancellation = default)
+    public static RateEstimate Of(
+        Decoder decoder,
+        long shots = 100_000,
+        ulong seed = 0,
+        int threads = 0,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(decoder);
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
@@ -105,7 +111,11 @@ public sealed class RateEstimate
         for (long shot = 0; shot < count; shot++)
         {
             int chosen = 0;
-            for (double left = strata.Length > 1 ? draws.Next() * total : 0; chosen + 1 < strata.Length && left >= strata[chosen].Probability;)
+            for (
+                double left = strata.Length > 1 ? draws.Next() * total : 0;
+                chosen + 1 < strata.Length && left >= strata[chosen].Probability;
+
+            )
             {
                 left -= strata[chosen++].Probability;
             }

@@ -27,6 +27,10 @@ internal sealed class Stratum(int size, double probability)
     private double Wilson(int side)
     {
         double count = Mistakes + (0.5 * side);
-        return Math.Clamp((count + (Z * Z / 2) + (side * Z * Math.Sqrt((count * (Shots - count) / Shots) + (Z * Z / 4)))) / (Shots + (Z * Z)), 0, 1);
+        return Math.Clamp(
+            (count + (Z * Z / 2) + (side * Z * Math.Sqrt((count * (Shots - count) / Shots) + (Z * Z / 4)))) / (Shots + (Z * Z)),
+            0,
+            1
+        );
     }
 }

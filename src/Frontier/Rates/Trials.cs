@@ -7,15 +7,18 @@ namespace Frontier.Rates;
 /// <summary>Turns sets of errors into shots, decodes them in batches, and sums the weights of those that go wrong.</summary>
 internal sealed unsafe class Trials
 {
-    private const int MostBytes = 1 << 22, MostShots = 1 << 14;
+    private const int MostBytes = 1 << 22,
+        MostShots = 1 << 14;
 
     private readonly Decoder decoder;
     private readonly Batch settings;
     private readonly FlatDem errors;
-    private readonly int shotBytes, predictionBytes;
+    private readonly int shotBytes,
+        predictionBytes;
 
     /// <summary>A row is a shot and then its observables. The last one is that of the usual errors.</summary>
-    private readonly byte[] rows, predictions;
+    private readonly byte[] rows,
+        predictions;
 
     private readonly double[] weights;
     private (long Count, double Weight) wrong;
@@ -29,7 +32,10 @@ internal sealed unsafe class Trials
         (this.decoder, this.settings, errors) = (decoder, settings, decoder.Model.Split.Source.Errors);
         (shotBytes, predictionBytes) = (decoder.ShotBytes, decoder.PredictionBytes);
         weights = new double[Math.Clamp(MostBytes / (1 + shotBytes + predictionBytes), 1, MostShots)];
-        (rows, predictions) = (new byte[((weights.Length + 1) * (shotBytes + predictionBytes)) + 1], new byte[(weights.Length * predictionBytes) + 1]);
+        (rows, predictions) = (
+            new byte[((weights.Length + 1) * (shotBytes + predictionBytes)) + 1],
+            new byte[(weights.Length * predictionBytes) + 1]
+        );
         Apply([.. usual], Row(weights.Length));
     }
 
@@ -68,11 +74,22 @@ internal sealed unsafe class Trials
 
     private void Decode()
     {
-        fixed (byte* shots = rows, predicted = predictions)
+        fixed (
+            byte* shots = rows,
+                predicted = predictions
+        )
         {
             decoder.Run(
-                settings with { Count = count, Shots = shots, ShotStride = shotBytes + predictionBytes, Predictions = predicted, PredictionStride = predictionBytes },
-                analyze: false);
+                settings with
+                {
+                    Count = count,
+                    Shots = shots,
+                    ShotStride = shotBytes + predictionBytes,
+                    Predictions = predicted,
+                    PredictionStride = predictionBytes,
+                },
+                analyze: false
+            );
         }
         settings.ThrowIfCancelled();
         for (int i = 0; i < count; i++)

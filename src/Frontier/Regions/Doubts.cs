@@ -11,7 +11,10 @@ internal sealed class Doubts(Part part)
     /// <summary>For each detector, its place in <see cref="detectors"/> plus 1, or 0.</summary>
     private readonly int[] indices = new int[part.NumDetectors];
 
-    private readonly List<int> detectors = [], parents = [], path = [], starts = [];
+    private readonly List<int> detectors = [],
+        parents = [],
+        path = [],
+        starts = [];
     private readonly List<long> sorted = [];
     private readonly List<bool> isHyperedge = [];
 

@@ -36,7 +36,7 @@ internal static class Locality
         for (int search = 0; search < 2; search++)
         {
             Dictionary<int, int> distances = new() { [end] = 0 };
-            for (Queue<int> queue = new([end]); queue.TryDequeue(out int detector);)
+            for (Queue<int> queue = new([end]); queue.TryDequeue(out int detector); )
             {
                 (end, hops) = (detector, distances[detector]);
                 foreach (int column in part.Rows[detector])
@@ -60,7 +60,8 @@ internal static class Locality
     /// </summary>
     private static bool LogicalsAreLocal(Part part, StepList steps, int length)
     {
-        BitBasis all = new(), local = new();
+        BitBasis all = new(),
+            local = new();
         int missing = part.Labels.Count(label => all.Add(label) >= 0);
         for (int first = 0; first < steps.Count && missing > 0; first += (length + 1) / 2)
         {

@@ -6,7 +6,8 @@ namespace Frontier.Regions;
 /// <summary>Sorts places into the stretches that hold them, in time that does not grow with the product of their numbers.</summary>
 internal sealed class Membership
 {
-    private Buffer<int> starts, members;
+    private Buffer<int> starts,
+        members;
 
     /// <summary>The indices of the places in a stretch, ascending. One past the last stretch gives those in none.</summary>
     public ReadOnlySpan<int> this[int stretch] => members.First(starts[stretch + 1])[starts[stretch]..];
@@ -23,12 +24,8 @@ internal sealed class Membership
         foreach (ref int place in places)
         {
             // Places come roughly in order, so each search begins where the last one ended.
-            for (; near + 1 < stretches.Length && place >= stretches[near + 1].First; near++)
-            {
-            }
-            for (; near > 0 && place < stretches[near].First; near--)
-            {
-            }
+            for (; near + 1 < stretches.Length && place >= stretches[near + 1].First; near++) { }
+            for (; near > 0 && place < stretches[near].First; near--) { }
             start[(place = stretches[near].Holds(place) ? near : stretches.Length) + 2]++;
         }
         for (int i = 2; i < start.Length; i++)

@@ -17,7 +17,8 @@ internal sealed class RegionCombiner(Part part, WorkMeter meter)
     private readonly List<ClassList> pieces = [];
 
     /// <summary>The rivals from before the shot was split, relative in the same way.</summary>
-    private readonly ClassList earlier = new(), before = new();
+    private readonly ClassList earlier = new(),
+        before = new();
 
     /// <summary>For each column, the last piece whose rival changed it. Pieces are numbered on from shot to shot.</summary>
     private readonly long[] changedBy = new long[part.NumColumns];
@@ -68,7 +69,11 @@ internal sealed class RegionCombiner(Part part, WorkMeter meter)
             own.Add(classes[0].Label ^ classes[i].Label, classes[i].LogMass - classes[0].LogMass);
             foreach (int column in overlaps ? change.AsSpan() : [])
             {
-                if (changedBy[column] - firstPiece is >= 0 and long other && other < count && pieces[(int)other].IndexOf(own[i].Label) is > 0 and int same)
+                if (
+                    changedBy[column] - firstPiece is >= 0 and long other
+                    && other < count
+                    && pieces[(int)other].IndexOf(own[i].Label) is > 0 and int same
+                )
                 {
                     pieces[(int)other][same].LogMass = double.NegativeInfinity;
                 }

@@ -31,7 +31,8 @@ internal sealed class B8Reader(ByteSource source, ShotLayout layout) : BinarySho
         {
             throw Fault(
                 $"the data ends after {Plural.Of(count, "byte")} of a shot, but {Layout} take {row.Length} bytes. "
-                + "It is cut short, or its shots have another width.");
+                    + "It is cut short, or its shots have another width."
+            );
         }
 
         // Stim pads with zeros, so a one here is the only sign that the rows are wider than was thought.
@@ -54,7 +55,7 @@ internal sealed class R8Reader(ByteSource source, ShotLayout layout) : BinarySho
         {
             return false;
         }
-        for (long bit = 0, bits = Layout.Bits; ;)
+        for (long bit = 0, bits = Layout.Bits; ; )
         {
             int run = Source.Peek();
             if (run == ByteSource.End)
@@ -112,7 +113,8 @@ internal sealed class Ptb64Reader(ByteSource source, ShotLayout layout) : Binary
             {
                 throw Fault(
                     $"the data ends after {Plural.Of((8L * bit) + count, "byte")} of a group, but 64 shots of {Layout} take "
-                    + $"{8L * Layout.Bits} bytes. It is cut short, or its shots have another width.");
+                        + $"{8L * Layout.Bits} bytes. It is cut short, or its shots have another width."
+                );
             }
             for (ulong shots = BinaryPrimitives.ReadUInt64LittleEndian(word); shots != 0; shots &= shots - 1)
             {

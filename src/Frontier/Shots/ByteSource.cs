@@ -7,7 +7,8 @@ internal sealed class ByteSource(Func<Span<byte>, int> fill)
     public const int End = -1;
 
     private readonly byte[] buffer = new byte[1 << 16];
-    private int start, stop;
+    private int start,
+        stop;
     private long dropped;
 
     // A terminal gives more input after its end of file, so the end is remembered.

@@ -17,8 +17,10 @@ internal sealed record FormatGuess(string Description, ShotFormat[] Formats, boo
     private static readonly SearchValues<byte> OfZeroOne = SearchValues.Create("01 \t\r\n"u8);
     private static readonly SearchValues<byte> OfHits = SearchValues.Create("0123456789, \t\r\n"u8);
 
-    private static readonly SearchValues<byte> Printable =
-        SearchValues.Create([.. "\t\r\n"u8, .. Enumerable.Range(32, 95).Select(c => (byte)c)]);
+    private static readonly SearchValues<byte> Printable = SearchValues.Create([
+        .. "\t\r\n"u8,
+        .. Enumerable.Range(32, 95).Select(c => (byte)c),
+    ]);
 
     /// <summary>Looks ahead and consumes nothing. The verdict does not depend on how the input is cut into pieces.</summary>
     public static FormatGuess Of(ByteSource source, ShotLayout layout)

@@ -26,13 +26,15 @@ internal readonly record struct ShotLayout(int Detectors, int Observables)
     /// <summary>Such as "25 bits (24 detectors and 1 observable)".</summary>
     public override string ToString()
     {
-        string detectors = Plural.Of(Detectors, "detector"), observables = Plural.Of(Observables, "observable");
-        return Plural.Of(Bits, "bit") + (Detectors, Observables) switch
-        {
-            (0, 0) => "",
-            (_, 0) => $" ({detectors})",
-            (0, _) => $" ({observables})",
-            _ => $" ({detectors} and {observables})",
-        };
+        string detectors = Plural.Of(Detectors, "detector"),
+            observables = Plural.Of(Observables, "observable");
+        return Plural.Of(Bits, "bit")
+            + (Detectors, Observables) switch
+            {
+                (0, 0) => "",
+                (_, 0) => $" ({detectors})",
+                (0, _) => $" ({observables})",
+                _ => $" ({detectors} and {observables})",
+            };
     }
 }

@@ -42,7 +42,8 @@ internal abstract class ShotReader
     /// <summary>Reads up to <paramref name="most"/> packed rows, and gives their count. Fewer mean the end.</summary>
     public int Read(Span<byte> rows, int most)
     {
-        int bytes = Layout.Bytes, count = 0;
+        int bytes = Layout.Bytes,
+            count = 0;
         rows[..(most * bytes)].Clear();
         for (; count < most && ReadRow(rows.Slice(count * bytes, bytes)); count++)
         {

@@ -22,12 +22,24 @@ internal sealed class ShotWriter(Stream stream, ShotFormat format, ShotLayout la
             ReadOnlySpan<byte> row = rows.Slice(i * layout.Bytes, layout.Bytes);
             switch (format)
             {
-                case ShotFormat.ZeroOne: WriteZeroOne(row); break;
-                case ShotFormat.B8: WriteB8(row); break;
-                case ShotFormat.R8: WriteR8(row); break;
-                case ShotFormat.Ptb64: WritePtb64(row); break;
-                case ShotFormat.Hits: WriteHits(row); break;
-                case ShotFormat.Dets: WriteDets(row); break;
+                case ShotFormat.ZeroOne:
+                    WriteZeroOne(row);
+                    break;
+                case ShotFormat.B8:
+                    WriteB8(row);
+                    break;
+                case ShotFormat.R8:
+                    WriteR8(row);
+                    break;
+                case ShotFormat.Ptb64:
+                    WritePtb64(row);
+                    break;
+                case ShotFormat.Hits:
+                    WriteHits(row);
+                    break;
+                case ShotFormat.Dets:
+                    WriteDets(row);
+                    break;
             }
         }
         Drain();
@@ -39,7 +51,8 @@ internal sealed class ShotWriter(Stream stream, ShotFormat format, ShotLayout la
         if (format == ShotFormat.Ptb64 && written % 64 != 0)
         {
             throw new ShotFormatException(
-                $"ptb64 holds only whole groups of 64 shots, so it cannot hold {written}. Choose another format.");
+                $"ptb64 holds only whole groups of 64 shots, so it cannot hold {written}. Choose another format."
+            );
         }
     }
 

@@ -67,15 +67,22 @@ internal sealed class ZeroOneReader(ByteSource source, ShotLayout layout) : Text
         bool spaced = Text.SkipSpaces();
         if (!AcceptEndOfShot())
         {
-            throw Unexpected(spaced ? "the end of the line after a space" : width < Layout.Bits ? "0 or 1" : "the end of the line");
+            throw Unexpected(
+                spaced ? "the end of the line after a space"
+                : width < Layout.Bits ? "0 or 1"
+                : "the end of the line"
+            );
         }
-        return width == Layout.Bits ? true : throw Fault($"line {line}", $"the row has {Plural.Of(width, "bit")}, but a shot has {Layout}.");
+        return width == Layout.Bits
+            ? true
+            : throw Fault($"line {line}", $"the row has {Plural.Of(width, "bit")}, but a shot has {Layout}.");
     }
 
     /// <summary>Counts every digit of the row, also those for which there is no room.</summary>
     private long ReadDigits(Span<byte> row)
     {
-        long width = 0, bits = Layout.Bits;
+        long width = 0,
+            bits = Layout.Bits;
         while (Text.Bytes.Ahead() is { IsEmpty: false } ahead)
         {
             int zeros = ahead.IndexOfAnyExcept((byte)'0') is >= 0 and int other ? other : ahead.Length;
@@ -133,8 +140,7 @@ internal sealed class HitsReader(ByteSource source, ShotLayout layout) : TextSho
             }
             SetOnce(row, (int)index, "index ", index);
             Text.SkipSpaces();
-        }
-        while (Text.Bytes.Accept(","u8));
+        } while (Text.Bytes.Accept(","u8));
         return AcceptEndOfShot() ? true : throw Unexpected("a comma or the end of the line");
     }
 }

@@ -33,16 +33,17 @@ internal sealed class TextSource
     public bool AtEnd => Bytes.Peek() == ByteSource.End;
 
     /// <summary>The next character, as a message names it.</summary>
-    public string Next => Bytes.Peek() switch
-    {
-        ByteSource.End => "the end of the data",
-        '\r' or '\n' => "the end of the line",
-        ' ' => "a space",
-        '\t' => "a tab",
-        > 127 => "a character outside ASCII",
-        > 32 and < 127 and int c => $"'{(char)c}'",
-        int c => $"the byte 0x{c:X2}",
-    };
+    public string Next =>
+        Bytes.Peek() switch
+        {
+            ByteSource.End => "the end of the data",
+            '\r' or '\n' => "the end of the line",
+            ' ' => "a space",
+            '\t' => "a tab",
+            > 127 => "a character outside ASCII",
+            > 32 and < 127 and int c => $"'{(char)c}'",
+            int c => $"the byte 0x{c:X2}",
+        };
 
     /// <summary>Consumes spaces and tabs, and says whether there were any.</summary>
     public bool SkipSpaces()
@@ -73,8 +74,7 @@ internal sealed class TextSource
         do
         {
             SkipSpaces();
-        }
-        while (AcceptLineEnd());
+        } while (AcceptLineEnd());
         return Line - before;
     }
 

@@ -17,14 +17,18 @@ namespace Frontier.Solvers;
 internal sealed class ColumnClimbingPlan : IPartPlan
 {
     private readonly Part part;
-    private readonly ColumnPlan forward, backward;
+    private readonly ColumnPlan forward,
+        backward;
     private readonly ClimbPlan climb;
     private readonly ParitySolver parity;
 
     public ColumnClimbingPlan(Part part, DetectorOrders orders, Schedule schedule)
     {
         (this.part, OrderName) = (part, orders.Name);
-        (forward, backward) = (ColumnPlan.Along(part, orders.Forward, schedule.BlindAlpha), ColumnPlan.Along(part, orders.Backward, schedule.BlindAlpha));
+        (forward, backward) = (
+            ColumnPlan.Along(part, orders.Forward, schedule.BlindAlpha),
+            ColumnPlan.Along(part, orders.Backward, schedule.BlindAlpha)
+        );
         var odds = new ShotOdds(part, folds: false);
         odds.Load([]);
         double slices = Math.Max((double)part.NumDetectors / Math.Max(Width, 1), 1);
@@ -38,8 +42,13 @@ internal sealed class ColumnClimbingPlan : IPartPlan
 
     public string OrderName { get; }
 
-    public string Stages => "sweeps, one error at a time. No faster stage takes " + (part.FactorStarts is not null ? "errors that exclude each other"
-        : part.NumDetectors == 0 ? "a part without detectors" : "odds below 1e-40, or an error of more than 63 detectors");
+    public string Stages =>
+        "sweeps, one error at a time. No faster stage takes "
+        + (
+            part.FactorStarts is not null ? "errors that exclude each other"
+            : part.NumDetectors == 0 ? "a part without detectors"
+            : "odds below 1e-40, or an error of more than 63 detectors"
+        );
 
     public IPartSolver CreateSolver(WorkMeter meter) => new Solver(this, meter);
 
@@ -78,7 +87,9 @@ internal sealed class ColumnClimbingPlan : IPartPlan
             }
         }
 
-        /// <summary>Takes ascending columns. It is minus infinity where two are outcomes of one factor, or a factor that must occur has none.</summary>
+        /// <summary>
+        /// Takes ascending columns. It is minus infinity where two are outcomes of one factor, or a factor that must occur has none.
+        /// </summary>
         public override double LogMassOf(ReadOnlySpan<int> correction)
         {
             double sum = odds.LogUnit;

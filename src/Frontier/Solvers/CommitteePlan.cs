@@ -15,7 +15,15 @@ namespace Frontier.Solvers;
 /// <param name="Escalates">Whether a disagreement runs both again, wider.</param>
 /// <param name="KeepsOrder">Whether the part's factors stand in an order that the user gave.</param>
 /// <param name="MemoryLimit">The bytes that one frontier may take.</param>
-internal sealed record CommitteeRules(Pruning Pruning, double Alpha, bool Forward, bool Backward, bool Escalates, bool KeepsOrder, long MemoryLimit);
+internal sealed record CommitteeRules(
+    Pruning Pruning,
+    double Alpha,
+    bool Forward,
+    bool Backward,
+    bool Escalates,
+    bool KeepsOrder,
+    long MemoryLimit
+);
 
 /// <summary>The <c>paper</c> and <c>exact</c> presets: the column sweep in one direction or both, and the committee.</summary>
 internal sealed class CommitteePlan : IPartPlan
@@ -52,7 +60,8 @@ internal sealed class CommitteePlan : IPartPlan
     private sealed class Solver(CommitteePlan plan, WorkMeter meter) : IPartSolver
     {
         private readonly ColumnSweep sweep = new(meter, plan.rules.MemoryLimit);
-        private readonly SweepResult one = new(), other = new();
+        private readonly SweepResult one = new(),
+            other = new();
         private readonly Dictionary<ulong, int> indexOfLabel = [];
         private readonly List<int> correction = [];
 
@@ -79,8 +88,8 @@ internal sealed class CommitteePlan : IPartPlan
                 return;
             }
             // A sweep that pruned nothing is a proof in itself, and one that holds for factors too.
-            bool impossible = double.IsPositiveInfinity(Math.Max(one.Reach, other.Reach))
-                || !plan.parity.TrySolve(fired, priors, correction, meter);
+            bool impossible =
+                double.IsPositiveInfinity(Math.Max(one.Reach, other.Reach)) || !plan.parity.TrySolve(fired, priors, correction, meter);
             result.Status = impossible ? ShotStatus.Impossible : ShotStatus.NoPath;
         }
 
@@ -93,7 +102,9 @@ internal sealed class CommitteePlan : IPartPlan
         }
 
         private Pruning PruningOf(int rung) =>
-            rung == 0 ? plan.rules.Pruning : new Pruning(plan.rules.Pruning.Delta + 4, (int)Math.Min(4L * plan.rules.Pruning.Cap, int.MaxValue));
+            rung == 0
+                ? plan.rules.Pruning
+                : new Pruning(plan.rules.Pruning.Delta + 4, (int)Math.Min(4L * plan.rules.Pruning.Cap, int.MaxValue));
 
         private void RunCommittee(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, Pruning pruning)
         {

@@ -33,7 +33,12 @@ internal sealed class ComplementaryPlan
         Part pinned = part.With(part.NumDetectors + 1, flipped.Build());
         int[] near = pinned.Neighbours[part.NumDetectors].ToArray();
         double[] places = Places(part, near);
-        int[] order = [.. Enumerable.Range(0, part.NumDetectors + 1).OrderBy(own => own < places.Length ? places[own] : near.Max(other => places[other]))];
+        int[] order =
+        [
+            .. Enumerable
+                .Range(0, part.NumDetectors + 1)
+                .OrderBy(own => own < places.Length ? places[own] : near.Max(other => places[other])),
+        ];
         Steps = new DetectorPlan(pinned, new StepList(pinned, order), alpha);
     }
 
@@ -44,15 +49,20 @@ internal sealed class ComplementaryPlan
     {
         Part part = graph.Part;
         ulong all = LabelsLess(part, graph.Potentials).Aggregate(0UL, (bits, label) => bits | label);
-        bool fits = ulong.PopCount(all) <= MostObservables && graph.Hyperedges.Length == 0 && part.NumDecisive == part.NumDetectors
+        bool fits =
+            ulong.PopCount(all) <= MostObservables
+            && graph.Hyperedges.Length == 0
+            && part.NumDecisive == part.NumDetectors
             && Enumerable.Range(0, part.NumColumns).All(column => part.Detectors[column].Length is > 0 and < StepList.MostNeighbours);
         // Adding a bit to the potentials of a whole graph moves it from one boundary to the other.
         ulong[] mirrored = [.. graph.Potentials.Select((own, detector) => graph.Decides[graph.GraphOf[detector]] ? own ^ all : own)];
-        return [..
-            from bit in Enumerable.Range(0, fits ? 64 : 0).Select(index => all & (1UL << index))
+        return
+        [
+            .. from bit in Enumerable.Range(0, fits ? 64 : 0).Select(index => all & (1UL << index))
             from potentials in new[] { graph.Potentials, mirrored }
             where bit != 0
-            select new ComplementaryPlan(part, potentials, bit, alpha)];
+            select new ComplementaryPlan(part, potentials, bit, alpha),
+        ];
     }
 
     /// <summary>Lists the fired detectors, and the observable's if the rivals of a class flip it.</summary>
@@ -77,11 +87,17 @@ internal sealed class ComplementaryPlan
         for (int smoothing = 0; smoothing < Smoothings; smoothing++)
         {
             double[] last = places;
-            places = [.. last.Select((own, detector) => part.Neighbours[detector].ToArray().Select(other => last[other]).Append(own).Average())];
+            places =
+            [
+                .. last.Select((own, detector) => part.Neighbours[detector].ToArray().Select(other => last[other]).Append(own).Average()),
+            ];
         }
-        // A front is swept in the order of its detectors, so they must tie. Those of a coordinate do, if there is one that runs the same way.
-        double[]? axis = part.Coordinates.SelectMany(own => new[] { Array.ConvertAll(own, x => (double)x), Array.ConvertAll(own, x => -(double)x) })
-            .Where(own => Correlation(own, places) > 0.7).MaxBy(own => Correlation(own, places));
+        // A front is swept in the order of its detectors, so they must tie. Those of a coordinate do, if there is one that runs the same
+        // way.
+        double[]? axis = part
+            .Coordinates.SelectMany(own => new[] { Array.ConvertAll(own, x => (double)x), Array.ConvertAll(own, x => -(double)x) })
+            .Where(own => Correlation(own, places) > 0.7)
+            .MaxBy(own => Correlation(own, places));
         return axis ?? Array.ConvertAll(places, place => Math.Round(2 * place));
     }
 

@@ -14,13 +14,17 @@ namespace Frontier.Solvers;
 /// </summary>
 internal sealed class DetectorClimber : Climber
 {
-    /// <summary>Stretches climb alone if together they are at most this share of the whole. More saves little, and risks rivals that leave them.</summary>
+    /// <summary>
+    /// Stretches climb alone if together they are at most this share of the whole. More saves little, and risks rivals that leave them.
+    /// </summary>
     private const double MostShare = 0.85;
 
     private readonly RoutePlan plan;
     private readonly Part part;
-    private readonly DetectorSweep forward, backward;
-    private readonly List<int> change = [], regionColumns = [];
+    private readonly DetectorSweep forward,
+        backward;
+    private readonly List<int> change = [],
+        regionColumns = [];
     private readonly OpenSteps?[] open = new OpenSteps?[2];
     private readonly bool[] isOpened = new bool[2];
     private readonly Problem[] pieces;
@@ -90,8 +94,10 @@ internal sealed class DetectorClimber : Climber
         DetectorPlan steps = Plans.Of(rung.Backward);
         DetectorSweep sweep = rung.Backward ? backward : forward;
         sweep.Open = region is null ? null : OpenIn(rung.Backward);
-        Stretch stretch = sweep.Open?.Stretch ?? (problem.Depth == 0 ? new Stretch(0, steps.Count) : StretchIn(steps.Steps, problem.Stretch, fired));
-        DivergenceLimits? watch = Plans.Priors.IsEmpty && latest.MarginalRequest is null && region is null ? plan.WatchOver(stretch, rung.Pruning) : null;
+        Stretch stretch = sweep.Open?.Stretch
+            ?? (problem.Depth == 0 ? new Stretch(0, steps.Count) : StretchIn(steps.Steps, problem.Stretch, fired));
+        DivergenceLimits? watch =
+            Plans.Priors.IsEmpty && latest.MarginalRequest is null && region is null ? plan.WatchOver(stretch, rung.Pruning) : null;
         sweep.Run(steps, fired, rung.Pruning, stretch, latest, watch);
     }
 
@@ -105,10 +111,14 @@ internal sealed class DetectorClimber : Climber
         }
     }
 
-    /// <summary>Elimination is linear, so its solutions for the shot and for the last attempt differ only where that attempt failed.</summary>
+    /// <summary>
+    /// Elimination is linear, so its solutions for the shot and for the last attempt differ only where that attempt failed.
+    /// </summary>
     protected override ParityVerdict Eliminate(ReadOnlySpan<int> fired, ReadOnlySpan<int> attempt, List<int> correction)
     {
-        List<int> syndrome = [.. fired], explained = [], detour = [];
+        List<int> syndrome = [.. fired],
+            explained = [],
+            detour = [];
         part.Apply(Plans.Folded.AsSpan(), syndrome);
         if (!plan.Parity.TrySolve(syndrome.AsSpan(), Priors, correction, WorkMeter))
         {
@@ -142,7 +152,8 @@ internal sealed class DetectorClimber : Climber
     }
 
     /// <summary>Lists a known correction a little below its own mass, so that any sweep that finds the same one leads.</summary>
-    private void AddIncumbent(ClassList classes, ReadOnlySpan<int> correction) => classes.Set(part.LabelOf(correction), LogMassOf(correction) - 0.01, correction);
+    private void AddIncumbent(ClassList classes, ReadOnlySpan<int> correction) =>
+        classes.Set(part.LabelOf(correction), LogMassOf(correction) - 0.01, correction);
 
     private OpenSteps OpenIn(bool isBackward)
     {
@@ -159,7 +170,9 @@ internal sealed class DetectorClimber : Climber
     /// <summary>Widens and joins the doubts, if they then leave enough of the problem out.</summary>
     private bool CanSplit(Problem problem)
     {
-        int margin = plan.Margin, kept = 0, covered = 0;
+        int margin = plan.Margin,
+            kept = 0,
+            covered = 0;
         if (margin > MostShare * problem.Stretch.Length)
         {
             return false;
@@ -217,8 +230,10 @@ internal sealed class DetectorClimber : Climber
             combiner.AddPiece(piece.Classes, overlaps: false);
             problem.Columns.AddRange(piece.Classes.Correction(0));
             logMass += piece.Classes[0].LogMass;
-            if (problem.Classes.Count > 1
-                && (piece.Classes[0].Label != label || WeightOf(piece.Classes.Correction(0)) < weight - plan.Schedule.Tuning.Tolerance))
+            if (
+                problem.Classes.Count > 1
+                && (piece.Classes[0].Label != label || WeightOf(piece.Classes.Correction(0)) < weight - plan.Schedule.Tuning.Tolerance)
+            )
             {
                 problem.Overturned.Add(stretch);
             }
@@ -246,7 +261,11 @@ internal sealed class DetectorClimber : Climber
         {
             if (Rule.DiffersOutside(classes.Correction(0), classes.Correction(i), problem.Overturned, change))
             {
-                problem.Combiner!.AddEarlierRival(change.AsSpan(), classes[0].Label ^ classes[i].Label, classes[0].LogMass - classes[i].LogMass);
+                problem.Combiner!.AddEarlierRival(
+                    change.AsSpan(),
+                    classes[0].Label ^ classes[i].Label,
+                    classes[0].LogMass - classes[i].LogMass
+                );
             }
         }
     }
@@ -264,7 +283,8 @@ internal sealed class DetectorClimber : Climber
     /// <summary>The steps of one direction that touch the fired detectors, or the pivots of a stretch of forward steps.</summary>
     private Stretch StretchIn(StepList steps, Stretch stretch, ReadOnlySpan<int> fired)
     {
-        int first = steps.Count, last = 0;
+        int first = steps.Count,
+            last = 0;
         // Neighbouring pivots are open at about the same time, so a sample of them will do.
         for (int i = -fired.Length; i < stretch.Length; i += i < 0 ? 1 : 1 + (plan.Lifetime / 8))
         {

@@ -28,7 +28,9 @@ internal sealed class Folding(RoutePlan plan, ShotPlans plans)
 
     private List<int> Folded => plans.Folded;
 
-    /// <summary>Loads a shot, and gives the events that are left. Returns false where the detector sweep cannot hold one of its priors.</summary>
+    /// <summary>
+    /// Loads a shot, and gives the events that are left. Returns false where the detector sweep cannot hold one of its priors.
+    /// </summary>
     public bool TryFold(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, out ReadOnlySpan<int> events)
     {
         Folded.Clear();

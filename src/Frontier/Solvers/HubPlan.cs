@@ -15,7 +15,9 @@ internal sealed class HubPlan : IPartPlan
     /// <summary>A hub has this many times the columns of the median detector.</summary>
     private const int HubFactor = 4;
 
-    /// <summary>Where the patches' best classes do not give the hubs, one of them is wrong. Their gaps are then measured to this depth.</summary>
+    /// <summary>
+    /// Where the patches' best classes do not give the hubs, one of them is wrong. Their gaps are then measured to this depth.
+    /// </summary>
     private const double Depth = 8;
 
     /// <summary>For marginals, and for the shots that need even more. Threads that race here compile equal copies.</summary>
@@ -44,8 +46,15 @@ internal sealed class HubPlan : IPartPlan
         {
             (homes[hubs[i]], hubBits) = ((-1, firstBit + i), hubBits | (1UL << (firstBit + i)));
         }
-        IndexLists detectors = IndexLists.Group(patchOf, count), columns = IndexLists.Group(
-            [.. Enumerable.Range(0, part.NumColumns).Select(column => part.Detectors[column].ToArray().Select(detector => patchOf[detector]).Append(0).Max())], count);
+        IndexLists detectors = IndexLists.Group(patchOf, count),
+            columns = IndexLists.Group(
+                [
+                    .. Enumerable
+                        .Range(0, part.NumColumns)
+                        .Select(column => part.Detectors[column].ToArray().Select(detector => patchOf[detector]).Append(0).Max()),
+                ],
+                count
+            );
         patches = new Patch[count];
         for (int patch = 0; patch < count; patch++)
         {
@@ -59,9 +68,13 @@ internal sealed class HubPlan : IPartPlan
 
     public string OrderName => patches[0].Plan.OrderName;
 
-    public string Stages => $"an outer code of {ulong.PopCount(hubBits)} hub detectors over {patches.Length} patches, the first of which takes {patches[0].Plan.Stages}";
+    public string Stages =>
+        $"an outer code of {ulong.PopCount(hubBits)} hub detectors over {patches.Length} patches, "
+        + $"the first of which takes {patches[0].Plan.Stages}";
 
-    /// <summary>Null unless the part falls into patches without its hubs, none of which is most of it, and the labels have a spare bit for each hub.</summary>
+    /// <summary>
+    /// Null unless the part falls into patches without its hubs, none of which is most of it, and the labels have a spare bit for each hub.
+    /// </summary>
     public static HubPlan? Of(Part part, Schedule schedule)
     {
         bool isPlain = part.FactorStarts is null && part.NumDecisive == part.NumDetectors && !schedule.KeepsOrder;
@@ -96,7 +109,9 @@ internal sealed class HubPlan : IPartPlan
         }
         int[] patchOf = sets.Number(out int count);
         Array.ForEach(hubs, hub => patchOf[hub] = -1);
-        return patchOf.CountBy(patch => patch).Max(patch => patch.Value) <= 0.6 * part.NumDetectors ? new HubPlan(part, hubs, patchOf, count, 64 - spare, schedule) : null;
+        return patchOf.CountBy(patch => patch).Max(patch => patch.Value) <= 0.6 * part.NumDetectors
+            ? new HubPlan(part, hubs, patchOf, count, 64 - spare, schedule)
+            : null;
     }
 
     public IPartSolver CreateSolver(WorkMeter meter) => new Solver(this, meter);
@@ -133,8 +148,10 @@ internal sealed class HubPlan : IPartPlan
 
     private sealed class Solver(HubPlan plan, WorkMeter meter) : IPartSolver
     {
-        private readonly (IPartSolver Solver, List<int> Fired, List<ColumnPrior> Priors, PartResult Result)[] patches =
-            Array.ConvertAll(plan.patches, patch => (patch.Plan.CreateSolver(meter), new List<int>(), new List<ColumnPrior>(), new PartResult()));
+        private readonly (IPartSolver Solver, List<int> Fired, List<ColumnPrior> Priors, PartResult Result)[] patches = Array.ConvertAll(
+            plan.patches,
+            patch => (patch.Plan.CreateSolver(meter), new List<int>(), new List<ColumnPrior>(), new PartResult())
+        );
 
         private readonly Convolution convolution = new(null, meter);
 
@@ -151,7 +168,8 @@ internal sealed class HubPlan : IPartPlan
             }
         }
 
-        public void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, MarginalRequest marginals) => Whole.Weigh(fired, priors, result, marginals);
+        public void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, MarginalRequest marginals) =>
+            Whole.Weigh(fired, priors, result, marginals);
 
         /// <summary>Hands each patch its detectors and priors, and returns the bits of the hubs that have fired.</summary>
         private ulong Deal(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors)

@@ -27,7 +27,8 @@ internal sealed class RegionStage(RoutePlan plan, UnionFindStage unionFind, Dete
     private readonly Correction correction = new(plan.Part);
     private readonly RegionCombiner combiner = new(plan.Part, meter);
     private readonly PartResult piece = new();
-    private readonly List<int> columns = [], suspects = [];
+    private readonly List<int> columns = [],
+        suspects = [];
 
     /// <summary>Follows a <see cref="UnionFindOutcome.InDoubt"/>. Masses are relative to no error at all.</summary>
     public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
@@ -46,8 +47,11 @@ internal sealed class RegionStage(RoutePlan plan, UnionFindStage unionFind, Dete
         {
             region.Surround(doubts[place], Hops);
             correction.CutOut(region);
-            if (region.Detectors.Length >= UnionFindPlan.LeastForCorrelations && !doubts.HasHyperedge(place)
-                && unionFind.Uphold(region.Fired.AsSpan(), region.Correction.AsSpan()) is var (gap, risk))
+            if (
+                region.Detectors.Length >= UnionFindPlan.LeastForCorrelations
+                && !doubts.HasHyperedge(place)
+                && unionFind.Uphold(region.Fired.AsSpan(), region.Correction.AsSpan()) is var (gap, risk)
+            )
             {
                 correction.Toggle(region.Correction.AsSpan());
                 (result.Reach, result.Risk) = (Math.Min(result.Reach, gap), result.Risk + (risk / plan.Graph!.Places));
@@ -82,7 +86,10 @@ internal sealed class RegionStage(RoutePlan plan, UnionFindStage unionFind, Dete
         }
     }
 
-    /// <summary>Takes the edges as the correction. Where its slack is to be judged, two edges that are one lighter column, such as a Y error, become that column.</summary>
+    /// <summary>
+    /// Takes the edges as the correction. Where its slack is to be judged, two edges that are one lighter column, such as a Y error, become
+    /// that column.
+    /// </summary>
     private void Begin(float[] weights)
     {
         combiner.Clear();
@@ -90,11 +97,17 @@ internal sealed class RegionStage(RoutePlan plan, UnionFindStage unionFind, Dete
         correction.Toggle(unionFind.Taken);
         foreach (int edge in unionFind.Edges)
         {
-            int own = graph.Edges[edge].Column, whole = own, partner = -1;
+            int own = graph.Edges[edge].Column,
+                whole = own,
+                partner = -1;
             foreach (int column in unionFind.MayBeHeavy ? graph.Wholes[edge] : [])
             {
-                if (graph.Pieces[column] is [int first, int second] && graph.Edges[first ^ second ^ edge].Column is int other
-                    && correction.Has(other) && weights[column] < weights[own] + weights[other])
+                if (
+                    graph.Pieces[column] is [int first, int second]
+                    && graph.Edges[first ^ second ^ edge].Column is int other
+                    && correction.Has(other)
+                    && weights[column] < weights[own] + weights[other]
+                )
                 {
                     (whole, partner) = (column, other);
                 }

@@ -46,7 +46,10 @@ internal sealed class Route : IPartSolver
             return small;
         }
         // What the fast sweep cannot hold climbs the same ladder on the paper's sweep.
-        bool fits = part.FactorStarts is null && part.NumDetectors > 0 && part.Probabilities.All(RoutePlan.Holds)
+        bool fits =
+            part.FactorStarts is null
+            && part.NumDetectors > 0
+            && part.Probabilities.All(RoutePlan.Holds)
             && Enumerable.Range(0, part.NumColumns).All(column => part.Detectors[column].Length <= StepList.MostNeighbours);
         return fits ? new RoutePlan(part, orders, schedule) : new ColumnClimbingPlan(part, orders, schedule);
     }
@@ -60,7 +63,9 @@ internal sealed class Route : IPartSolver
         }
         // 1. Union-find answers where the cluster gap is large. A quiet shot's answer is remembered, so it may as well be swept.
         bool grows = unionFind is not null && !(fired.IsEmpty && priors.IsEmpty);
-        UnionFindOutcome outcome = grows ? unionFind!.Solve(events, priors, meter.WantsCorrections ? ladder.Weights : null, result) : UnionFindOutcome.Failed;
+        UnionFindOutcome outcome = grows
+            ? unionFind!.Solve(events, priors, meter.WantsCorrections ? ladder.Weights : null, result)
+            : UnionFindOutcome.Failed;
         if (outcome == UnionFindOutcome.InDoubt)
         {
             // 2. In a large shot, only a region around each doubt climbs the ladder.

@@ -13,8 +13,11 @@ namespace Frontier.Solvers;
 /// <summary>A part compiled for its <see cref="Route"/>: all that the stages share between shots and threads.</summary>
 internal sealed class RoutePlan : IPartPlan
 {
-    /// <summary>The margins of a model, and of a stretch in it, from which sweeps are watched. Below, the next rung costs no more than going back.</summary>
-    private const double WatchedModel = 6, WatchedStretch = 2;
+    /// <summary>
+    /// The margins of a model, and of a stretch in it, from which sweeps are watched. Below, the next rung costs no more than going back.
+    /// </summary>
+    private const double WatchedModel = 6,
+        WatchedStretch = 2;
 
     private readonly DetectorOrders orders;
     private readonly DivergenceLimits? watch;
@@ -38,14 +41,23 @@ internal sealed class RoutePlan : IPartPlan
         int[] lightest = LogicalSearch.Lightest(part, Weights, isGraph: graph is { Hyperedges: [] });
         Graph = schedule.TakesShortcuts ? UnionFindPlan.Of(graph, lightest, schedule.GapDepth ?? 0, schedule.Tuning, out obstacle) : null;
         Complements = graph is not null && schedule.GapDepth > 0 ? ComplementaryPlan.Of(graph, schedule.BlindAlpha) : [];
-        Stages = Graph is null ? $"sweeps. No union-find, since {obstacle}"
-            : Graph.IsLocal ? "union-find, then a sweep of each region in doubt" : "union-find, then sweeps of the shots in doubt";
+        Stages =
+            Graph is null ? $"sweeps. No union-find, since {obstacle}"
+            : Graph.IsLocal ? "union-find, then a sweep of each region in doubt"
+            : "union-find, then sweeps of the shots in doubt";
         Stages += Complements.Length > 0 ? ". A sweep of the other class measures deep gaps" : "";
         _ = Graph is { IsLocal: true } ? part.Neighbours : null;
         // Halfway from the last decisive column to the end, since the rival of a cluster may begin before it does.
-        int horizon = (Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max() + Forward.Count) / 2;
+        int horizon =
+            (
+                Enumerable.Range(0, part.NumDecisive).Select(detector => Forward.Steps.Ends[detector]).DefaultIfEmpty(-1).Max()
+                + Forward.Count
+            ) / 2;
         Climb = new ClimbPlan(part, schedule, Ladder, Weights, Forward.StepOfColumn, (double)Forward.Count / Lifetime, horizon, lightest);
-        watch = Ladder.FirstGuided > 3 && Forward.Count > WatchedModel * Margin ? new DivergenceLimits(Lifetime, NatsPerFired(), [Ladder.Rungs[2].Pruning, Ladder.Rungs[3].Pruning]) : null;
+        watch =
+            Ladder.FirstGuided > 3 && Forward.Count > WatchedModel * Margin
+                ? new DivergenceLimits(Lifetime, NatsPerFired(), [Ladder.Rungs[2].Pruning, Ladder.Rungs[3].Pruning])
+                : null;
         Parity = new ParitySolver(part, orders.Forward);
     }
 
@@ -115,7 +127,8 @@ internal sealed class RoutePlan : IPartPlan
     /// <summary>The expected weight of a shot's errors, over its expected number of fired detectors.</summary>
     private double NatsPerFired()
     {
-        double weight = 0, fired = double.Epsilon;
+        double weight = 0,
+            fired = double.Epsilon;
         for (int column = 0; column < Part.NumColumns; column++)
         {
             weight += Weights[column] * Math.Min(Part.Probabilities[column], 1 - Part.Probabilities[column]);

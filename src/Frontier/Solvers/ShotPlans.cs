@@ -6,7 +6,10 @@ using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Solvers;
 
-/// <summary>The blind sweeps' plans and weights under one shot's priors. Each is patched when it is first asked for, as many shots need one direction or none.</summary>
+/// <summary>
+/// The blind sweeps' plans and weights under one shot's priors. Each is patched when it is first asked for, as many shots need one
+/// direction or none.
+/// </summary>
 internal sealed class ShotPlans(RoutePlan plan)
 {
     private readonly List<ColumnPrior> priors = [];
@@ -22,7 +25,10 @@ internal sealed class ShotPlans(RoutePlan plan)
     public List<int> Folded { get; } = [];
 
     /// <summary>Each column's -log odds, once folded.</summary>
-    public float[] Weights => priors.Count == 0 ? plan.Weights : isReweighed ? weights! : Reweigh();
+    public float[] Weights =>
+        priors.Count == 0 ? plan.Weights
+        : isReweighed ? weights!
+        : Reweigh();
 
     public void Load(ReadOnlySpan<ColumnPrior> shotPriors)
     {

@@ -24,15 +24,36 @@ internal sealed class SmallPartPlan(ColumnPlan columns, string orderName) : IPar
     /// <summary>Null where the part is too large, or the user has set the pruning.</summary>
     public static SmallPartPlan? Of(Part part, DetectorOrders orders, Schedule schedule)
     {
-        if (Math.Min(part.NumDetectors, part.NumColumns) > MostBits || part.NumDetectors > 64 || schedule.Delta is not null || schedule.Cap is not null)
+        if (
+            Math.Min(part.NumDetectors, part.NumColumns) > MostBits
+            || part.NumDetectors > 64
+            || schedule.Delta is not null
+            || schedule.Cap is not null
+        )
         {
             return null;
         }
         // The states of a sweep that prunes nothing are as many for every possible syndrome, and most where every column can occur.
-        var (columns, meter, trial) = (ColumnPlan.Along(part, schedule.Forward ? orders.Forward : orders.Backward, schedule.BlindAlpha), new WorkMeter(), new SweepResult());
+        var (columns, meter, trial) = (
+            ColumnPlan.Along(part, schedule.Forward ? orders.Forward : orders.Backward, schedule.BlindAlpha),
+            new WorkMeter(),
+            new SweepResult()
+        );
         ColumnPrior[] open = [.. Enumerable.Range(0, part.NumColumns).Select(column => new ColumnPrior(column, 0.5 / part.NumColumns))];
-        new ColumnSweep(meter, long.MaxValue).Run(columns, columns.WeightsWith(open), [], Nothing with { Cap = (8 << MostBits) / part.NumColumns + 1 }, trial);
-        bool fits = double.IsPositiveInfinity(trial.Reach) && meter.Transitions <= 1 << MostBits && (long)trial.Classes.Count << Math.Min(part.NumDetectors, part.NumColumns) <= 8 << MostBits;
+        new ColumnSweep(meter, long.MaxValue).Run(
+            columns,
+            columns.WeightsWith(open),
+            [],
+            Nothing with
+            {
+                Cap = (8 << MostBits) / part.NumColumns + 1,
+            },
+            trial
+        );
+        bool fits =
+            double.IsPositiveInfinity(trial.Reach)
+            && meter.Transitions <= 1 << MostBits
+            && (long)trial.Classes.Count << Math.Min(part.NumDetectors, part.NumColumns) <= 8 << MostBits;
         return fits ? new SmallPartPlan(columns, orders.Name) : null;
     }
 
@@ -69,7 +90,13 @@ internal sealed class SmallPartPlan(ColumnPlan columns, string orderName) : IPar
                 {
                     var classes = new ClassList();
                     classes.CopyFrom(latest.Classes);
-                    answers[syndrome] = (classes, meter.Transitions - transitions, meter.Steps - steps, meter.ListSizeSum - sizes, meter.PeakListSize);
+                    answers[syndrome] = (
+                        classes,
+                        meter.Transitions - transitions,
+                        meter.Steps - steps,
+                        meter.ListSizeSum - sizes,
+                        meter.PeakListSize
+                    );
                 }
             }
             (result.Reach, result.Status) = (double.PositiveInfinity, result.Classes.Count > 0 ? ShotStatus.Ok : ShotStatus.Impossible);

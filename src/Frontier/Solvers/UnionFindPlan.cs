@@ -18,7 +18,10 @@ internal sealed class UnionFindPlan
     /// <summary>How much a column of several edges counts for each of them where the other graph shows no sign of it.</summary>
     private const double Unseen = 0.3;
 
-    /// <summary>Correlations are tried from this many detectors on. Below, a sweep costs as little. A stream's window is three times as long for the same code.</summary>
+    /// <summary>
+    /// Correlations are tried from this many detectors on. Below, a sweep costs as little. A stream's window is three times as long for the
+    /// same code.
+    /// </summary>
     public const int LeastForCorrelations = 200;
 
     /// <summary>From this many detectors on, each doubt is swept by itself.</summary>
@@ -38,7 +41,11 @@ internal sealed class UnionFindPlan
         IsLocal = size >= LeastForRegions && !isWindow;
         int across = anchors.Min(own => own.Shortest);
         share = Math.Max(1 - (tuning.PathEntropy * lengths.Entropy()), 0.01);
-        spread = Math.Clamp(Math.Log(size * Math.Pow(EdgeLengths.Of(lengths.Probabilities.Average()) / (double)across, 3)), 0, Math.Log((size / 100.0) + 1));
+        spread = Math.Clamp(
+            Math.Log(size * Math.Pow(EdgeLengths.Of(lengths.Probabilities.Average()) / (double)across, 3)),
+            0,
+            Math.Log((size / 100.0) + 1)
+        );
         double first = (tuning.ClusterGap * EdgeLengths.PerNat / share) + (tuning.PerDistance * across);
         double least = gap > 0 ? (gap + spread) * EdgeLengths.PerNat / share : 0;
         Plain = new GrowthMetric(lengths, anchors, (int)Math.Ceiling(Math.Max(first, least)));
@@ -48,7 +55,11 @@ internal sealed class UnionFindPlan
         if (Graph.Pieces.Total + Graph.Hyperedges.Length > Graph.Part.NumColumns && size >= LeastForCorrelations * (isWindow ? 3 : 1))
         {
             var conditional = new EdgeLengths(Graph, Unseen);
-            Correlated = new GrowthMetric(conditional, AnchorPaths.Of(conditional)!, (int)Math.Ceiling(Math.Max(tuning.CorrelatedShare * first, least)));
+            Correlated = new GrowthMetric(
+                conditional,
+                AnchorPaths.Of(conditional)!,
+                (int)Math.Ceiling(Math.Max(tuning.CorrelatedShare * first, least))
+            );
         }
     }
 
@@ -57,7 +68,9 @@ internal sealed class UnionFindPlan
     /// <summary>The true marginals of the edges.</summary>
     public GrowthMetric Plain { get; }
 
-    /// <summary>The lengths of which the other graphs' corrections shorten some, as in correlated matching. Null where that is not tried.</summary>
+    /// <summary>
+    /// The lengths of which the other graphs' corrections shorten some, as in correlated matching. Null where that is not tried.
+    /// </summary>
     public GrowthMetric? Correlated { get; }
 
     /// <summary>Null where every column is a sum of edges.</summary>
@@ -91,7 +104,12 @@ internal sealed class UnionFindPlan
             return null;
         }
         obstacle = "the logical errors are too short, for this noise, to vouch for an answer without a sweep";
-        return anchors is not null && new UnionFindPlan(lengths, anchors, gap, tuning, lightest is null, isPath) is { Plain.Limit: < 2 * BucketQueue.Span } plan && plan.Pays(gap) ? plan : null;
+        return
+            anchors is not null
+            && new UnionFindPlan(lengths, anchors, gap, tuning, lightest is null, isPath) is { Plain.Limit: < 2 * BucketQueue.Span } plan
+            && plan.Pays(gap)
+            ? plan
+            : null;
     }
 
     /// <summary>The lower bound on the gap that a cluster gap stands for.</summary>
@@ -104,6 +122,12 @@ internal sealed class UnionFindPlan
     public double MassBeyond(double nats) => Math.Exp(-share * nats);
 
     /// <summary>Whether a quiet place is out of doubt. A large part may have a few weak ones, unless a depth is asked for.</summary>
-    private bool Pays(double gap) => Plain.Limit < shortest || Correlated?.Limit < Math.Min(Correlated?.Shortest ?? 0, Hyperedges?.Shortest ?? int.MaxValue)
-        || (IsLocal && gap == 0 && Plain.AnchorPaths.Sum(anchors => anchors.Cycles().Count(length => length < Plain.Limit)) < Graph.Part.NumDetectors / 20);
+    private bool Pays(double gap) =>
+        Plain.Limit < shortest
+        || Correlated?.Limit < Math.Min(Correlated?.Shortest ?? 0, Hyperedges?.Shortest ?? int.MaxValue)
+        || (
+            IsLocal
+            && gap == 0
+            && Plain.AnchorPaths.Sum(anchors => anchors.Cycles().Count(length => length < Plain.Limit)) < Graph.Part.NumDetectors / 20
+        );
 }

@@ -40,18 +40,27 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
     private readonly HyperedgeCheck? check = plan.Hyperedges is { } all ? new(all, plan.IsLocal) : null;
     private readonly Predecoder? predecoder = plan is { IsLocal: true, Hyperedges: { } own } ? new(own) : null;
     private readonly MatchingGraph graph = plan.Graph;
-    private readonly ClusterGrowth growth = new(plan.Graph), otherGrowth = new(plan.Graph);
-    private readonly ClusterGap[] gaps = GapsOf(plan.Plain, cut), correlatedGaps = GapsOf(plan.Correlated, cut);
+    private readonly ClusterGrowth growth = new(plan.Graph),
+        otherGrowth = new(plan.Graph);
+    private readonly ClusterGap[] gaps = GapsOf(plan.Plain, cut),
+        correlatedGaps = GapsOf(plan.Correlated, cut);
     private readonly ShotLengths lengths = new(plan.Plain.Lengths);
     private readonly ShotLengths? correlated = plan.Correlated is { } metric ? new(metric.Lengths) : null;
     private readonly (double Gap, double Risk) plainVerdict = (plan.GapOf(plan.Plain.Limit), plan.RiskOf(plan.Plain.Limit));
-    private readonly (double Gap, double Risk) correlatedVerdict = (plan.GapOf(plan.Correlated?.Limit ?? 0), plan.RiskOf(plan.Correlated?.Limit ?? 0));
+    private readonly (double Gap, double Risk) correlatedVerdict = (
+        plan.GapOf(plan.Correlated?.Limit ?? 0),
+        plan.RiskOf(plan.Correlated?.Limit ?? 0)
+    );
     private readonly bool[] isOdd = new bool[plan.Graph.IsClosed.Length];
 
     /// <summary>The fired detectors of the graphs that have a logical error, and of the others.</summary>
-    private readonly List<int> deciding = [], others = [];
+    private readonly List<int> deciding = [],
+        others = [];
 
-    private readonly List<int> edges = [], hyperedges = [], taken = [], rest = [];
+    private readonly List<int> edges = [],
+        hyperedges = [],
+        taken = [],
+        rest = [];
     private readonly List<ColumnPrior> loaded = [];
     private double[] probabilities = plan.Graph.Part.Probabilities;
     private (int, int) unshortened;
@@ -84,7 +93,8 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
         }
         taken.Clear();
         predecoder?.Pick(fired, probabilities, taken);
-        ulong potential, label;
+        ulong potential,
+            label;
         bool grewOthers;
         for (int round = 1; ; round++)
         {
@@ -103,17 +113,24 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
                 break;
             }
         }
-        bool isSure = !IsShort(gaps, lengths, plan.Plain.Limit, findsAll: plan.IsLocal), isPlain = isSure;
+        bool isSure = !IsShort(gaps, lengths, plan.Plain.Limit, findsAll: plan.IsLocal),
+            isPlain = isSure;
         foreach (int column in taken)
         {
-            hyperedges.AddRange(plan.Hyperedges!.MayBeUndone(column, gaps[0].Ways, probabilities[column]) ? [column] : ReadOnlySpan<int>.Empty);
+            hyperedges.AddRange(
+                plan.Hyperedges!.MayBeUndone(column, gaps[0].Ways, probabilities[column]) ? [column] : ReadOnlySpan<int>.Empty
+            );
         }
         bool isClear = isSure && hyperedges.Count == 0 && !(plan.IsLocal && MayBeHeavy);
         if (!grewOthers && (isClear ? meter.WantsCorrections && OthersMatter() : plan.IsLocal || correlated is not null))
         {
             otherGrowth.Grow(others.AsSpan(), lengths.Arcs);
         }
-        if (growth.TookBarredEdge || otherGrowth.TookBarredEdge || (!plan.IsLocal && (hyperedges.Count > 0 || (!isSure && correlated is null))))
+        if (
+            growth.TookBarredEdge
+            || otherGrowth.TookBarredEdge
+            || (!plan.IsLocal && (hyperedges.Count > 0 || (!isSure && correlated is null)))
+        )
         {
             return UnionFindOutcome.Failed;
         }
@@ -160,7 +177,9 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
             edges.AddRange(graph.Pieces[column]);
         }
         ulong label = graph.Part.LabelOf(correction) ^ graph.Part.LabelOf(Taken);
-        return correlated is not null && Sort(Without(fired), out ulong potential) && HoldsWithCorrelations(label ^ potential) ? correlatedVerdict : null;
+        return correlated is not null && Sort(Without(fired), out ulong potential) && HoldsWithCorrelations(label ^ potential)
+            ? correlatedVerdict
+            : null;
     }
 
     private static ClusterGap[] GapsOf(GrowthMetric? metric, Cut? cut) =>
@@ -263,12 +282,17 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
                 {
                     if (piece != edge && graph.Decides[graph.GraphOf[graph.Edges[piece].From]] && probabilities[column] > 0)
                     {
-                        correlated.Set(piece, EdgeLengths.Of(Math.Min(unseen[piece] + (probabilities[column] / marginal[edge]), 0.5)), mayLengthen: false);
+                        correlated.Set(
+                            piece,
+                            EdgeLengths.Of(Math.Min(unseen[piece] + (probabilities[column] / marginal[edge]), 0.5)),
+                            mayLengthen: false
+                        );
                     }
                 }
             }
         }
-        return growth.Grow(deciding.AsSpan(), correlated.Arcs) == label && !growth.TookBarredEdge
+        return growth.Grow(deciding.AsSpan(), correlated.Arcs) == label
+            && !growth.TookBarredEdge
             && !IsShort(correlatedGaps, correlated, plan.Correlated.Limit, findsAll: false);
     }
 }

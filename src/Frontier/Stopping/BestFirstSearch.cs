@@ -20,16 +20,19 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
 {
     private const int None = -1;
 
-    private readonly IndexLists rows = part.Rows, columns = part.Detectors;
+    private readonly IndexLists rows = part.Rows,
+        columns = part.Detectors;
     private readonly Buffer<Site> sites = new(part.NumDetectors);
-    private readonly List<int> known = [], items = [];
+    private readonly List<int> known = [],
+        items = [];
     private readonly List<Node> nodes = [];
     private readonly PriorityQueue<Step, float> queue = new();
     private readonly Dictionary<ulong, float> costs = [];
     private readonly List<Group> groups = [];
     private readonly List<(int Item, int Next)> links = [];
     private float[] weights = [];
-    private float litCharge, totalSlack;
+    private float litCharge,
+        totalSlack;
     private int stamp;
 
     /// <summary>The columns that may still be tried.</summary>
@@ -80,7 +83,14 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
     {
         for (int i = 0; i < clusters.Count; i++)
         {
-            groups.Add(new Group { Slack = Math.Max(clusters[i].Value, 0), Label = clusters[i].Label, Members = None });
+            groups.Add(
+                new Group
+                {
+                    Slack = Math.Max(clusters[i].Value, 0),
+                    Label = clusters[i].Label,
+                    Members = None,
+                }
+            );
         }
         for (int i = 0; i < clusters.Count; i++)
         {
@@ -97,7 +107,13 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
         foreach (int detector in fired)
         {
             known.Add(detector);
-            sites[detector] = new Site { Share = shares[detector], FiredShare = shares[detector], Group = clusters.RootAt(detector) + 1, IsKnown = true };
+            sites[detector] = new Site
+            {
+                Share = shares[detector],
+                FiredShare = shares[detector],
+                Group = clusters.RootAt(detector) + 1,
+                IsKnown = true,
+            };
             Link(clusters.RootAt(detector), detector);
         }
         Work -= fired.Length;
@@ -111,7 +127,9 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
         queue.Enqueue(new Step(None, column, cost), cost + (litCharge * lit));
     }
 
-    /// <summary>Goes on to the next change that is of another class or lighter. Returns false once the work or the paths have run out.</summary>
+    /// <summary>
+    /// Goes on to the next change that is of another class or lighter. Returns false once the work or the paths have run out.
+    /// </summary>
     /// <param name="change">Gets its columns, ascending.</param>
     public bool TryNext(List<int> change)
     {
@@ -146,7 +164,15 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
     /// <summary>Makes a node of a step, unless its state has been reached as cheaply.</summary>
     private int Add(Step step)
     {
-        var node = new Node { Parent = step.Parent, Column = step.Column, Cost = step.Cost, First = items.Count, Pivot = None, Done = float.NegativeInfinity };
+        var node = new Node
+        {
+            Parent = step.Parent,
+            Column = step.Column,
+            Cost = step.Cost,
+            First = items.Count,
+            Pivot = None,
+            Done = float.NegativeInfinity,
+        };
         Load(step.Parent);
         if (step.Parent != None)
         {
@@ -237,7 +263,9 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
     {
         Load(index);
         ref Node node = ref nodes.AsSpan()[index];
-        float near = turn + litCharge, later = float.PositiveInfinity, limit = Margin + totalSlack - node.Refund;
+        float near = turn + litCharge,
+            later = float.PositiveInfinity,
+            limit = Margin + totalSlack - node.Refund;
         ReadOnlySpan<int> row = rows[node.Pivot];
         foreach (int column in row)
         {
@@ -266,7 +294,9 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
         meter.Tick(row.Length);
     }
 
-    /// <summary>What a column adds to the loaded node's cost and to its lit quiet detectors, and the slack of the clusters that it takes out.</summary>
+    /// <summary>
+    /// What a column adds to the loaded node's cost and to its lit quiet detectors, and the slack of the clusters that it takes out.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (float Cost, int Lit, float Refund) Try(int column)
     {
@@ -288,9 +318,7 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
             else if (groups[site.Group - 1].OutAt != stamp)
             {
                 int first = 0;
-                for (; sites[detectors[first]].Group != site.Group; first++)
-                {
-                }
+                for (; sites[detectors[first]].Group != site.Group; first++) { }
                 (sign, refund) = (-1, refund + (first == i ? groups[site.Group - 1].Slack : 0));
             }
             cost += sign * site.Share;
@@ -298,7 +326,9 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
         return (cost, lit, refund);
     }
 
-    /// <summary>Each column shares what the fired detectors leave of its weight among its quiet ones, and this one takes the least offer.</summary>
+    /// <summary>
+    /// Each column shares what the fired detectors leave of its weight among its quiet ones, and this one takes the least offer.
+    /// </summary>
     private void Learn(int quiet)
     {
         float least = float.MaxValue;
@@ -349,26 +379,34 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
 
     private struct Node
     {
-        public ulong Label, Hash;
-        public int Parent, Column;
+        public ulong Label,
+            Hash;
+        public int Parent,
+            Column;
 
         /// <summary>Its items: lit detectors, and the complements of the clusters that are out.</summary>
-        public int First, End;
+        public int First,
+            End;
 
         /// <summary>The lit detector at which it branches, and how many quiet ones are lit.</summary>
-        public int Pivot, Lit;
+        public int Pivot,
+            Lit;
 
         /// <summary>Its cost, the slack of the clusters that are out, and the turn up to which its children are listed.</summary>
-        public float Cost, Refund, Done;
+        public float Cost,
+            Refund,
+            Done;
     }
 
     private struct Site
     {
         /// <summary>The stamp under which it is lit, and its cluster plus 1, or 0 where it is quiet.</summary>
-        public int LitAt, Group;
+        public int LitAt,
+            Group;
 
         /// <summary>Its share, and the same where it has fired but otherwise 0.</summary>
-        public float Share, FiredShare;
+        public float Share,
+            FiredShare;
 
         public bool IsKnown;
     }
@@ -378,6 +416,7 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
     {
         public ulong Label;
         public float Slack;
-        public int Members, OutAt;
+        public int Members,
+            OutAt;
     }
 }

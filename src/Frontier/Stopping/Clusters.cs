@@ -28,7 +28,9 @@ internal sealed class Clusters(Part part, int[] positions)
 
     public void Clear() => (first, Count) = (first + Count, 0);
 
-    /// <summary>Asks for the memory of columns that are about to be added. In a long model, each would otherwise be waited for in turn.</summary>
+    /// <summary>
+    /// Asks for the memory of columns that are about to be added. In a long model, each would otherwise be waited for in turn.
+    /// </summary>
     public void Expect(ReadOnlySpan<int> columns, float[] weights)
     {
         foreach (int column in columns.Length < ManyColumns ? [] : columns)
@@ -49,7 +51,16 @@ internal sealed class Clusters(Part part, int[] positions)
         int own = Count++;
         ref Cluster cluster = ref members[own];
         int position = positions[column];
-        cluster = new Cluster { Parent = own, Column = column, Value = value, Weight = value, Label = part.Labels[column], First = position, Last = position };
+        cluster = new Cluster
+        {
+            Parent = own,
+            Column = column,
+            Value = value,
+            Weight = value,
+            Label = part.Labels[column],
+            First = position,
+            Last = position,
+        };
         cluster.Evidence = new Evidence(float.MaxValue, float.MaxValue);
         foreach (int detector in detectors[column])
         {
@@ -89,12 +100,15 @@ internal sealed class Clusters(Part part, int[] positions)
         public ulong Label;
 
         /// <summary>The sum of the columns' values, and that less the shares.</summary>
-        public float Weight, Value;
+        public float Weight,
+            Value;
 
-        public int Parent, Column;
+        public int Parent,
+            Column;
 
         /// <summary>The least and the greatest position of its columns.</summary>
-        public int First, Last;
+        public int First,
+            Last;
 
         /// <summary>What the stopping rule's sweeps have shown, at the fired detector where they have shown least.</summary>
         public Evidence Evidence;

@@ -37,7 +37,10 @@ internal sealed unsafe class DualBound(Part part)
         last.Clear();
         last.AddRange(fired);
         fixed (byte* counts = firedCounts)
-        fixed (float* weight = weights, inverse = Inverses)
+        fixed (
+            float* weight = weights,
+                inverse = Inverses
+        )
         {
             for (int i = 0; i < fired.Length; i++)
             {

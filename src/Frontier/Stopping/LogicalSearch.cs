@@ -12,11 +12,15 @@ namespace Frontier.Stopping;
 /// </summary>
 internal sealed unsafe class LogicalSearch
 {
-    /// <summary>While a model is compiled: the columns that the best-first search tries for each of the part's, and the runs of BP+OSD.</summary>
-    private const int QuickWork = 12, QuickTries = 2;
+    /// <summary>
+    /// While a model is compiled: the columns that the best-first search tries for each of the part's, and the runs of BP+OSD.
+    /// </summary>
+    private const int QuickWork = 12,
+        QuickTries = 2;
 
     /// <summary>The same for a user who asks.</summary>
-    private const int ThoroughWork = 2000, ThoroughTries = 800;
+    private const int ThoroughWork = 2000,
+        ThoroughTries = 800;
 
     /// <summary>The most work of a best-first search, which bounds its memory.</summary>
     private const int MostWork = 1 << 25;
@@ -25,12 +29,15 @@ internal sealed unsafe class LogicalSearch
     private const int Neighbourhood = 256;
 
     /// <summary>The iterations of belief propagation, and the likeliest columns that the elimination takes for each detector.</summary>
-    private const int Iterations = 20, ColumnsPerDetector = 4;
+    private const int Iterations = 20,
+        ColumnsPerDetector = 4;
 
     /// <summary>The weight that each error gets where they are counted.</summary>
     private const float UnitWeight = 4;
 
-    /// <summary>A long search walks from one logical error to the next for so many steps. It keeps about this share of the columns at each.</summary>
+    /// <summary>
+    /// A long search walks from one logical error to the next for so many steps. It keeps about this share of the columns at each.
+    /// </summary>
     private const int Walk = 40;
 
     /// <inheritdoc cref="Walk"/>
@@ -42,24 +49,46 @@ internal sealed unsafe class LogicalSearch
     private readonly int[] labelled;
     private readonly List<int> columns = [];
     private RandomStream draws;
-    private int[] best = [], latest = [];
-    private float bestWeight = Part.Impossible, latestWeight;
+    private int[] best = [],
+        latest = [];
+    private float bestWeight = Part.Impossible,
+        latestWeight;
 
     private LogicalSearch(Part part, float[] weights, ulong seed, WorkMeter meter)
     {
         (this.part, this.weights, draws, this.meter) = (part, weights, new RandomStream(seed), meter);
         // In a stream's window, a short way from a later column into the unseen rounds is no logical error.
-        labelled = [.. Enumerable.Range(0, part.NumColumns).Where(column => part.Labels[column] != 0 && weights[column] < Part.Impossible
-            && (part.Detectors[column].IsEmpty || part.Detectors[column][0] < part.NumDecisive))];
+        labelled =
+        [
+            .. Enumerable
+                .Range(0, part.NumColumns)
+                .Where(column =>
+                    part.Labels[column] != 0
+                    && weights[column] < Part.Impossible
+                    && (part.Detectors[column].IsEmpty || part.Detectors[column][0] < part.NumDecisive)
+                ),
+        ];
     }
 
     /// <summary>The lightest that a short search finds, or none.</summary>
     public static int[] Lightest(Part part, float[] weights, bool isGraph) =>
-        new LogicalSearch(part, weights, 0, new WorkMeter()).Run(QuickWork, isGraph ? 0 : part.NumColumns < 8 * Neighbourhood ? 1 : QuickTries, 16 * Neighbourhood);
+        new LogicalSearch(part, weights, 0, new WorkMeter()).Run(
+            QuickWork,
+            isGraph ? 0
+                : part.NumColumns < 8 * Neighbourhood ? 1
+                : QuickTries,
+            16 * Neighbourhood
+        );
 
-    /// <summary>The fewest columns of positive probability that a long search finds. There are none only if no logical error exists.</summary>
+    /// <summary>
+    /// The fewest columns of positive probability that a long search finds. There are none only if no logical error exists.
+    /// </summary>
     public static int[] Fewest(Part part, ulong seed, WorkMeter meter) =>
-        new LogicalSearch(part, Array.ConvertAll(part.Probabilities, p => p > 0 ? UnitWeight : Part.Impossible), seed, meter).Run(ThoroughWork, ThoroughTries, int.MaxValue);
+        new LogicalSearch(part, Array.ConvertAll(part.Probabilities, p => p > 0 ? UnitWeight : Part.Impossible), seed, meter).Run(
+            ThoroughWork,
+            ThoroughTries,
+            int.MaxValue
+        );
 
     private int[] Run(long workPerColumn, int tries, int mostDetectors)
     {
@@ -67,12 +96,20 @@ internal sealed unsafe class LogicalSearch
         {
             return best;
         }
-        for (int size = Neighbourhood, turn = 0; turn < tries || (best.Length == 0 && size < Math.Min(2L * part.NumDetectors, mostDetectors)); turn++)
+        for (
+            int size = Neighbourhood, turn = 0;
+            turn < tries || (best.Length == 0 && size < Math.Min(2L * part.NumDetectors, mostDetectors));
+            turn++
+        )
         {
             Step(size, isFresh: tries <= QuickTries || turn % Walk == 0 || latest.Length < 2);
             size *= best.Length == 0 && size < 2 * part.NumDetectors ? 2 : 1;
         }
-        for (ulong bits = labelled.Aggregate(0UL, (all, column) => all | part.Labels[column]); bits != 0 && best.Length == 0 && mostDetectors == int.MaxValue; bits &= bits - 1)
+        for (
+            ulong bits = labelled.Aggregate(0UL, (all, column) => all | part.Labels[column]);
+            bits != 0 && best.Length == 0 && mostDetectors == int.MaxValue;
+            bits &= bits - 1
+        )
         {
             int[] all = [.. Enumerable.Range(0, part.NumColumns).Where(column => weights[column] < Part.Impossible)];
             Part pinned = Pinned(all, [.. Enumerable.Range(0, part.NumDetectors)], bits & (0 - bits));
@@ -82,7 +119,8 @@ internal sealed unsafe class LogicalSearch
     }
 
     /// <summary>A column that flips an observable. Of a few at random it is the lightest.</summary>
-    private int Draw() => Enumerable.Range(0, 4).Select(_ => labelled[(int)(draws.Next() * labelled.Length)]).MinBy(column => weights[column]);
+    private int Draw() =>
+        Enumerable.Range(0, 4).Select(_ => labelled[(int)(draws.Next() * labelled.Length)]).MinBy(column => weights[column]);
 
     /// <summary>Returns true if no lighter logical error can exist.</summary>
     private bool FollowStrings(long work)
@@ -148,7 +186,12 @@ internal sealed unsafe class LogicalSearch
         {
             foreach (int column in part.Rows[detector])
             {
-                if (part.Detectors[column][0] == detector && column != barred && weights[column] < Part.Impossible && Array.TrueForAll(part.Detectors[column].ToArray(), isNear.Contains))
+                if (
+                    part.Detectors[column][0] == detector
+                    && column != barred
+                    && weights[column] < Part.Impossible
+                    && Array.TrueForAll(part.Detectors[column].ToArray(), isNear.Contains)
+                )
                 {
                     within.Add(column);
                 }
@@ -156,9 +199,15 @@ internal sealed unsafe class LogicalSearch
         }
         Part pinned = Pinned([.. within], [.. near], bit);
         var (graph, beliefs) = (new TannerGraph(pinned), new LayeredBp(meter));
-        int[] nodes = [.. Enumerable.Range(0, within.Count)], keys = new int[within.Count];
+        int[] nodes = [.. Enumerable.Range(0, within.Count)],
+            keys = new int[within.Count];
         graph.Build(nodes, [near.Count]);
-        beliefs.Run(graph, [.. within.Select(column => forced.Contains(column) ? LogOdds.Surest : LogOdds.OfOdds(Math.Exp(-weights[column])))], Iterations, (ulong)(draws.Next() * int.MaxValue));
+        beliefs.Run(
+            graph,
+            [.. within.Select(column => forced.Contains(column) ? LogOdds.Surest : LogOdds.OfOdds(Math.Exp(-weights[column])))],
+            Iterations,
+            (ulong)(draws.Next() * int.MaxValue)
+        );
         for (int variant = 0; variant < LayeredBp.Variants; variant++)
         {
             for (int node = 0; node < nodes.Length; node++)

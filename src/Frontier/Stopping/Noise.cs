@@ -51,5 +51,6 @@ internal readonly record struct Noise(double Errors, double Weight, double Flips
 
     private static double Lesser(double probability) => Math.Min(probability, 1 - probability);
 
-    private Noise Plus(double errors, double weight, int degree) => new(Errors + errors, Weight + weight, Flips + (errors * degree), Crowding);
+    private Noise Plus(double errors, double weight, int degree) =>
+        new(Errors + errors, Weight + weight, Flips + (errors * degree), Crowding);
 }

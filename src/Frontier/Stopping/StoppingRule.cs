@@ -20,14 +20,20 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     /// <summary>Rival classes beyond these are not looked at.</summary>
     private const int MostRivals = 8;
 
-    /// <summary>The most that the cube of a cluster's slack counts, and the most errors that W does: a longer one is seldom the lightest.</summary>
+    /// <summary>
+    /// The most that the cube of a cluster's slack counts, and the most errors that W does: a longer one is seldom the lightest.
+    /// </summary>
     private const double MostLinks = 12;
 
-    private readonly Clusters own = new(part, positions), difference = new(part, positions);
+    private readonly Clusters own = new(part, positions),
+        difference = new(part, positions);
     private readonly byte[] sides = new byte[part.NumColumns];
     private readonly Evidence[] evidence = new Evidence[part.NumDetectors];
     private float[] weights = [];
-    private double distance, surprisePerSlack, typicalWeight, caution;
+    private double distance,
+        surprisePerSlack,
+        typicalWeight,
+        caution;
 
     public DualBound Dual { get; } = new(part);
 
@@ -52,9 +58,12 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     }
 
     /// <summary>How far a sweep counts as having looked.</summary>
-    public double ReachOf(SweepResult latest, Pruning pruning) => pruning.Delta - (tuning.Narrowing * Math.Max(pruning.Delta - latest.Reach, 0));
+    public double ReachOf(SweepResult latest, Pruning pruning) =>
+        pruning.Delta - (tuning.Narrowing * Math.Max(pruning.Delta - latest.Reach, 0));
 
-    /// <summary>Notes at each fired detector whether a sweep explains it as the earlier ones did, and returns whether it does at all.</summary>
+    /// <summary>
+    /// Notes at each fired detector whether a sweep explains it as the earlier ones did, and returns whether it does at all.
+    /// </summary>
     /// <param name="fired">Those that were swept.</param>
     /// <param name="known">The classes of the earlier sweeps.</param>
     /// <param name="latest">The sweep.</param>
@@ -69,8 +78,9 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
             (ClassList best, ClassList other) = leads ? (latest.Classes, known) : (known, latest.Classes);
             Compare(best.Correction(0), other.Correction(Math.Max(other.IndexOf(best[0].Label), 0)));
         }
-        float reach = (float)witness.Reach, setback = witness.IsGuided ? (float)tuning.Setback : 0;
-        float worth = !witness.IsIndependent ? 0 : witness.IsGuided ? (float)tuning.GuidedWorth : 1;
+        float reach = (float)witness.Reach,
+            setback = witness.IsGuided ? (float)tuning.Setback : 0;
+        float worth = witness.IsIndependent ? 1 : 0;
         float floor = (float)(-tuning.MostSetbacks * tuning.Setback);
         bool all = compares;
         foreach (int detector in fired)
@@ -78,14 +88,17 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
             (float held, float confirmation) = evidence[detector];
             bool agrees = compares && Agrees(detector);
             all &= agrees;
-            evidence[detector] = agrees ? new(Math.Max(held, reach), confirmation + (worth * Math.Min(held, reach)))
+            evidence[detector] =
+                agrees ? new(Math.Max(held, reach), confirmation + (worth * Math.Min(held, reach)))
                 : leads ? new(reach, Math.Max(Math.Min(confirmation, 0) - (compares ? setback : 0), floor))
                 : new(held, Math.Max(confirmation - setback, floor));
         }
         return all;
     }
 
-    /// <summary>Lists the stretches of positions that call for another sweep, and returns whether a close rival is among the reasons.</summary>
+    /// <summary>
+    /// Lists the stretches of positions that call for another sweep, and returns whether a close rival is among the reasons.
+    /// </summary>
     /// <param name="fired">Those that the classes explain.</param>
     /// <param name="classes">All that the sweeps so far have found, likeliest first.</param>
     /// <param name="reach">That of the widest of them.</param>
@@ -132,7 +145,10 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
         foreach (int detector in fired)
         {
             ref Evidence least = ref own[own.RootAt(detector)].Evidence;
-            least = new(float.MinNative(least.Reach, evidence[detector].Reach), float.MinNative(least.Confirmation, evidence[detector].Confirmation));
+            least = new(
+                float.MinNative(least.Reach, evidence[detector].Reach),
+                float.MinNative(least.Confirmation, evidence[detector].Confirmation)
+            );
         }
     }
 
@@ -147,10 +163,16 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
                 // A chain that hides from the sweeps has links that earn nothing, each with about an error's weight of slack.
                 double links = cluster.Value / typicalWeight;
                 // Such a cluster comes once in so many, so its search costs little on average, however long it is.
-                work += cluster.Value > tuning.Tolerance ? tuning.SearchWork * Math.Min(links * links * links, MostLinks) * Math.Exp(Math.Min(SurpriseOf(cluster), 40)) : 0;
+                work +=
+                    cluster.Value > tuning.Tolerance
+                        ? tuning.SearchWork * Math.Min(links * links * links, MostLinks) * Math.Exp(Math.Min(SurpriseOf(cluster), 40))
+                        : 0;
                 mostSlack = Math.Max(mostSlack, cluster.Value);
                 isSettled &= SeenBeyond(cluster) >= Math.Min(caution, 0) || cluster.Evidence.Confirmation > 0;
-                double logOdds = tuning.RiskLevel + (tuning.RiskPerMargin * MarginOf(cluster)) + (tuning.RiskPerDistance * Math.Max(distance - (2 * cluster.Weight), 0));
+                double logOdds =
+                    tuning.RiskLevel
+                    + (tuning.RiskPerMargin * MarginOf(cluster))
+                    + (tuning.RiskPerDistance * Math.Max(distance - (2 * cluster.Weight), 0));
                 risk += Math.Max(links, 1) * Math.Exp(-logOdds);
             }
         }
@@ -175,15 +197,24 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     /// <summary>The nats by which the evidence for a cluster passes what it needs.</summary>
     private double MarginOf(in Clusters.Cluster cluster)
     {
-        double seen = SeenBeyond(cluster), slack = Math.Max(cluster.Value, 0);
-        return cluster.Evidence.Confirmation == 0 && seen >= 0 ? seen
-            : Math.Max(seen, cluster.Evidence.Confirmation - (tuning.PerLogSlack * Math.Log(1 + slack)) - (tuning.PerSurprise * SurpriseOf(cluster)));
+        double seen = SeenBeyond(cluster),
+            slack = Math.Max(cluster.Value, 0);
+        return cluster.Evidence.Confirmation == 0 && seen >= 0
+            ? seen
+            : Math.Max(
+                seen,
+                cluster.Evidence.Confirmation - (tuning.PerLogSlack * Math.Log(1 + slack)) - (tuning.PerSurprise * SurpriseOf(cluster))
+            );
     }
 
-    /// <summary>How improbable the noise makes a cluster's slack, and how rarely the code fails: a rare miss matters only beside a low rate.</summary>
-    private double SurpriseOf(in Clusters.Cluster cluster) => surprisePerSlack * (Math.Max(cluster.Value, 0) + (tuning.SurpriseOfDistance * Math.Min(distance, MostLinks * typicalWeight)));
+    /// <summary>
+    /// How improbable the noise makes a cluster's slack, and how rarely the code fails: a rare miss matters only beside a low rate.
+    /// </summary>
+    private double SurpriseOf(in Clusters.Cluster cluster) =>
+        surprisePerSlack * (Math.Max(cluster.Value, 0) + (tuning.SurpriseOfDistance * Math.Min(distance, MostLinks * typicalWeight)));
 
-    private bool Agrees(int detector) => difference.RootAt(detector) is var root
+    private bool Agrees(int detector) =>
+        difference.RootAt(detector) is var root
         && (root < 0 || ((difference[root].Label == 0 || part.HasManyClasses) && Math.Abs(difference[root].Value) <= tuning.Tolerance));
 
     /// <summary>Lists where the cluster begins for each column of the correction last judged, and then for each fired detector.</summary>

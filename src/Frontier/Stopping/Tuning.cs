@@ -18,9 +18,6 @@ internal sealed record Tuning
     /// <summary>The most setbacks that a place owes.</summary>
     public double MostSetbacks { get; init; } = 2;
 
-    /// <summary>What a guided sweep confirms, over a blind one of the same Δ.</summary>
-    public double GuidedWorth { get; init; } = 1.4;
-
     /// <summary>Where the cap narrowed a sweep in places, the share of that loss that counts against it everywhere.</summary>
     public double Narrowing { get; init; } = 0.4;
 
@@ -28,10 +25,10 @@ internal sealed record Tuning
     public double Tolerance { get; init; } = 3;
 
     /// <summary>The reach that ranks two classes that tie, and how much less will do for each nat of their gap.</summary>
-    public double TieReach { get; init; } = 10.25;
+    public double TieReach { get; init; } = 9.5;
 
     /// <inheritdoc cref="TieReach"/>
-    public double PerGap { get; init; } = 1.5;
+    public double PerGap { get; init; } = 1.2;
 
     /// <summary>The columns that the best-first search may try for a cluster that is no surprise, and whose slack is one error's weight.</summary>
     public double SearchWork { get; init; } = 85;

@@ -13,9 +13,12 @@ namespace Frontier.Streaming;
 internal sealed class LookAhead(Timeline timeline, int span, int? period)
 {
     /// <summary>The stretch in which logical errors are first looked for, and the longest, in the spans of an error.</summary>
-    private const int FirstSpans = 3, MostSpans = 96;
+    private const int FirstSpans = 3,
+        MostSpans = 96;
 
-    /// <summary>The parts whose equals need no search. One that found its logical errors further on does not stand for its equals.</summary>
+    /// <summary>
+    /// The parts whose equals need no search. One that found its logical errors further on does not stand for its equals.
+    /// </summary>
     private readonly HashSet<ulong> seen = [];
 
     /// <summary>The labels of all logical errors so far. A part that has some of its own need not look further for these.</summary>
@@ -40,13 +43,17 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
             return 0;
         }
         (long view, long member) = (0, first + Array.IndexOf(stretch.PartOfDetector, Array.IndexOf(stretch.Parts, part)));
-        BitBasis found = new(), all = new();
+        BitBasis found = new(),
+            all = new();
         List<ulong> wanted = [.. part.Labels.Where(label => all.Add(label) >= 0)];
         for (int spans = FirstSpans; ; spans *= 2)
         {
             (float[] weights, int round) = (Array.ConvertAll(part.Probabilities, p => p > 0 ? 4 : Part.Impossible), RoundOf(stretch, part));
-            while (wanted.Exists(label => found.Remainder(label) != 0)
-                && LogicalSearch.Lightest(part.With(Array.ConvertAll(part.Labels, found.Remainder)), weights, isGraph: true) is [_, ..] logical)
+            while (
+                wanted.Exists(label => found.Remainder(label) != 0)
+                && LogicalSearch.Lightest(part.With(Array.ConvertAll(part.Labels, found.Remainder)), weights, isGraph: true)
+                    is [_, ..] logical
+            )
             {
                 found.Add(part.LabelOf(logical));
                 anywhere.Add(part.LabelOf(logical));
@@ -79,13 +86,18 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
         FlatDem all = timeline.Read(first, end).Errors;
         int length = (int)(Math.Min(end, timeline.NumDetectors) - first);
         double[] probabilities = [.. all.Probabilities.Where((_, error) => IsWithin(error))];
-        IndexLists.Builder flipped = new(), observed = new();
+        IndexLists.Builder flipped = new(),
+            observed = new();
         foreach (int error in Enumerable.Range(0, all.Probabilities.Length).Where(IsWithin))
         {
             flipped.Add(all.Detectors[error]);
             observed.Add(all.Observables[error]);
         }
-        return new SplitModel(ErrorModel.Of(length, timeline.NumObservables, new FlatDem(probabilities, flipped.Build(), observed.Build(), [])), null, split: true);
+        return new SplitModel(
+            ErrorModel.Of(length, timeline.NumObservables, new FlatDem(probabilities, flipped.Build(), observed.Build(), [])),
+            null,
+            split: true
+        );
 
         bool IsWithin(int error) => !all.Detectors[error].IsEmpty && all.Detectors[error][^1] < length;
     }
@@ -100,10 +112,13 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
         int SpanOf(int column) => stretch.Source.Errors.Detectors[stretch.Members[column][0]] is var own ? own[^1] - own[0] : 0;
     }
 
-    /// <summary>The most hops between two detectors of a logical error. Where they are few, as in an LDPC code, a shorter view will do.</summary>
+    /// <summary>
+    /// The most hops between two detectors of a logical error. Where they are few, as in an LDPC code, a shorter view will do.
+    /// </summary>
     private static int Extent(Part part, int[] logical)
     {
-        int[] own = [.. logical.SelectMany(column => part.Detectors[column].ToArray())], hops = part.HopsFrom(own[0]);
+        int[] own = [.. logical.SelectMany(column => part.Detectors[column].ToArray())],
+            hops = part.HopsFrom(own[0]);
         hops = part.HopsFrom(own.MaxBy(detector => hops[detector]));
         return own.Max(detector => hops[detector]);
     }
@@ -113,7 +128,9 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
         ulong hash = 0;
         for (int column = 0; column < part.NumColumns; column++)
         {
-            hash += part.Detectors[column].ToArray().Aggregate(part.Labels[column], (own, detector) => SplitMix.Of(own + (ulong)detector + 1));
+            hash += part.Detectors[column]
+                .ToArray()
+                .Aggregate(part.Labels[column], (own, detector) => SplitMix.Of(own + (ulong)detector + 1));
         }
         return hash;
     }

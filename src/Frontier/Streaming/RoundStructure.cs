@@ -35,7 +35,8 @@ internal sealed class RoundStructure
         limits.RequireDetectors(Lag + Span);
         int stride = Math.Max(1, Length - ((Length + Parts - 1) / Parts));
         // Windows that begin at the same place of a round are equal, and share a plan.
-        Stride = stride >= round ? stride - (stride % round) : Enumerable.Range(1, stride).Last(divisor => (period ?? stride) % divisor == 0);
+        Stride =
+            stride >= round ? stride - (stride % round) : Enumerable.Range(1, stride).Last(divisor => (period ?? stride) % divisor == 0);
     }
 
     /// <summary>False where most errors span most of the detectors, so that none can be decided early.</summary>
@@ -62,7 +63,10 @@ internal sealed class RoundStructure
         HashSet<(int, ulong)> seen = [];
         for (int error = 0; error < anchors.Length && anchors[error] < length; error++)
         {
-            ulong shape = errors.Detectors[error].ToArray().Aggregate(0UL, (hash, detector) => SplitMix.Of(hash + (ulong)(detector - anchors[error])));
+            ulong shape = errors
+                .Detectors[error]
+                .ToArray()
+                .Aggregate(0UL, (hash, detector) => SplitMix.Of(hash + (ulong)(detector - anchors[error])));
             shapes[anchors[error]] += seen.Add((anchors[error], shape)) ? shape : 0;
         }
         ReadOnlySpan<ulong> inner = shapes.AsSpan(length / 6, length * 2 / 3);

@@ -16,7 +16,8 @@ public sealed class StreamDecoder
     private readonly ulong[] waiting;
 
     private readonly byte[] flips;
-    private bool isFinished, wasLost;
+    private bool isFinished,
+        wasLost;
 
     /// <summary>Opens a stream at the start of a shot.</summary>
     public StreamDecoder(StreamModel model)
@@ -38,7 +39,9 @@ public sealed class StreamDecoder
     /// <summary>The packed observables that the committed errors flip.</summary>
     public ReadOnlySpan<byte> Flips => flips;
 
-    /// <summary>The worst that became of any window of this shot. The stream goes on after each, with the best correction that it has.</summary>
+    /// <summary>
+    /// The worst that became of any window of this shot. The stream goes on after each, with the best correction that it has.
+    /// </summary>
     public ShotStatus Status { get; private set; }
 
     /// <summary>The windows of this shot that were impossible, left in doubt, or full of far more events than the model expects.</summary>
@@ -59,11 +62,14 @@ public sealed class StreamDecoder
         if (count > Model.NumDetectors - NumPushed)
         {
             throw new ArgumentException(
-                $"{count} detectors are too many: the shot has {Model.NumDetectors}, and {NumPushed} are in. Reset the stream for the next shot.");
+                $"{count} detectors are too many: the shot has {Model.NumDetectors}, and {NumPushed} are in. "
+                    + "Reset the stream for the next shot."
+            );
         }
-        for (long from = 0; ;)
+        for (long from = 0; ; )
         {
-            int held = (int)(NumPushed - NumCommitted), taken = (int)Math.Min(count - from, Model.RoundStructure.Length - held);
+            int held = (int)(NumPushed - NumCommitted),
+                taken = (int)Math.Min(count - from, Model.RoundStructure.Length - held);
             Bits.Add(events, from, waiting, held, taken);
             (NumPushed, from) = (NumPushed + taken, from + taken);
             if (held + taken < Model.RoundStructure.Length || NumCommitted >= Model.LastStart)
@@ -86,8 +92,19 @@ public sealed class StreamDecoder
         Window own = Model.WindowAt(NumCommitted);
         int held = (int)(NumPushed - NumCommitted);
         // The detectors still to come are erased, by the errors that a forgiving window has for each.
-        double[]? priors = held == own.Length ? null : [.. Enumerable.Range(0, own.Length).Select(
-            detector => detector >= held ? 0.5 : wasLost ? own.Forgiving.Whole.Errors.Probabilities[own.Whole.NumErrors + detector] : 0)];
+        double[]? priors =
+            held == own.Length
+                ? null
+                :
+                [
+                    .. Enumerable
+                        .Range(0, own.Length)
+                        .Select(detector =>
+                            detector >= held ? 0.5
+                            : wasLost ? own.Forgiving.Whole.Errors.Probabilities[own.Whole.NumErrors + detector]
+                            : 0
+                        ),
+                ];
         (Window window, WindowSolver solver, _) = Solve(own, priors);
         foreach (int error in solver.Errors)
         {
@@ -103,7 +120,9 @@ public sealed class StreamDecoder
         RequireRow(prediction);
         if (NumPushed < Model.NumDetectors)
         {
-            throw new ArgumentException($"the shot is not over: {NumPushed} of its {Model.NumDetectors} detectors are in. Push the rest, or peek.");
+            throw new ArgumentException(
+                $"the shot is not over: {NumPushed} of its {Model.NumDetectors} detectors are in. Push the rest, or peek."
+            );
         }
         while (!isFinished)
         {

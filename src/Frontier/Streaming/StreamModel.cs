@@ -12,7 +12,9 @@ namespace Frontier;
 /// <remarks>Loops are not unrolled, so the limits on size hold for the model as written and for one window.</remarks>
 public sealed class StreamModel
 {
-    /// <summary>The windows at each end of the shot that are compiled at once. A kind that comes only between is compiled when met.</summary>
+    /// <summary>
+    /// The windows at each end of the shot that are compiled at once. A kind that comes only between is compiled when met.
+    /// </summary>
     private const int Foreseen = 2048;
 
     private readonly Timeline timeline;
@@ -40,7 +42,11 @@ public sealed class StreamModel
         this.options.Validate();
         if (lag < 0 || this.options.Order is not null || this.options.GapDepth > 0)
         {
-            throw new ArgumentException(lag < 0 ? $"lag must be 0 or more, not {lag}." : "a stream goes in time order and gives no gap, so it takes neither order nor gap_depth.");
+            throw new ArgumentException(
+                lag < 0
+                    ? $"lag must be 0 or more, not {lag}."
+                    : "a stream goes in time order and gives no gap, so it takes neither order nor gap_depth."
+            );
         }
         timeline = new Timeline(DemParser.Parse(text, limits, unrolls: false), limits);
         RoundStructure = new RoundStructure(timeline, lag, limits);
@@ -96,8 +102,13 @@ public sealed class StreamModel
         workers.Return(worker);
     }
 
-    internal Window WindowAt(long start) => whole ?? (
-        turns.Length > 0 && start >= steady.First && start <= steady.Last ? turns[start / RoundStructure.Stride % turns.Length] ??= Traced(start) : Traced(start));
+    internal Window WindowAt(long start) =>
+        whole
+        ?? (
+            turns.Length > 0 && start >= steady.First && start <= steady.Last
+                ? turns[start / RoundStructure.Stride % turns.Length] ??= Traced(start)
+                : Traced(start)
+        );
 
     private Window Traced(long start)
     {
@@ -131,6 +142,7 @@ public sealed class StreamModel
             length,
             isLast ? (length, anchors.Length) : (RoundStructure.Stride, anchors.Count(anchor => anchor < RoundStructure.Stride)),
             RoundStructure.Span,
-            options));
+            options
+        ));
     }
 }

@@ -23,7 +23,10 @@ internal sealed unsafe class StreamWorker(StreamModel model) : Worker
         {
             WorkMeter.Tick(32 + (model.NumDetectors / 64));
             stream.Reset();
-            stream.Push(new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), (int)((model.NumDetectors + 7) / 8)), model.NumDetectors);
+            stream.Push(
+                new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), (int)((model.NumDetectors + 7) / 8)),
+                model.NumDetectors
+            );
             ShotStatus status = stream.Finish(new Span<byte>(batch.Predictions + (shot * batch.PredictionStride), stream.Flips.Length));
             tally.Add(status, stream.NumLost == 0, 0);
             Put(batch.Status, shot, (byte)status);

@@ -17,10 +17,12 @@ namespace Frontier.Streaming;
 internal sealed class Window
 {
     /// <summary>The probabilities with which a forgiving window explains a detector by nothing: one of its first, or a later one.</summary>
-    private const double EarlyExcuse = 1e-4, LateExcuse = 1e-12;
+    private const double EarlyExcuse = 1e-4,
+        LateExcuse = 1e-12;
 
     /// <summary>A window is a burst where more than this share of its detectors fire, and that is this many times the usual.</summary>
-    private const double BurstShare = 0.3, BurstFactor = 3;
+    private const double BurstShare = 0.3,
+        BurstFactor = 3;
 
     private readonly DecoderOptions options;
     private readonly int span;
@@ -42,18 +44,46 @@ internal sealed class Window
             seen.Add(detectors = detectors[..(detectors.LastIndexOfAnyInRange(0, length - 1) + 1)]);
             fired += errors.Probabilities[error] * detectors.Length;
         }
-        Lasts = [.. Enumerable.Range(0, model.NumErrors).Select(error => error < decisive.Errors
-            && (!errors.Observables[error].IsEmpty || errors.Detectors[error].ContainsAnyInRange(decisive.Detectors, int.MaxValue)))];
+        Lasts =
+        [
+            .. Enumerable
+                .Range(0, model.NumErrors)
+                .Select(error =>
+                    error < decisive.Errors
+                    && (!errors.Observables[error].IsEmpty || errors.Detectors[error].ContainsAnyInRange(decisive.Detectors, int.MaxValue))
+                ),
+        ];
         Burst = length < 64 ? int.MaxValue : (int)Math.Min(Math.Max(BurstShare * length, BurstFactor * fired), int.MaxValue);
-        Model = Presets.Compile(ErrorModel.Of(length, model.NumObservables, errors with { Detectors = seen.Build() }), options, decisive.Detectors);
-        if (model.NumDetectors > length && Model.Gauge is null && options.Preset is Preset.Default or Preset.Fast && Presets.ScheduleOf(options).TakesShortcuts)
+        Model = Presets.Compile(
+            ErrorModel.Of(length, model.NumObservables, errors with { Detectors = seen.Build() }),
+            options,
+            decisive.Detectors
+        );
+        if (
+            model.NumDetectors > length
+            && Model.Gauge is null
+            && options.Preset is Preset.Default or Preset.Fast
+            && Presets.ScheduleOf(options).TakesShortcuts
+        )
         {
             Unbounded = new SplitModel(model, null, split: false);
             int InGraph(int detectors) => Unbounded.PartOfDetector.AsSpan(0, Math.Clamp(detectors, 0, length)).Count(0);
-            Graph = Unbounded.Parts.Length > 0 ? UnionFindPlan.Of(MatchingGraph.Of(Unbounded.Parts[0], InGraph(length)), null, 0, Presets.ScheduleOf(options).Tuning, out _) : null;
+            Graph =
+                Unbounded.Parts.Length > 0
+                    ? UnionFindPlan.Of(
+                        MatchingGraph.Of(Unbounded.Parts[0], InGraph(length)),
+                        null,
+                        0,
+                        Presets.ScheduleOf(options).Tuning,
+                        out _
+                    )
+                    : null;
             Cut = new Cut(
-                Graph is { Graph.OthersFlipNothing: true } ? new Stretch(InGraph(decisive.Detectors - span), InGraph(decisive.Detectors)) : null,
-                InGraph(Math.Max(decisive.Detectors + span, (decisive.Detectors + length) / 2)));
+                Graph is { Graph.OthersFlipNothing: true }
+                    ? new Stretch(InGraph(decisive.Detectors - span), InGraph(decisive.Detectors))
+                    : null,
+                InGraph(Math.Max(decisive.Detectors + span, (decisive.Detectors + length) / 2))
+            );
         }
         Solvers = new Pool<WindowSolver>(() => new WindowSolver(this));
         Solvers.Return(Solvers.Rent());
@@ -86,7 +116,18 @@ internal sealed class Window
     /// This window with one more error for each detector, after its own, that flips just that one. No shot is impossible
     /// there, and what a lost window leaves behind ends there. Threads that race here compile equal copies.
     /// </summary>
-    public Window Forgiving => field ??= new Window(
-        Whole.With(Whole.Errors.With([.. Enumerable.Range(0, Length).Select(detector => (detector < span ? EarlyExcuse : LateExcuse, new[] { detector }, Array.Empty<int>()))])),
-        Length, Decisive, span, options);
+    public Window Forgiving =>
+        field ??= new Window(
+            Whole.With(
+                Whole.Errors.With([
+                    .. Enumerable
+                        .Range(0, Length)
+                        .Select(detector => (detector < span ? EarlyExcuse : LateExcuse, new[] { detector }, Array.Empty<int>())),
+                ])
+            ),
+            Length,
+            Decisive,
+            span,
+            options
+        );
 }

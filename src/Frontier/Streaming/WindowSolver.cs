@@ -16,11 +16,13 @@ internal sealed unsafe class WindowSolver
     private readonly Workspace workspace;
     private readonly UnionFindStage? unionFind;
     private readonly PartResult grown = new();
-    private readonly List<int> fired = [], errors = [];
+    private readonly List<int> fired = [],
+        errors = [];
     private readonly byte[] prediction;
 
     /// <summary>For each column of the compiled model, and of the graph, its likeliest error.</summary>
-    private readonly int[] errorOfColumn, errorOfEdge;
+    private readonly int[] errorOfColumn,
+        errorOfEdge;
 
     public WindowSolver(Window window)
     {
@@ -45,7 +47,12 @@ internal sealed unsafe class WindowSolver
         errors.Clear();
         (workspace.WorkMeter.Poll, workspace.WorkMeter.WantsCorrections) = (poll, true);
         bool isCalm = ListFired(detectors, out bool fitsGraph);
-        if (unionFind is not null && fitsGraph && priors is null && (fired.Count == 0 || unionFind.Solve(fired.AsSpan(), [], null, grown) == UnionFindOutcome.Sure))
+        if (
+            unionFind is not null
+            && fitsGraph
+            && priors is null
+            && (fired.Count == 0 || unionFind.Solve(fired.AsSpan(), [], null, grown) == UnionFindOutcome.Sure)
+        )
         {
             foreach (int column in fired.Count == 0 ? [] : grown.Classes.Correction(0))
             {
@@ -72,7 +79,11 @@ internal sealed unsafe class WindowSolver
     }
 
     private static int[] Likeliest(SplitModel split) =>
-        [.. Enumerable.Range(0, split.Members.Count).Select(column => split.Members[column].ToArray().MaxBy(error => split.Source.Errors.Probabilities[error]))];
+        [
+            .. Enumerable
+                .Range(0, split.Members.Count)
+                .Select(column => split.Members[column].ToArray().MaxBy(error => split.Source.Errors.Probabilities[error])),
+        ];
 
     /// <summary>Lists the fired detectors as the graph numbers them, and returns false for a burst.</summary>
     private bool ListFired(ReadOnlySpan<ulong> detectors, out bool fitsGraph)
@@ -95,10 +106,15 @@ internal sealed unsafe class WindowSolver
 
     private SolvedShot Sweep(ReadOnlySpan<byte> row, double[]? priors)
     {
-        long[]? indices = priors is null ? null : [.. Enumerable.Range(window.Whole.NumErrors - priors.Length, priors.Length).Select(error => (long)error)];
+        long[]? indices = priors is null
+            ? null
+            : [.. Enumerable.Range(window.Whole.NumErrors - priors.Length, priors.Length).Select(error => (long)error)];
         long* starts = stackalloc long[] { 0, priors?.Length ?? 0 };
         Tally tally = default;
-        fixed (byte* shot = row, predicted = prediction)
+        fixed (
+            byte* shot = row,
+                predicted = prediction
+        )
         fixed (long* changed = indices)
         fixed (double* probabilities = priors)
         {

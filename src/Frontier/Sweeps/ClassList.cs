@@ -7,7 +7,8 @@ internal sealed class ClassList
 {
     private Entry[] entries = new Entry[4];
     private int[] columns = new int[32];
-    private int used, open;
+    private int used,
+        open;
 
     public int Count { get; private set; }
 
@@ -62,7 +63,13 @@ internal sealed class ClassList
         {
             Array.Resize(ref entries, 2 * Count);
         }
-        entries[Count++] = new Entry { LogMass = logMass, Label = label, Start = open, Length = used - open };
+        entries[Count++] = new Entry
+        {
+            LogMass = logMass,
+            Label = label,
+            Start = open,
+            Length = used - open,
+        };
         open = used;
     }
 
@@ -139,7 +146,8 @@ internal sealed class ClassList
         double ceiling = Math.BitDecrement(other[other.Count - 1].LogMass);
         for (int i = 0; i < Count; i++)
         {
-            entries[i].LogMass = other.IndexOf(entries[i].Label) >= 0 ? double.NegativeInfinity : Math.Min(entries[i].LogMass - loss, ceiling);
+            entries[i].LogMass =
+                other.IndexOf(entries[i].Label) >= 0 ? double.NegativeInfinity : Math.Min(entries[i].LogMass - loss, ceiling);
         }
         Unite(other);
     }
@@ -158,7 +166,8 @@ internal sealed class ClassList
     {
         public double LogMass;
         public ulong Label;
-        public int Start, Length;
+        public int Start,
+            Length;
 
         public readonly int CompareTo(Entry other) =>
             LogMass != other.LogMass ? other.LogMass.CompareTo(LogMass) : Label.CompareTo(other.Label);

@@ -61,7 +61,8 @@ internal sealed class Convolution(long? exactMemory, WorkMeter meter, int mostCl
     /// <summary>Takes one more part, whose classes are sorted.</summary>
     public void Take(int part, ClassList classes)
     {
-        int first = level, end = level = nodes.Count;
+        int first = level,
+            end = level = nodes.Count;
         // Shifting a list by one class keeps its labels distinct and its order, ties included.
         bool merges = end - first > 1;
         nodeOfLabel.Clear();
@@ -71,7 +72,17 @@ internal sealed class Convolution(long? exactMemory, WorkMeter meter, int mostCl
             for (int i = 0; i < classes.Count; i++)
             {
                 double logMass = nodes[parent].LogMass + classes[i].LogMass;
-                Add(new Node { Label = nodes[parent].Label ^ classes[i].Label, LogMass = logMass, Parent = parent, Part = part, Class = i }, merges);
+                Add(
+                    new Node
+                    {
+                        Label = nodes[parent].Label ^ classes[i].Label,
+                        LogMass = logMass,
+                        Parent = parent,
+                        Part = part,
+                        Class = i,
+                    },
+                    merges
+                );
             }
         }
         if (merges)
@@ -96,7 +107,8 @@ internal sealed class Convolution(long? exactMemory, WorkMeter meter, int mostCl
             {
                 throw new InsufficientMemoryException(
                     $"the classes of parts that share observables would pass the memory limit of {exactMemory} bytes. "
-                    + "Use a preset that prunes, or raise memory_limit.");
+                        + "Use a preset that prunes, or raise memory_limit."
+                );
             }
         }
         nodes.Add(node);
@@ -124,7 +136,9 @@ internal sealed class Convolution(long? exactMemory, WorkMeter meter, int mostCl
     {
         public double LogMass;
         public ulong Label;
-        public int Parent, Part, Class;
+        public int Parent,
+            Part,
+            Class;
 
         public readonly int CompareTo(Node other) =>
             LogMass != other.LogMass ? other.LogMass.CompareTo(LogMass) : Label.CompareTo(other.Label);

@@ -31,7 +31,12 @@ internal sealed class AnchorPaths
             {
                 if (arc.To < ways.Length - 2 && distance + arc.Length < ways[arc.To].Length)
                 {
-                    ways[arc.To] = new AnchorPath { Length = distance + arc.Length, Label = ways[node].Label ^ (arc.Label & mask), Via = node };
+                    ways[arc.To] = new AnchorPath
+                    {
+                        Length = distance + arc.Length,
+                        Label = ways[node].Label ^ (arc.Label & mask),
+                        Via = node,
+                    };
                     queue.Enqueue(arc.To, distance + arc.Length);
                 }
             }
@@ -74,7 +79,10 @@ internal sealed class AnchorPaths
             for (int index = incident.Start(node); index < incident.Start(node + 1); index++)
             {
                 Arc arc = lengths.Arcs[index];
-                if ((Ways[node].Label ^ Ways[arc.To].Label) != (arc.Label & Mask) && Ways[node].Length + arc.Length + Ways[arc.To].Length is < Unreached and int length)
+                if (
+                    (Ways[node].Label ^ Ways[arc.To].Label) != (arc.Label & Mask)
+                    && Ways[node].Length + arc.Length + Ways[arc.To].Length is < Unreached and int length
+                )
                 {
                     yield return length;
                 }
@@ -82,7 +90,8 @@ internal sealed class AnchorPaths
         }
     }
 
-    private static AnchorPath[] NoWays(EdgeLengths lengths) => [.. Enumerable.Repeat(new AnchorPath { Length = Unreached, Via = -1 }, lengths.Graph.Part.NumDetectors + 2)];
+    private static AnchorPath[] NoWays(EdgeLengths lengths) =>
+        [.. Enumerable.Repeat(new AnchorPath { Length = Unreached, Via = -1 }, lengths.Graph.Part.NumDetectors + 2)];
 
     private static AnchorPaths AtBoundary(EdgeLengths lengths)
     {
@@ -94,7 +103,12 @@ internal sealed class AnchorPaths
             {
                 if (arc.To == ways.Length - 2 && arc.Length < ways[node].Length)
                 {
-                    ways[node] = new AnchorPath { Length = arc.Length, Label = arc.Label, Via = -1 };
+                    ways[node] = new AnchorPath
+                    {
+                        Length = arc.Length,
+                        Label = arc.Label,
+                        Via = -1,
+                    };
                     queue.Enqueue(node, arc.Length);
                 }
             }
@@ -113,7 +127,8 @@ internal sealed class AnchorPaths
         {
             foreach (Arc arc in lengths.At(node))
             {
-                ways[node].Length = arc.To < ways.Length - 2 && (arc.Label & bit) != 0 ? Math.Min(ways[node].Length, arc.Length / 2) : ways[node].Length;
+                ways[node].Length =
+                    arc.To < ways.Length - 2 && (arc.Label & bit) != 0 ? Math.Min(ways[node].Length, arc.Length / 2) : ways[node].Length;
             }
         }
         bool[] seen = new bool[ways.Length];

@@ -4,7 +4,9 @@ using Frontier.Basics;
 
 namespace Frontier.UnionFind;
 
-/// <summary>A priority queue for whole times that never go back, and are less than <see cref="Span"/> ahead of the last one taken.</summary>
+/// <summary>
+/// A priority queue for whole times that never go back, and are less than <see cref="Span"/> ahead of the last one taken.
+/// </summary>
 internal sealed unsafe class BucketQueue
 {
     public const int Span = 2048;
@@ -15,15 +17,14 @@ internal sealed unsafe class BucketQueue
     private readonly Buffer<ulong> busy = new(Span / 64);
 
     private Buffer<(int Item, int Next)> links = new(64);
-    private int used, count;
+    private int used,
+        count;
 
     public int Now { get; private set; }
 
     public void Clear()
     {
-        while (TryTake(out _))
-        {
-        }
+        while (TryTake(out _)) { }
         (Now, used) = (0, 0);
     }
 

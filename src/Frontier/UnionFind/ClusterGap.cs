@@ -47,7 +47,8 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors
         queue.Clear();
         arcsAtHand = lengths.Arcs;
         // Every node of such a cycle is within half its length of an anchor.
-        int half = (limit + 1) / 2, numDetectors = ways.Length - 2;
+        int half = (limit + 1) / 2,
+            numDetectors = ways.Length - 2;
         Seed(growth, lengths, half);
         uint mask = anchors.Mask;
         fixed (Arc* arcs = lengths.Arcs)
@@ -63,7 +64,8 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors
                 for (Arc* arc = arcs + graph.Incident.Start(detector), end = arcs + graph.Incident.Start(detector + 1); arc < end; arc++)
                 {
                     AnchorPath* other = known + arc->To;
-                    int left = arc->Length - radius - growth.RadiusAt(arc->To), distance = now + (left & ~(left >> 31));
+                    int left = arc->Length - radius - growth.RadiusAt(arc->To),
+                        distance = now + (left & ~(left >> 31));
                     uint onward = label ^ (arc->Label & mask);
                     if ((onward != other->Label) & (distance + other->Length < limit))
                     {
@@ -72,7 +74,15 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors
                     }
                     if ((distance < other->Length) & (distance < half) && arc->To < numDetectors)
                     {
-                        Reach(arc->To, new AnchorPath { Length = distance, Label = onward, Via = detector });
+                        Reach(
+                            arc->To,
+                            new AnchorPath
+                            {
+                                Length = distance,
+                                Label = onward,
+                                Via = detector,
+                            }
+                        );
                     }
                 }
             }
@@ -113,9 +123,18 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors
             AnchorPath way = ways[detector];
             foreach (Arc arc in lengths.Arcs.AsSpan(graph.Incident.Start(detector), graph.Incident[detector].Length))
             {
-                if (ways[arc.To].Length + Math.Max(arc.Length - growth.RadiusAt(detector), 0) is int distance && distance < way.Length && arc.To == ways.Length - 2)
+                if (
+                    ways[arc.To].Length + Math.Max(arc.Length - growth.RadiusAt(detector), 0) is int distance
+                    && distance < way.Length
+                    && arc.To == ways.Length - 2
+                )
                 {
-                    way = new AnchorPath { Length = distance, Label = arc.Label, Via = -1 };
+                    way = new AnchorPath
+                    {
+                        Length = distance,
+                        Label = arc.Label,
+                        Via = -1,
+                    };
                 }
             }
             if (way.Length < half && detector < horizon)

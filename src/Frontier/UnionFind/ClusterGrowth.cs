@@ -18,7 +18,8 @@ internal sealed unsafe class ClusterGrowth
     private readonly BucketQueue queue = new();
     private readonly Buffer<Node> nodes;
     private readonly Buffer<Member> members;
-    private readonly Buffer<int> claimed, starts;
+    private readonly Buffer<int> claimed,
+        starts;
     private int numClaimed;
 
     /// <summary>The sum of the fired detectors' <see cref="Member.Label"/>.</summary>
@@ -83,15 +84,19 @@ internal sealed unsafe class ClusterGrowth
         return label;
     }
 
-    /// <summary>Appends edges that give the fired detectors, by peeling the leaves off the edges that joined clusters. It works once after each growth.</summary>
+    /// <summary>
+    /// Appends edges that give the fired detectors, by peeling the leaves off the edges that joined clusters. It works once after each
+    /// growth.
+    /// </summary>
     public void Peel(List<int> edges)
     {
         foreach (int first in Claimed)
         {
-            for (int leaf = first; leaf >= 0 && members[leaf].Degree == 1;)
+            for (int leaf = first; leaf >= 0 && members[leaf].Degree == 1; )
             {
                 ref Member own = ref members[leaf];
-                int edge = own.Edges, next = graph.Edges[edge].Other(leaf);
+                int edge = own.Edges,
+                    next = graph.Edges[edge].Other(leaf);
                 own.Degree = 0;
                 if (own.IsLit)
                 {
@@ -111,13 +116,21 @@ internal sealed unsafe class ClusterGrowth
     private void Claim(int detector, bool isFired)
     {
         claimed[numClaimed++] = nodes[detector].Cluster = detector;
-        members[detector] = new Member { Next = detector, Size = 1, Due = None, IsOdd = isFired, IsLit = isFired };
+        members[detector] = new Member
+        {
+            Next = detector,
+            Size = 1,
+            Due = None,
+            IsOdd = isFired,
+            IsLit = isFired,
+        };
     }
 
     /// <summary>Takes the edges of a growing node that are fully grown, and books a visit for when the next one may be.</summary>
     private void Visit(int detector, Arc* arcs)
     {
-        Node* all = nodes.Pointer, own = all + detector;
+        Node* all = nodes.Pointer,
+            own = all + detector;
         int now = queue.Now;
         members[detector].Due = None;
         while (own->Grows != 0)
@@ -168,7 +181,8 @@ internal sealed unsafe class ClusterGrowth
         int gone = nodes[arc->To].Cluster;
         // A cluster at the boundary keeps its labels, which lead there. It has stopped growing, so it is not this node's.
         (kept, gone) = members[kept].Size >= members[gone].Size && !members[gone].HasExit ? (kept, gone) : (gone, kept);
-        ref Member root = ref members[kept], other = ref members[gone];
+        ref Member root = ref members[kept],
+            other = ref members[gone];
         (root.Size, root.IsOdd) = (root.Size + other.Size, root.IsOdd ^ other.IsOdd);
         bool grows = root.IsOdd && !root.HasExit;
         SetGrowing(kept, grows);
@@ -186,8 +200,7 @@ internal sealed unsafe class ClusterGrowth
         do
         {
             (nodes[member].Cluster, members[member].Label) = (next, members[member].Label ^ shift);
-        }
-        while ((member = members[member].Next) != root);
+        } while ((member = members[member].Next) != root);
     }
 
     private void SetGrowing(int root, bool grows)
@@ -196,7 +209,8 @@ internal sealed unsafe class ClusterGrowth
         {
             return;
         }
-        int member = root, now = queue.Now;
+        int member = root,
+            now = queue.Now;
         do
         {
             (nodes[member].Radius, nodes[member].Grows) = (nodes[member].Radius + (grows ? -now : now), grows ? -1 : 0);
@@ -204,29 +218,34 @@ internal sealed unsafe class ClusterGrowth
             {
                 Book(member, now);
             }
-        }
-        while ((member = members[member].Next) != root);
+        } while ((member = members[member].Next) != root);
     }
 
     /// <summary>What a neighbour reads. While a node grows, its radius is less the time.</summary>
     private struct Node
     {
-        public int Radius, Grows, Cluster;
+        public int Radius,
+            Grows,
+            Cluster;
     }
 
     private struct Member
     {
         /// <summary>The next node round its cluster, and the time of its next visit.</summary>
-        public int Next, Due;
+        public int Next,
+            Due;
 
         /// <summary>Of the joining edges that meet here: how many, and the XOR of their numbers.</summary>
-        public int Degree, Edges;
+        public int Degree,
+            Edges;
 
         /// <summary>At a root: the cluster's nodes.</summary>
         public int Size;
 
         /// <summary>At a root: whether the cluster is odd, and has reached the boundary. While peeling: whether this node is lit.</summary>
-        public bool IsOdd, HasExit, IsLit;
+        public bool IsOdd,
+            HasExit,
+            IsLit;
 
         /// <summary>That of the path of joining edges to the boundary, if the cluster has reached it, or else to the root.</summary>
         public ulong Label;

@@ -13,7 +13,8 @@ internal readonly record struct Edge(int From, int To, int Column)
 internal sealed class Decomposition
 {
     /// <summary>A column of more detectors is a hyperedge, and so is one whose edges are not found in so many tries.</summary>
-    private const int MostDetectors = 16, MostTries = 256;
+    private const int MostDetectors = 16,
+        MostTries = 256;
 
     private readonly Part part;
     private readonly int present;
@@ -32,7 +33,10 @@ internal sealed class Decomposition
         {
             if (IsEdge(part.Detectors[column]))
             {
-                (int from, int to) = (part.Detectors[column][0], part.Detectors[column] is [_, int second] ? second : MatchingGraph.Boundary);
+                (int from, int to) = (
+                    part.Detectors[column][0],
+                    part.Detectors[column] is [_, int second] ? second : MatchingGraph.Boundary
+                );
                 known.TryAdd((from, to), Edges.Count);
                 Edges.Add(new Edge(from, to < present ? to : MatchingGraph.Future, column));
             }
@@ -72,9 +76,12 @@ internal sealed class Decomposition
         return room >= 0 ? pieces.Build() : null;
     }
 
-    private bool IsEdge(ReadOnlySpan<int> ends) => ends is [_] || (ends is [int from, int to] && (to >= present || GraphOf[from] == GraphOf[to]));
+    private bool IsEdge(ReadOnlySpan<int> ends) =>
+        ends is [_] || (ends is [int from, int to] && (to >= present || GraphOf[from] == GraphOf[to]));
 
-    /// <summary>A column of two detectors joins them, unless each has a column of its own: it may then be two edges, of two graphs.</summary>
+    /// <summary>
+    /// A column of two detectors joins them, unless each has a column of its own: it may then be two edges, of two graphs.
+    /// </summary>
     private int[] FindGraphs(out int count)
     {
         bool[] alone = new bool[part.NumDetectors];
@@ -96,7 +103,9 @@ internal sealed class Decomposition
         return sets.Number(out count);
     }
 
-    /// <summary>Covers the ends that are left, a bit for each, by edges whose labels sum to one. Returns the number of all edges chosen, or -1.</summary>
+    /// <summary>
+    /// Covers the ends that are left, a bit for each, by edges whose labels sum to one. Returns the number of all edges chosen, or -1.
+    /// </summary>
     private int Split(ReadOnlySpan<int> ends, int left, ulong label, int count)
     {
         int first = int.TrailingZeroCount(left);
@@ -108,10 +117,17 @@ internal sealed class Decomposition
         for (int other = first + 1; other <= ends.Length && tries < MostTries; other++)
         {
             int to = other < ends.Length ? ends[other] : MatchingGraph.Boundary;
-            if ((to < 0 || (((left >> other) & 1) == 1 && (to >= present || GraphOf[to] == GraphOf[ends[first]]))) && known.TryGetValue((ends[first], to), out int edge))
+            if (
+                (to < 0 || (((left >> other) & 1) == 1 && (to >= present || GraphOf[to] == GraphOf[ends[first]])))
+                && known.TryGetValue((ends[first], to), out int edge)
+            )
             {
                 (chosen[count], tries) = (edge, tries + 1);
-                if (Split(ends, left & ~(1 << first) & ~(1 << other), label ^ part.Labels[Edges[edge].Column], count + 1) is >= 0 and int all)
+                if (
+                    Split(ends, left & ~(1 << first) & ~(1 << other), label ^ part.Labels[Edges[edge].Column], count + 1)
+                    is >= 0
+                        and int all
+                )
                 {
                     return all;
                 }

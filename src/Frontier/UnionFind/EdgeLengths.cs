@@ -6,7 +6,9 @@ namespace Frontier.UnionFind;
 /// <summary>An edge as one of its detectors sees it. The boundary and the future are the two nodes after the detectors.</summary>
 internal struct Arc
 {
-    public int To, Length, Edge;
+    public int To,
+        Length,
+        Edge;
 
     /// <summary>A linear hash of the edge's label.</summary>
     public uint Label;
@@ -52,8 +54,15 @@ internal sealed class EdgeLengths
         {
             foreach (int edge in graph.Incident[detector])
             {
-                int other = graph.Edges[edge].Other(detector), length = Finish(edge, lengths[edge], probabilities);
-                Arcs[arc++] = new Arc { To = other < 0 ? graph.Part.NumDetectors + ~other : other, Length = length, Edge = edge, Label = HashOf(graph.Labels[edge]) };
+                int other = graph.Edges[edge].Other(detector),
+                    length = Finish(edge, lengths[edge], probabilities);
+                Arcs[arc++] = new Arc
+                {
+                    To = other < 0 ? graph.Part.NumDetectors + ~other : other,
+                    Length = length,
+                    Edge = edge,
+                    Label = HashOf(graph.Labels[edge]),
+                };
             }
         }
         HasBarredEdges = Array.Exists(Arcs, arc => (arc.Length & 1) != 0);
@@ -68,7 +77,8 @@ internal sealed class EdgeLengths
     /// <summary>Beside the entries of <see cref="MatchingGraph.Incident"/>.</summary>
     public Arc[] Arcs { get; }
 
-    public static int Of(double probability) => 2 * (int)Math.Clamp(Math.Round(Math.Abs(Math.Log((1 - probability) / probability)) * PerNat / 2), 1, Longest / 2);
+    public static int Of(double probability) =>
+        2 * (int)Math.Clamp(Math.Round(Math.Abs(Math.Log((1 - probability) / probability)) * PerNat / 2), 1, Longest / 2);
 
     public ReadOnlySpan<Arc> At(int detector) => Arcs.AsSpan(Graph.Incident.Start(detector), Graph.Incident[detector].Length);
 
@@ -90,15 +100,15 @@ internal sealed class EdgeLengths
     /// </summary>
     public double Entropy()
     {
-        const double Step = 0.01, Most = 2;
-        int spared = Graph.Part.NumDetectors / 100, stride = 1 + (Graph.Part.NumDetectors / 4096 * 6);
+        const double Step = 0.01,
+            Most = 2;
+        int spared = Graph.Part.NumDetectors / 100,
+            stride = 1 + (Graph.Part.NumDetectors / 4096 * 6);
         PriorityQueue<int, double> largest = new(Enumerable.Repeat((0, 0.0), 1 + (spared / stride)));
         for (int detector = 0; detector < Graph.Part.NumDetectors; detector += stride)
         {
             largest.TryPeek(out _, out double beta);
-            for (; beta < Most && Branching(At(detector), beta) > 1; beta += Step)
-            {
-            }
+            for (; beta < Most && Branching(At(detector), beta) > 1; beta += Step) { }
             largest.EnqueueDequeue(detector, beta);
         }
         return largest.UnorderedItems.Min(item => item.Priority);
@@ -126,11 +136,16 @@ internal sealed class EdgeLengths
         return sum - least;
     }
 
-    private double ShareOf(int column, double[] probabilities) => Math.Min(probabilities[column], 1 - probabilities[column]) * (Graph.Pieces[column].Length > 1 ? shared : 1);
+    private double ShareOf(int column, double[] probabilities) =>
+        Math.Min(probabilities[column], 1 - probabilities[column]) * (Graph.Pieces[column].Length > 1 ? shared : 1);
 
-    private int Finish(int edge, int length, double[] probabilities) => Math.Min(length, caps[edge]) | (probabilities[Graph.Edges[edge].Column] is 0 or 1 ? 1 : 0);
+    private int Finish(int edge, int length, double[] probabilities) =>
+        Math.Min(length, caps[edge]) | (probabilities[Graph.Edges[edge].Column] is 0 or 1 ? 1 : 0);
 
-    /// <summary>A path may use several edges of one column. Together they must then be no longer than the column, or its distance would be overrated.</summary>
+    /// <summary>
+    /// A path may use several edges of one column. Together they must then be no longer than the column, or its distance would be
+    /// overrated.
+    /// </summary>
     private void Cap(int column, int[] lengths)
     {
         ReadOnlySpan<int> pieces = Graph.Pieces[column];
@@ -141,7 +156,10 @@ internal sealed class EdgeLengths
             {
                 sum += Graph.GraphOf[Graph.Edges[other].From] == Graph.GraphOf[Graph.Edges[edge].From] ? lengths[other] : 0;
             }
-            caps[edge] = sum == lengths[edge] ? caps[edge] : Math.Clamp((lengths[edge] * Of(Graph.Part.Probabilities[column]) / sum) & ~1, 2, caps[edge]);
+            caps[edge] =
+                sum == lengths[edge]
+                    ? caps[edge]
+                    : Math.Clamp((lengths[edge] * Of(Graph.Part.Probabilities[column]) / sum) & ~1, 2, caps[edge]);
         }
     }
 }

@@ -2,7 +2,9 @@ using Frontier.Models;
 
 namespace Frontier.UnionFind;
 
-/// <summary>Finds the <see cref="Hyperedges"/> of which a shot's clusters have left too little, and picks those that must have occurred.</summary>
+/// <summary>
+/// Finds the <see cref="Hyperedges"/> of which a shot's clusters have left too little, and picks those that must have occurred.
+/// </summary>
 /// <param name="all">The hyperedges.</param>
 /// <param name="isLocal">Whether the caller checks the slack of a correction that an overgrown one may have spoilt.</param>
 internal sealed class HyperedgeCheck(Hyperedges all, bool isLocal)
@@ -17,7 +19,14 @@ internal sealed class HyperedgeCheck(Hyperedges all, bool isLocal)
     private readonly HashSet<int> mended = [];
 
     /// <summary>Appends the columns of which two growths, or the shot's priors, leave too little. They may repeat.</summary>
-    public void Find(ClusterGrowth one, ClusterGrowth other, ReadOnlySpan<ColumnPrior> priors, double[] probabilities, int limit, List<int> doubted)
+    public void Find(
+        ClusterGrowth one,
+        ClusterGrowth other,
+        ReadOnlySpan<ColumnPrior> priors,
+        double[] probabilities,
+        int limit,
+        List<int> doubted
+    )
     {
         wanting.Clear();
         overgrown.Clear();
@@ -43,7 +52,10 @@ internal sealed class HyperedgeCheck(Hyperedges all, bool isLocal)
             int left = EdgeLengths.Of(probabilities[column]);
             foreach (int detector in part.Detectors[column])
             {
-                left += one.Holds(detector) ? -one.RadiusAt(detector) : other.Holds(detector) ? -other.RadiusAt(detector) : all.Tolls[detector];
+                left +=
+                    one.Holds(detector) ? -one.RadiusAt(detector)
+                    : other.Holds(detector) ? -other.RadiusAt(detector)
+                    : all.Tolls[detector];
             }
             if (left < need && (need > 0 || !isLocal) && probabilities[column] is not (0 or 1))
             {

@@ -23,7 +23,12 @@ internal sealed class Hyperedges
         var detectors = new IndexLists.Builder();
         Array.ForEach(Columns, column => detectors.Add(part.Detectors[column]));
         Rows = detectors.Build().Transpose(part.NumDetectors);
-        Tolls = [.. Enumerable.Range(0, Rows.Count).Select(detector => lengths.At(detector).ToArray().Select(arc => arc.Length / 2).DefaultIfEmpty().Min())];
+        Tolls =
+        [
+            .. Enumerable
+                .Range(0, Rows.Count)
+                .Select(detector => lengths.At(detector).ToArray().Select(arc => arc.Length / 2).DefaultIfEmpty().Min()),
+        ];
         (Needs, Spares, Shortest) = (new int[Columns.Length], new int[Columns.Length], AnchorPaths.Unreached);
         for (int i = 0; i < Columns.Length; i++)
         {
@@ -31,7 +36,9 @@ internal sealed class Hyperedges
             long closed = length;
             foreach (int detector in part.Detectors[Columns[i]])
             {
-                AnchorPath way = boundary?.Ways[detector] is { Length: < AnchorPaths.Unreached } known ? known : new AnchorPath { Length = Tolls[detector] };
+                AnchorPath way = boundary?.Ways[detector] is { Length: < AnchorPaths.Unreached } known
+                    ? known
+                    : new AnchorPath { Length = Tolls[detector] };
                 (length, closed) = (length + Tolls[detector], closed + way.Length);
                 (label, sides) = (label ^ Graph.Potentials[detector], sides ^ way.Label);
             }

@@ -11,7 +11,8 @@ namespace Frontier.UnionFind;
 internal sealed class MatchingGraph
 {
     /// <summary>The ends of an edge that leaves the graph: at a boundary, or into the rounds that a stream has not seen.</summary>
-    public const int Boundary = -1, Future = -2;
+    public const int Boundary = -1,
+        Future = -2;
 
     /// <summary>
     /// The share of the probability that may lie in columns which are no sum of edges. With more, rivals run through several of
@@ -21,7 +22,13 @@ internal sealed class MatchingGraph
 
     private MatchingGraph(Part part, Decomposition decomposition, IndexLists pieces)
     {
-        (Part, GraphOf, Edges, Pieces, Hyperedges) = (part, decomposition.GraphOf, [.. decomposition.Edges], pieces, [.. decomposition.Hyperedges]);
+        (Part, GraphOf, Edges, Pieces, Hyperedges) = (
+            part,
+            decomposition.GraphOf,
+            [.. decomposition.Edges],
+            pieces,
+            [.. decomposition.Hyperedges]
+        );
         (Potentials, Labels) = (new ulong[part.NumDetectors], new ulong[Edges.Length]);
         (Decides, IsClosed) = (new bool[decomposition.NumGraphs], new bool[decomposition.NumGraphs]);
         var ends = new IndexLists.Builder();
@@ -65,8 +72,11 @@ internal sealed class MatchingGraph
     public bool[] IsClosed { get; }
 
     /// <summary>Whether each graph without a logical error flips no observable, and has a boundary that explains any event.</summary>
-    public bool OthersFlipNothing => Edges.Where(edge => !Decides[GraphOf[edge.From]]).GroupBy(edge => GraphOf[edge.From])
-        .All(edges => edges.Any(edge => edge.To == Boundary) && edges.All(edge => Part.Labels[edge.Column] == 0));
+    public bool OthersFlipNothing =>
+        Edges
+            .Where(edge => !Decides[GraphOf[edge.From]])
+            .GroupBy(edge => GraphOf[edge.From])
+            .All(edges => edges.Any(edge => edge.To == Boundary) && edges.All(edge => Part.Labels[edge.Column] == 0));
 
     /// <summary>Null where too many columns are no sum of edges, as in a colour code.</summary>
     /// <param name="part">The columns.</param>
@@ -91,7 +101,9 @@ internal sealed class MatchingGraph
         }
     }
 
-    /// <summary>Searches each graph breadth first. The edges that keep a label are then a seam where two fronts have met, or part of the boundary.</summary>
+    /// <summary>
+    /// Searches each graph breadth first. The edges that keep a label are then a seam where two fronts have met, or part of the boundary.
+    /// </summary>
     private void FindPotentials()
     {
         bool[] seen = new bool[Part.NumDetectors];

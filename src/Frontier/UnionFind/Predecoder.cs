@@ -17,8 +17,10 @@ internal sealed class Predecoder(Hyperedges hyperedges)
     private const int Uncovered = 2;
 
     private readonly Part part = hyperedges.Graph.Part;
-    private readonly byte[] degrees = DegreesOf(hyperedges.Graph.Part), quiet = DegreesOf(hyperedges.Graph.Part);
-    private readonly Offers[] offers = new Offers[hyperedges.Graph.Part.NumDetectors], next = new Offers[hyperedges.Graph.Part.NumDetectors];
+    private readonly byte[] degrees = DegreesOf(hyperedges.Graph.Part),
+        quiet = DegreesOf(hyperedges.Graph.Part);
+    private readonly Offers[] offers = new Offers[hyperedges.Graph.Part.NumDetectors],
+        next = new Offers[hyperedges.Graph.Part.NumDetectors];
     private readonly List<(int Column, int Length)> lit = [];
     private readonly List<long> ranked = [];
 
@@ -69,9 +71,11 @@ internal sealed class Predecoder(Hyperedges hyperedges)
         }
     }
 
-    private static byte[] DegreesOf(Part part) => [.. Enumerable.Range(0, part.NumColumns).Select(column => (byte)Math.Min(part.Detectors[column].Length, 255))];
+    private static byte[] DegreesOf(Part part) =>
+        [.. Enumerable.Range(0, part.NumColumns).Select(column => (byte)Math.Min(part.Detectors[column].Length, 255))];
 
-    private int CostOfLeaving(int detector) => hyperedges.Tolls[detector] > 0 ? Uncovered * hyperedges.Tolls[detector] : EdgeLengths.Longest;
+    private int CostOfLeaving(int detector) =>
+        hyperedges.Tolls[detector] > 0 ? Uncovered * hyperedges.Tolls[detector] : EdgeLengths.Longest;
 
     private int LeftOf(int column, int length)
     {
@@ -87,7 +91,12 @@ internal sealed class Predecoder(Hyperedges hyperedges)
         foreach (int detector in fired)
         {
             int cost = CostOfLeaving(detector);
-            own[detector] = new Offers { Best = cost, Second = cost, Column = -1 };
+            own[detector] = new Offers
+            {
+                Best = cost,
+                Second = cost,
+                Column = -1,
+            };
         }
     }
 
@@ -111,10 +120,13 @@ internal sealed class Predecoder(Hyperedges hyperedges)
     /// <summary>The two least costs at which an event can be covered, and the column of the first.</summary>
     private struct Offers
     {
-        public int Best, Second, Column;
+        public int Best,
+            Second,
+            Column;
 
         public readonly int Besides(int column) => column == Column ? Second : Best;
 
-        public void Add(int column, int cost) => (Best, Second, Column) = cost < Best ? (cost, Best, column) : (Best, Math.Min(Second, cost), Column);
+        public void Add(int column, int cost) =>
+            (Best, Second, Column) = cost < Best ? (cost, Best, column) : (Best, Math.Min(Second, cost), Column);
     }
 }

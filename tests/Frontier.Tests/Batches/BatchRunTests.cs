@@ -21,11 +21,22 @@ public unsafe class BatchRunTests
         foreach (int threads in new[] { 1, 0, 5, int.MaxValue })
         {
             (byte[] predictions, double[] gaps, long[] transitions) = (new byte[Count], new double[Count], new long[Count]);
-            fixed (byte* rows = shots, output = predictions)
+            fixed (
+                byte* rows = shots,
+                    output = predictions
+            )
             fixed (double* gap = gaps)
             fixed (long* work = transitions)
             {
-                var batch = new Batch { Count = Count, Threads = threads, Shots = rows, ShotStride = 3, Predictions = output, PredictionStride = 1 };
+                var batch = new Batch
+                {
+                    Count = Count,
+                    Threads = threads,
+                    Shots = rows,
+                    ShotStride = 3,
+                    Predictions = output,
+                    PredictionStride = 1,
+                };
                 decoder.Run(batch with { Gap = gap, Transitions = work, StatusCounts = counts }, analyze: false);
             }
             Assert.Equal(alone.Select(analysis => analysis.Prediction.Span[0]), predictions);
@@ -41,7 +52,8 @@ public unsafe class BatchRunTests
         const int Count = 50_000;
         var decoder = new Decoder(ErrorModel.Parse("error(0.1) D0 L0\nerror(0.2) D0"), new DecoderOptions { Preset = Preset.Exact });
         Dictionary<int, double> erased = new() { [0] = 0.5 };
-        byte[] shots = [.. Enumerable.Repeat((byte)1, Count)], predictions = new byte[Count];
+        byte[] shots = [.. Enumerable.Repeat((byte)1, Count)],
+            predictions = new byte[Count];
         byte[] expected = [.. Enumerable.Range(0, Count).Select(i => (byte)(i % 3 == 0 ? 1 : 0))];
         decoder.DecodeBatch(shots, predictions, new ShotStatus[Count], [.. expected.Select(flip => flip == 1 ? erased : null)], threads: 3);
         Assert.Equal(expected, predictions);
@@ -58,7 +70,14 @@ public unsafe class BatchRunTests
         int* state = stackalloc int[] { Environment.CurrentManagedThreadId, 0 };
         byte* rows = stackalloc byte[] { 0, 0, 0, 0 };
         nuint done = 0;
-        var batch = new Batch { Count = 1L << 50, Threads = threads, Shots = rows, Predictions = rows + 3, ShotsDone = &done };
+        var batch = new Batch
+        {
+            Count = 1L << 50,
+            Threads = threads,
+            Shots = rows,
+            Predictions = rows + 3,
+            ShotsDone = &done,
+        };
         batch = batch with { KeepGoing = &AllowTwice, Context = state };
         Assert.Throws<OperationCanceledException>(() => decoder.Run(batch, analyze: false));
         Assert.Equal(3, state[1]);
@@ -69,10 +88,19 @@ public unsafe class BatchRunTests
     public void A_token_interrupts_a_long_shot()
     {
         TestModel model = RandomModels.Banded(new Random(1), 10_000, 40, 4, 0.3);
-        var decoder = new Decoder(model.Build(), new DecoderOptions { Preset = Preset.Paper, Cap = 100_000, Delta = 100 });
+        var decoder = new Decoder(
+            model.Build(),
+            new DecoderOptions
+            {
+                Preset = Preset.Paper,
+                Cap = 100_000,
+                Delta = 100,
+            }
+        );
         using var source = new CancellationTokenSource(millisecondsDelay: 20);
-        Assert.Throws<OperationCanceledException>(
-            () => decoder.DecodeBatch(model.Shot(0), new byte[1], new ShotStatus[1], cancellation: source.Token));
+        Assert.Throws<OperationCanceledException>(() =>
+            decoder.DecodeBatch(model.Shot(0), new byte[1], new ShotStatus[1], cancellation: source.Token)
+        );
     }
 
     /// <summary>Counts its calls. One on the wrong thread spoils the count.</summary>

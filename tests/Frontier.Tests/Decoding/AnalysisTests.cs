@@ -14,7 +14,11 @@ public class AnalysisTests
         {
             int numDetectors = random.Next(7);
             TestModel small = factors ? RandomModels.Factors(random, numDetectors, 3, 5) : RandomModels.Extreme(random, numDetectors, 3, 9);
-            Outcome Spread(Outcome error) => error with { Observables = [.. error.Observables.Select(o => o == 0 ? 0 : numObservables - o)] };
+            Outcome Spread(Outcome error) =>
+                error with
+                {
+                    Observables = [.. error.Observables.Select(o => o == 0 ? 0 : numObservables - o)],
+                };
             TestModel model = new(numDetectors, numObservables, [.. small.Factors.Select(factor => factor.Select(Spread).ToArray())]);
             var decoder = new Decoder(model.Build(), new DecoderOptions { Preset = Preset.Exact, Directions = directions });
             foreach (Dictionary<int, double> priors in new[] { [], RandomModels.Priors(random, model), [] })
@@ -36,7 +40,8 @@ public class AnalysisTests
     public void A_shared_observable_may_overrule_each_parts_own_best_class()
     {
         // The best classes, L0 and none, make L0 with 0.4² + 2 × 0.25 × 0.35 = 0.335. None has 0.4 × (0.35 + 0.35) + 0.25² = 0.3425.
-        Outcome[] first = [new(0.4, [], [0]), new(0.25, [], [1])], second = [new(0.35, [], [0]), new(0.25, [], [1])];
+        Outcome[] first = [new(0.4, [], [0]), new(0.25, [], [1])],
+            second = [new(0.35, [], [0]), new(0.25, [], [1])];
         TestModel model = new(0, 2, [first, second]);
         Analysis analysis = model.Compile(Preset.Exact).Analyze([]);
         AssertExact(model, new BruteForce(model), 0, analysis);
@@ -71,7 +76,9 @@ public class AnalysisTests
     {
         // The second error gives a pruning sweep something to prune.
         var options = new DecoderOptions { Preset = delta is null ? Preset.Exact : Preset.Paper, Delta = delta };
-        Analysis analysis = new Decoder(ErrorModel.Parse(text + "\nerror(1e-9) D1 D2\nerror(1e-9) D1\nerror(1e-9) D2"), options).Analyze([0]);
+        Analysis analysis = new Decoder(ErrorModel.Parse(text + "\nerror(1e-9) D1 D2\nerror(1e-9) D1\nerror(1e-9) D2"), options).Analyze([
+            0,
+        ]);
         Assert.Equal(gap, analysis.Gap, 1e-9);
         Assert.Equal(isBound, analysis.GapIsBound);
     }
@@ -86,7 +93,12 @@ public class AnalysisTests
     public void A_merged_column_gives_its_likeliest_errors(double a, double b, double c, byte shot, int[] expected)
     {
         TestModel model = TestModel.Independent(1, 0, Enumerable.Repeat(new Outcome(0.25, [0], []), 3));
-        Dictionary<int, double> priors = new() { [0] = a, [1] = b, [2] = c };
+        Dictionary<int, double> priors = new()
+        {
+            [0] = a,
+            [1] = b,
+            [2] = c,
+        };
         Assert.Equal(expected, model.Compile(Preset.Exact).DecodeToErrors([shot], priors));
         Assert.Equal(expected, model.With(priors).Compile(Preset.Exact).DecodeToErrors([shot]));
     }

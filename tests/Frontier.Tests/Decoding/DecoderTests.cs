@@ -12,9 +12,11 @@ public class DecoderTests
         var random = new Random(1);
         for (int count = 0; count <= 200; count++)
         {
-            Decoder copier = TestModel.Independent(count, count, Enumerable.Range(0, count).Select(i => new Outcome(0.1, [i], [i])))
+            Decoder copier = TestModel
+                .Independent(count, count, Enumerable.Range(0, count).Select(i => new Outcome(0.1, [i], [i])))
                 .Compile(Preset.Exact);
-            byte[] shot = new byte[(count + 7) / 8], prediction = new byte[shot.Length];
+            byte[] shot = new byte[(count + 7) / 8],
+                prediction = new byte[shot.Length];
             random.NextBytes(shot);
             Assert.Equal(ShotStatus.Ok, copier.Decode(shot, prediction));
             Assert.Equal(TestModel.Unpack(shot) & ((BigInteger.One << count) - 1), TestModel.Unpack(prediction));
@@ -25,7 +27,10 @@ public class DecoderTests
     [MemberData(nameof(Presets))]
     public void An_impossible_shot_predicts_zeros(Preset preset)
     {
-        var decoder = new Decoder(ErrorModel.Parse("error(0.1) D0 L0\nerror(0.1) D1 D2\ndetector D3"), new DecoderOptions { Preset = preset });
+        var decoder = new Decoder(
+            ErrorModel.Parse("error(0.1) D0 L0\nerror(0.1) D1 D2\ndetector D3"),
+            new DecoderOptions { Preset = preset }
+        );
         byte[] predictions = [9, 9, 9, 9];
         var statuses = new ShotStatus[4];
         decoder.DecodeBatch([0b0011, 0b0111, 0b1001, 0b0001], predictions, statuses);
@@ -64,7 +69,15 @@ public class DecoderTests
     [InlineData(2, 0.875, "factor 2 sum to 1.125")]
     public void A_bad_prior_is_refused_before_anything_is_written(int error, double probability, string cause)
     {
-        TestModel model = new(1, 1, [[new(0.5, [0], [0])], [], [new(0.25, [0], []), new(0.125, [], [])]]);
+        TestModel model = new(
+            1,
+            1,
+            [
+                [new(0.5, [0], [0])],
+                [],
+                [new(0.25, [0], []), new(0.125, [], [])],
+            ]
+        );
         Decoder decoder = model.Compile(Preset.Exact);
         Dictionary<int, double> bad = new() { [0] = 0, [error] = probability };
         byte[] predictions = [9, 9];

@@ -7,7 +7,8 @@ namespace Frontier.Tests.Dem;
 
 public class DemParserTests
 {
-    private const string Sample = "error[a\\Cb](0.125) D0 D1 ^ D1 L2 # é\nrepeat 2 {\n  error(0.25) D1\n  shift_detectors(1) 2\n}\ndetector(1, 2) D0";
+    private const string Sample =
+        "error[a\\Cb](0.125) D0 D1 ^ D1 L2 # é\nrepeat 2 {\n  error(0.25) D1\n  shift_detectors(1) 2\n}\ndetector(1, 2) D0";
 
     private static readonly string[] SampleErrors = ["0.125 D0 L2", "0.25 D1", "0.25 D3"];
 
@@ -52,13 +53,13 @@ public class DemParserTests
 
     [Fact]
     public void Nested_programs_mean_what_running_them_gives() => RandomModels.ForAll(Block(depth: 3), 300, block =>
-    {
-        var machine = new Machine();
-        Array.ForEach(block, statement => statement.Run(machine));
-        ErrorModel model = ErrorModel.Parse(string.Concat(block.Select(statement => statement.Text)));
-        Assert.Equal(machine.Errors, Lines(model));
-        Assert.Equal(machine.NumDetectors, model.NumDetectors);
-    });
+        {
+            var machine = new Machine();
+            Array.ForEach(block, statement => statement.Run(machine));
+            ErrorModel model = ErrorModel.Parse(string.Concat(block.Select(statement => statement.Text)));
+            Assert.Equal(machine.Errors, Lines(model));
+            Assert.Equal(machine.NumDetectors, model.NumDetectors);
+        });
 
     [Fact]
     public void Damaged_text_is_read_or_refused_with_a_line()
@@ -79,11 +80,16 @@ public class DemParserTests
 
     private static Gen<T> AnyOf<T>(params T[] choices) => Gen.Int[0, choices.Length - 1].Select(index => choices[index]);
 
-    private static IEnumerable<string> Lines(ErrorModel model) => Enumerable.Range(0, model.NumErrors).Select(
-        i => Line(model.Errors.Probabilities[i], model.Errors.Detectors[i].ToArray(), model.Errors.Observables[i].ToArray()));
+    private static IEnumerable<string> Lines(ErrorModel model) =>
+        Enumerable
+            .Range(0, model.NumErrors)
+            .Select(i => Line(model.Errors.Probabilities[i], model.Errors.Detectors[i].ToArray(), model.Errors.Observables[i].ToArray()));
 
     private static string Line(double probability, IEnumerable<int> detectors, IEnumerable<int> observables) =>
-        string.Join(' ', [probability.ToString(CultureInfo.InvariantCulture), .. detectors.Select(d => $"D{d}"), .. observables.Select(o => $"L{o}")]);
+        string.Join(
+            ' ',
+            [probability.ToString(CultureInfo.InvariantCulture), .. detectors.Select(d => $"D{d}"), .. observables.Select(o => $"L{o}")]
+        );
 
     private static IEnumerable<int> Odd(IEnumerable<int> indices) =>
         indices.CountBy(index => index).Where(entry => entry.Value % 2 == 1).Select(entry => entry.Key).Order();
@@ -91,25 +97,34 @@ public class DemParserTests
     private static Gen<Statement[]> Block(int depth)
     {
         Gen<Statement> error = Gen.Select(
-            Gen.Double.Unit, Gen.Int[0, 5].Array[0, 4], Gen.Int[0, 2].Array[0, 3], AnyOf(" ", " ^ ", "\t"),
-            (p, detectors, observables, separator) => new Statement(
-                FormattableString.Invariant($"error({p}) ")
-                    + string.Join(separator, [.. observables.Select(o => $"L{o}"), .. detectors.Select(d => $"D{d}")]) + "\n",
-                machine => machine.Errors.Add(Line(p, Odd([.. detectors.Select(machine.Touch)]), Odd(observables)))));
-        Gen<Statement> detector = Gen.Int[0, 9].Select(d => new Statement($"detector[#](1, -2.5) D{d} # {{\r\n", machine => machine.Touch(d)));
+            Gen.Double.Unit,
+            Gen.Int[0, 5].Array[0, 4],
+            Gen.Int[0, 2].Array[0, 3],
+            AnyOf(" ", " ^ ", "\t"),
+            (p, detectors, observables, separator) =>
+                new Statement(
+                    FormattableString.Invariant($"error({p}) ")
+                        + string.Join(separator, [.. observables.Select(o => $"L{o}"), .. detectors.Select(d => $"D{d}")])
+                        + "\n",
+                    machine => machine.Errors.Add(Line(p, Odd([.. detectors.Select(machine.Touch)]), Odd(observables)))
+                )
+        );
+        Gen<Statement> detector = Gen.Int[0, 9]
+            .Select(d => new Statement($"detector[#](1, -2.5) D{d} # {{\r\n", machine => machine.Touch(d)));
         Gen<Statement> shift = Gen.Int[0, 4].Select(by => new Statement($"  shift_detectors {by}\n\n", machine => machine.Shift += by));
         return (depth == 0 ? Gen.OneOf(error, detector, shift) : Gen.OneOf(error, detector, shift, Repeat(depth))).Array[0, 5];
     }
 
-    private static Gen<Statement> Repeat(int depth) => Gen.Select(Gen.Int[0, 3], Block(depth - 1), (count, body) => new Statement(
-        $"repeat {count} {{\n{string.Concat(body.Select(statement => statement.Text))}}}\n",
-        machine =>
-        {
-            for (int i = 0; i < count; i++)
+    private static Gen<Statement> Repeat(int depth) =>
+        Gen.Select(Gen.Int[0, 3], Block(depth - 1), (count, body) =>
+            new Statement($"repeat {count} {{\n{string.Concat(body.Select(statement => statement.Text))}}}\n", machine =>
             {
-                Array.ForEach(body, statement => statement.Run(machine));
-            }
-        }));
+                for (int i = 0; i < count; i++)
+                {
+                    Array.ForEach(body, statement => statement.Run(machine));
+                }
+            })
+        );
 
     private sealed record Statement(string Text, Action<Machine> Run);
 

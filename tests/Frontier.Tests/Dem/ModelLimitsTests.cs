@@ -23,7 +23,12 @@ public class ModelLimitsTests
     public void A_model_may_just_meet_its_limits()
     {
         const string Text = "error(0.1) D4 L2";
-        var limits = new ModelLimits { MaxDetectors = 5, MaxObservables = 3, MaxModelSize = 3 };
+        var limits = new ModelLimits
+        {
+            MaxDetectors = 5,
+            MaxObservables = 3,
+            MaxModelSize = 3,
+        };
         Assert.Equal(5, ErrorModel.Parse(Text, limits).NumDetectors);
         Assert.Throws<ModelException>(() => ErrorModel.Parse(Text, limits with { MaxDetectors = 4 }));
         Assert.Throws<ModelException>(() => ErrorModel.Parse(Text, limits with { MaxObservables = 2 }));

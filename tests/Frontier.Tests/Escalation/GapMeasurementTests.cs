@@ -11,13 +11,18 @@ public class GapMeasurementTests
         TestModel model = RandomModels.Planar(random, 5, 0.01);
         // Factors are swept column by column. The last errors are those that the two grids share.
         model = withFactors ? model with { Factors = [.. model.Factors[..^2], [.. model.Errors[^2..]]] } : model;
-        int[] order = [.. Enumerable.Range(0, model.Errors.Length).OrderBy(error => model.Errors[error].Detectors.Max(detector => detector % 25))];
-        Decoder exact = new(model.Build(), new DecoderOptions { Preset = Preset.Exact, Order = order }), deep = new(model.Build(), new DecoderOptions { GapDepth = depth });
+        int[] order =
+        [
+            .. Enumerable.Range(0, model.Errors.Length).OrderBy(error => model.Errors[error].Detectors.Max(detector => detector % 25)),
+        ];
+        Decoder exact = new(model.Build(), new DecoderOptions { Preset = Preset.Exact, Order = order }),
+            deep = new(model.Build(), new DecoderOptions { GapDepth = depth });
         (int below, int off) = (0, 0);
         for (int shot = 0; shot < 60; shot++)
         {
             byte[] row = model.Shot(model.Effect(model.Sample(random)).Syndrome);
-            Analysis truth = exact.Analyze(row), result = deep.Analyze(row);
+            Analysis truth = exact.Analyze(row),
+                result = deep.Analyze(row);
             Assert.True(result.Settled && (!result.GapIsBound || result.Gap >= depth));
             below += truth.Gap < depth - 1 ? 1 : 0;
             off += truth.Gap < depth - 1 && (result.GapIsBound || Math.Abs(result.Gap - truth.Gap) > 0.5) ? 1 : 0;
@@ -35,7 +40,19 @@ public class GapMeasurementTests
     }
 
     [Fact]
-    public void A_depth_that_cannot_be_reached_is_refused() => Assert.All(
-        new DecoderOptions[] { new() { GapDepth = 9, Delta = 8 }, new() { GapDepth = 9, Preset = Preset.Paper }, new() { GapDepth = double.NaN } },
-        options => Assert.Contains("gap_depth", Assert.Throws<ArgumentException>(() => new Decoder(ErrorModel.Parse(""), options)).Message, StringComparison.Ordinal));
+    public void A_depth_that_cannot_be_reached_is_refused() =>
+        Assert.All(
+            new DecoderOptions[]
+            {
+                new() { GapDepth = 9, Delta = 8 },
+                new() { GapDepth = 9, Preset = Preset.Paper },
+                new() { GapDepth = double.NaN },
+            },
+            options =>
+                Assert.Contains(
+                    "gap_depth",
+                    Assert.Throws<ArgumentException>(() => new Decoder(ErrorModel.Parse(""), options)).Message,
+                    StringComparison.Ordinal
+                )
+        );
 }

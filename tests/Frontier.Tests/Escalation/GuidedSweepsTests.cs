@@ -73,7 +73,13 @@ public class GuidedSweepsTests
         var random = new Random(4);
         TestModel model = Wide(random, 0.07);
         byte[] shot = model.Shot(model.Effect(model.Sample(random)).Syndrome);
-        DecoderOptions[] options = [new(), new() { Alpha = 0.5 }, new() { Directions = Directions.Forward }, new() { Directions = Directions.Backward }];
+        DecoderOptions[] options =
+        [
+            new(),
+            new() { Alpha = 0.5 },
+            new() { Directions = Directions.Forward },
+            new() { Directions = Directions.Backward },
+        ];
         Analysis[] results = [.. options.Select(own => new Decoder(model.Build(), own).Analyze(shot))];
         Assert.All(results, result => Assert.True(result.Rung > 5));
         Assert.Equal(4, results.DistinctBy(result => result.Transitions).Count());
@@ -88,7 +94,8 @@ public class GuidedSweepsTests
         Decoder used = model.Compile(Preset.Default);
         Assert.All(shots, shot =>
         {
-            Analysis one = used.Analyze(shot), fresh = model.Compile(Preset.Default).Analyze(shot);
+            Analysis one = used.Analyze(shot),
+                fresh = model.Compile(Preset.Default).Analyze(shot);
             Assert.Equal((fresh.LogEvidence, fresh.Transitions, fresh.Settled), (one.LogEvidence, one.Transitions, one.Settled));
         });
     }
@@ -98,6 +105,10 @@ public class GuidedSweepsTests
     {
         int[] sockets = [.. Enumerable.Range(0, 1800).Select(i => i % 300)];
         random.Shuffle(sockets);
-        return TestModel.Independent(300, 600, sockets.Chunk(3).Select((detectors, i) => new Outcome(probability, [.. detectors.Distinct()], [i])));
+        return TestModel.Independent(
+            300,
+            600,
+            sockets.Chunk(3).Select((detectors, i) => new Outcome(probability, [.. detectors.Distinct()], [i]))
+        );
     }
 }

@@ -14,7 +14,14 @@ public class LadderTests
     [InlineData(Preset.Accurate, 5, 10)]
     public void Delta_and_cap_are_the_ceiling(Preset preset, double delta, int cap)
     {
-        Rung[] rungs = RungsOf(new DecoderOptions { Preset = preset, Delta = delta, Cap = cap });
+        Rung[] rungs = RungsOf(
+            new DecoderOptions
+            {
+                Preset = preset,
+                Delta = delta,
+                Cap = cap,
+            }
+        );
         Assert.All(rungs, rung => Assert.True(rung.Pruning.Delta <= delta && rung.Pruning.Cap <= cap));
         Assert.Contains(rungs, rung => (rung.Pruning.Delta, rung.Pruning.Cap) == (delta, cap));
         Assert.Equal(2, rungs.Select(rung => rung.Backward).Distinct().Count());

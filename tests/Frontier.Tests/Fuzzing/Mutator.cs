@@ -11,10 +11,31 @@ namespace Frontier.Tests.Fuzzing;
 /// </summary>
 internal sealed class Mutator(IEnumerable<byte[]> seeds, params string[] words)
 {
-    private const int QuickInputs = 3000, Longest = 4096, MostKept = 2000;
+    private const int QuickInputs = 3000,
+        Longest = 4096,
+        MostKept = 2000;
 
     private static readonly string[] Common =
-        ["\n", "\r\n", "\r", " ", "\t", "\0", ",", "-", "0", "1", "63", "64", "255", "2147483647", "4294967296", "18446744073709551616", "\uFEFF", "é"];
+    [
+        "\n",
+        "\r\n",
+        "\r",
+        " ",
+        "\t",
+        "\0",
+        ",",
+        "-",
+        "0",
+        "1",
+        "63",
+        "64",
+        "255",
+        "2147483647",
+        "4294967296",
+        "18446744073709551616",
+        "\uFEFF",
+        "é",
+    ];
 
     private readonly List<byte[]> pool = [.. seeds];
     private readonly Random random = new(0);
@@ -55,7 +76,8 @@ internal sealed class Mutator(IEnumerable<byte[]> seeds, params string[] words)
     {
         for (int edits = 1 + random.Next(1 + random.Next(4)); edits > 0; edits--)
         {
-            int at = random.Next(input.Length + 1), cut = Math.Min(input.Length - at, random.Next(3) * random.Next(4));
+            int at = random.Next(input.Length + 1),
+                cut = Math.Min(input.Length - at, random.Next(3) * random.Next(4));
             byte[] other = pool[random.Next(pool.Count)];
             int start = random.Next(other.Length + 1);
             byte[] inserted = random.Next(7) switch

@@ -10,8 +10,18 @@ public class ErrorModelTests
     [InlineData(0.1, 0, -1, "factor 1: observable -1 is out of range")]
     public void A_bad_factor_is_named(double probability, int detector, int observable, string message)
     {
-        Outcome good = new(0.5, [1], []), bad = new(probability, [detector], [observable]);
-        var error = Assert.Throws<ModelException>(() => ErrorModel.FromFactors(2, 1, [[good], [good, bad]]));
+        Outcome good = new(0.5, [1], []),
+            bad = new(probability, [detector], [observable]);
+        var error = Assert.Throws<ModelException>(() =>
+            ErrorModel.FromFactors(
+                2,
+                1,
+                [
+                    [good],
+                    [good, bad],
+                ]
+            )
+        );
         Assert.StartsWith(message, error.Message, StringComparison.Ordinal);
     }
 

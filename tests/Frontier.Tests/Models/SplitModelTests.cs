@@ -4,13 +4,15 @@ namespace Frontier.Tests.Models;
 
 public class SplitModelTests
 {
-    private static readonly ErrorModel Model = ErrorModel.Parse("""
+    private static readonly ErrorModel Model = ErrorModel.Parse(
+        """
         error(0.1) D0 D4 L0
         error(0.3) D1 L1
         error(0.2) D4 D0 L0
         error(0.4) D2 L0
         error(0.5) D4
-        """);
+        """
+    );
 
     [Fact]
     public void Equal_errors_merge_and_parts_that_share_an_observable_form_a_group()

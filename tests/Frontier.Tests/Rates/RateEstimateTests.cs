@@ -6,12 +6,12 @@ public class RateEstimateTests
 {
     [Fact]
     public void A_small_model_is_enumerated_to_its_exact_rate() => RandomModels.ForAll(50, random =>
-    {
-        TestModel model = random.Next(2) == 0 ? RandomModels.Factors(random, 4, 2, 4) : RandomModels.Extreme(random, 4, 2, 9);
-        RateEstimate estimate = RateEstimate.Of(model.Compile(Preset.Exact));
-        Assert.Equal(LeastRate(model), estimate.Rate, 1e-12);
-        Assert.Equal(estimate.Low, estimate.High, 1e-12);
-    });
+        {
+            TestModel model = random.Next(2) == 0 ? RandomModels.Factors(random, 4, 2, 4) : RandomModels.Extreme(random, 4, 2, 9);
+            RateEstimate estimate = RateEstimate.Of(model.Compile(Preset.Exact));
+            Assert.Equal(LeastRate(model), estimate.Rate, 1e-12);
+            Assert.Equal(estimate.Low, estimate.High, 1e-12);
+        });
 
     [Theory]
     [InlineData(0.001, 0.01)]
@@ -31,7 +31,9 @@ public class RateEstimateTests
     public void Numbers_of_faults_without_a_mistake_still_widen_the_interval()
     {
         // A repetition code of length 41 fails on 21 faults, which 200 shots never reach.
-        IEnumerable<Outcome> errors = Enumerable.Range(0, 41).Select(i => new Outcome(0.01, [.. new[] { i - 1, i }.Where(d => d is >= 0 and < 40)], i == 0 ? [0] : []));
+        IEnumerable<Outcome> errors = Enumerable
+            .Range(0, 41)
+            .Select(i => new Outcome(0.01, [.. new[] { i - 1, i }.Where(d => d is >= 0 and < 40)], i == 0 ? [0] : []));
         RateEstimate estimate = RateEstimate.Of(TestModel.Independent(40, 1, errors).Compile(Preset.Default), 200);
         Assert.Equal((0, 0), (estimate.Mistakes, estimate.Low));
         Assert.InRange(estimate.High, 1e-6, 0.05);
@@ -40,6 +42,8 @@ public class RateEstimateTests
     private static double LeastRate(TestModel model)
     {
         var truth = new BruteForce(model);
-        return truth.Syndromes.Select(truth.Masses).Sum((Dictionary<BigInteger, double> masses) => masses.Values.Sum() - masses.Values.Max());
+        return truth
+            .Syndromes.Select(truth.Masses)
+            .Sum((Dictionary<BigInteger, double> masses) => masses.Values.Sum() - masses.Values.Max());
     }
 }

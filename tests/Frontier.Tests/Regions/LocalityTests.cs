@@ -25,7 +25,8 @@ public class LocalityTests
     public void A_rival_seen_before_a_split_still_sets_the_gap()
     {
         TestModel model = Grid(4, across: true, 0.02);
-        Decoder accurate = model.Compile(Preset.Accurate), exact = model.Compile(Preset.Exact);
+        Decoder accurate = model.Compile(Preset.Accurate),
+            exact = model.Compile(Preset.Exact);
         var random = new Random(2);
         int close = 0;
         for (int i = 0; i < 400; i++)
@@ -44,12 +45,18 @@ public class LocalityTests
     [Fact]
     public void A_long_chain_is_decoded_by_majority()
     {
-        TestModel model = TestModel.Independent(40, 1, Enumerable.Range(0, 41).Select(
-            i => new Outcome(0.35, [.. new[] { i - 1, i }.Where(d => d is >= 0 and < 40)], i == 0 ? [0] : [])));
+        TestModel model = TestModel.Independent(
+            40,
+            1,
+            Enumerable
+                .Range(0, 41)
+                .Select(i => new Outcome(0.35, [.. new[] { i - 1, i }.Where(d => d is >= 0 and < 40)], i == 0 ? [0] : []))
+        );
         Decoder decoder = model.Compile(Preset.Default);
         var random = new Random(1);
-        Assert.All(Enumerable.Range(0, 1000), _ => Assert.InRange(
-            decoder.DecodeToErrors(model.Shot(model.Effect(model.Sample(random)).Syndrome)).Length, 0, 20));
+        Assert.All(Enumerable.Range(0, 1000), _ =>
+            Assert.InRange(decoder.DecodeToErrors(model.Shot(model.Effect(model.Sample(random)).Syndrome)).Length, 0, 20)
+        );
     }
 
     /// <summary>Matching edges, with open boundaries above and below, or else at both ends.</summary>
@@ -60,7 +67,15 @@ public class LocalityTests
         for (int d = 0; d < rows * Length; d++)
         {
             (int x, int y) = Math.DivRem(d, rows);
-            int[][] edges = [y + 1 < rows ? [d, d + 1] : across ? [d] : [], x + 1 < Length ? [d, d + rows] : across ? [] : [d]];
+            int[][] edges =
+            [
+                y + 1 < rows ? [d, d + 1]
+                : across ? [d]
+                : [],
+                x + 1 < Length ? [d, d + rows]
+                : across ? []
+                : [d],
+            ];
             errors.AddRange(edges.Where(edge => edge.Length > 0).Select(edge => new Outcome(p, edge, [])));
             errors.AddRange((across ? y : x) == 0 ? [new Outcome(p, [d], [0])] : []);
         }

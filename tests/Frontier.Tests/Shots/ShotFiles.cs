@@ -18,7 +18,7 @@ internal static class ShotFiles
         var reader = ShotReader.Open(stream, Format(format), layout);
         byte[] rows = new byte[Most * layout.Bytes];
         List<string> shots = [];
-        for (int count = Most; count == Most;)
+        for (int count = Most; count == Most; )
         {
             Array.Fill(rows, byte.MaxValue);
             count = reader.Read(rows, Most);

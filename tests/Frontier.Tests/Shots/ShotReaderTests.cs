@@ -70,13 +70,20 @@ public class ShotReaderTests
     [InlineData("r8", "\u0004\u0001", "r8 data, shot 2, byte 2: the data ends after 2 of a shot's 4 bits")]
     [InlineData("r8", "\u0005", "reaches bit 5")]
     [InlineData("r8", "0000\n0000\n", "looks like the 01 format")]
-    [InlineData("ptb64", "\0\0\0\0\0\0\0\0\0", "after 9 bytes of a group, but 64 shots of 4 bits (3 detectors and 1 observable) take 32 bytes")]
+    [InlineData(
+        "ptb64",
+        "\0\0\0\0\0\0\0\0\0",
+        "after 9 bytes of a group, but 64 shots of 4 bits (3 detectors and 1 observable) take 32 bytes"
+    )]
     public void ANearMissNamesItsCause(string format, string text, string cause) =>
         Assert.Contains(cause, Refusal(format, Layout, Encoding.Latin1.GetBytes(text)));
 
     [Fact]
     public void B8CutShortNamesTheSizes() =>
-        Assert.Contains("shot 3, byte 7: the data ends after 1 byte of a shot, but 24 bits (24 detectors) take 3 bytes", Refusal("b8", new(24, 0), new byte[7]));
+        Assert.Contains(
+            "shot 3, byte 7: the data ends after 1 byte of a shot, but 24 bits (24 detectors) take 3 bytes",
+            Refusal("b8", new(24, 0), new byte[7])
+        );
 
     [Fact]
     public void Utf16CutShortIsRefused() => Refusal("hits", new(20, 0), Encoding.Unicode.GetBytes("\uFEFF12")[..^1]);
@@ -117,15 +124,22 @@ public class ShotReaderTests
     }
 
     [Fact]
-    public void TheWrongFormatIsNamedInUtf16Too() => Assert.EndsWith(
-        "looks like the dets format.", Refusal("01", Layout, [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("shot D1\n")]), StringComparison.Ordinal);
+    public void TheWrongFormatIsNamedInUtf16Too() =>
+        Assert.EndsWith(
+            "looks like the dets format.",
+            Refusal("01", Layout, [0xFF, 0xFE, .. Encoding.Unicode.GetBytes("shot D1\n")]),
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [MemberData(nameof(ShotWriterTests.Formats), MemberType = typeof(ShotWriterTests))]
     public void DamagedDataIsReadOrRefusedAlikeInAnyPieces(string format)
     {
         byte[] clean = ShotFiles.Write(format, Layout, [.. Enumerable.Range(0, 64).Select(i => Shots[i % 4])]);
-        Gen<(int, byte)[]> damage = Gen.Select(Gen.Int[0, clean.Length - 1], Gen.OneOf(Gen.Byte, Gen.OneOf("01,\r\n DL"u8.ToArray()))).Array[1, 3];
+        Gen<(int, byte)[]> damage = Gen.Select(
+            Gen.Int[0, clean.Length - 1],
+            Gen.OneOf(Gen.Byte, Gen.OneOf("01,\r\n DL"u8.ToArray()))
+        ).Array[1, 3];
         var random = PCG.Parse("0000000000aa");
         for (int i = 0; i < 300; i++)
         {

@@ -5,7 +5,13 @@ public class CommitteePlanTests
     /// <summary>D0 D1 alone needs the first error. A sweep that keeps only the heaviest prefix drops it.</summary>
     private static readonly ErrorModel Trap = ErrorModel.Parse("error(0.1) D0 D1 L0\nerror(0.1) D0 D1 D2 D3");
 
-    private static readonly DecoderOptions Greedy = new() { Preset = Preset.Paper, Cap = 1, Alpha = 0, Order = [0, 1] };
+    private static readonly DecoderOptions Greedy = new()
+    {
+        Preset = Preset.Paper,
+        Cap = 1,
+        Alpha = 0,
+        Order = [0, 1],
+    };
 
     [Theory]
     [InlineData(Directions.Forward, 0b0011, ShotStatus.NoPath, 0)]
@@ -42,16 +48,16 @@ public class CommitteePlanTests
 
     [Fact]
     public void Pruning_never_makes_a_shot_impossible() => RandomModels.ForAll(100, random =>
-    {
-        TestModel model = RandomModels.Extreme(random, 6, 2, 8);
-        var decoder = new Decoder(model.Build(), Greedy with { Order = null });
-        Dictionary<int, double> priors = RandomModels.Priors(random, model);
-        var truth = new BruteForce(model.With(priors));
-        for (byte shot = 0; shot < 64; shot++)
         {
-            Assert.Equal(truth.IsPossible(shot), decoder.Decode([shot], new byte[1], priors) != ShotStatus.Impossible);
-        }
-    });
+            TestModel model = RandomModels.Extreme(random, 6, 2, 8);
+            var decoder = new Decoder(model.Build(), Greedy with { Order = null });
+            Dictionary<int, double> priors = RandomModels.Priors(random, model);
+            var truth = new BruteForce(model.With(priors));
+            for (byte shot = 0; shot < 64; shot++)
+            {
+                Assert.Equal(truth.IsPossible(shot), decoder.Decode([shot], new byte[1], priors) != ShotStatus.Impossible);
+            }
+        });
 
     [Fact]
     public void Exact_stops_at_the_memory_limit_and_stays_usable()

@@ -7,25 +7,30 @@ public class StreamDecoderTests
 {
     [Fact]
     public void With_a_lag_of_the_whole_shot_every_peek_and_finish_is_that_of_brute_force() => RandomModels.ForAll(100, random =>
-    {
-        TestModel model = RandomModels.Extreme(random, 5, 2, 9);
-        var truth = new BruteForce(model);
-        var stream = new StreamDecoder(StreamModel.Parse($"{model}\ndetector D4\nlogical_observable L1", 5, new DecoderOptions { Preset = Preset.Exact }));
-        byte[] row = new byte[1];
-        foreach (ulong syndrome in truth.Syndromes.Take(4))
         {
-            stream.Reset();
-            for (int pushed = 1; pushed <= 5; pushed++)
+            TestModel model = RandomModels.Extreme(random, 5, 2, 9);
+            var truth = new BruteForce(model);
+            var stream = new StreamDecoder(
+                StreamModel.Parse($"{model}\ndetector D4\nlogical_observable L1", 5, new DecoderOptions { Preset = Preset.Exact })
+            );
+            byte[] row = new byte[1];
+            foreach (ulong syndrome in truth.Syndromes.Take(4))
             {
-                stream.Push([(byte)(syndrome >> (pushed - 1))], 1);
-                stream.Peek(row);
-                var masses = truth.Syndromes.Where(other => (other ^ syndrome) % (1UL << pushed) == 0).SelectMany(truth.Masses).ToLookup(entry => entry.Key, entry => entry.Value);
-                Assert.Equal(masses.Max(own => own.Sum()), masses[row[0]].Sum(), 1e-9);
+                stream.Reset();
+                for (int pushed = 1; pushed <= 5; pushed++)
+                {
+                    stream.Push([(byte)(syndrome >> (pushed - 1))], 1);
+                    stream.Peek(row);
+                    var masses = truth
+                        .Syndromes.Where(other => (other ^ syndrome) % (1UL << pushed) == 0)
+                        .SelectMany(truth.Masses)
+                        .ToLookup(entry => entry.Key, entry => entry.Value);
+                    Assert.Equal(masses.Max(own => own.Sum()), masses[row[0]].Sum(), 1e-9);
+                }
+                Assert.Equal(ShotStatus.Ok, stream.Finish(row));
+                Assert.Equal(truth.Masses(syndrome).Values.Max(), truth.Masses(syndrome)[row[0]], 1e-9);
             }
-            Assert.Equal(ShotStatus.Ok, stream.Finish(row));
-            Assert.Equal(truth.Masses(syndrome).Values.Max(), truth.Masses(syndrome)[row[0]], 1e-9);
-        }
-    });
+        });
 
     [Theory]
     [InlineData(null)]
@@ -42,12 +47,18 @@ public class StreamDecoderTests
             byte[] row = new byte[1];
             for (stream.Reset(); stream.NumPushed < model.NumDetectors; stream.Peek(row))
             {
-                stream.Push(model.Shot(syndrome >> (int)stream.NumPushed), Math.Min(random.Next(70), model.NumDetectors - stream.NumPushed));
+                stream.Push(
+                    model.Shot(syndrome >> (int)stream.NumPushed),
+                    Math.Min(random.Next(70), model.NumDetectors - stream.NumPushed)
+                );
                 Assert.InRange(stream.NumPushed - stream.NumCommitted, 0, Math.Max(stream.Model.Lag, 1));
             }
             Assert.Equal(Whole(new StreamDecoder(stream.Model), model.Shot(syndrome)), row[0]);
             stream.Finish(row);
-            Assert.Equal((Whole(new StreamDecoder(stream.Model), model.Shot(syndrome)), model.NumDetectors), (row[0], (int)stream.NumCommitted));
+            Assert.Equal(
+                (Whole(new StreamDecoder(stream.Model), model.Shot(syndrome)), model.NumDetectors),
+                (row[0], (int)stream.NumCommitted)
+            );
         }
     }
 
@@ -58,7 +69,11 @@ public class StreamDecoderTests
         TestModel model = Repetition(9, 100, 0.045);
         var stream = new StreamDecoder(StreamModel.Parse(model.ToString()));
         Assert.InRange(stream.Model.Lag, 9 * 8, 3 * 9 * 8);
-        var shots = Enumerable.Range(0, 1000).Select(_ => model.Effect(model.Sample(random))).Select(shot => (Row: model.Shot(shot.Syndrome), shot.Class)).ToArray();
+        var shots = Enumerable
+            .Range(0, 1000)
+            .Select(_ => model.Effect(model.Sample(random)))
+            .Select(shot => (Row: model.Shot(shot.Syndrome), shot.Class))
+            .ToArray();
         var whole = new StreamDecoder(StreamModel.Parse(model.ToString(), long.MaxValue));
         int least = shots.Count(shot => Whole(whole, shot.Row) != shot.Class);
         Assert.InRange(least, 10, 200);
@@ -76,12 +91,19 @@ public class StreamDecoderTests
     {
         var random = new Random(4);
         Outcome[] edges = Repetition(9, 100, 0.004, 16).Errors;
-        Outcome[] twins = [.. edges.Select(edge => edge with
-        {
-            Detectors = [.. edge.Detectors.Select(detector => detector + 8)],
-            Observables = !isMute && edge.Detectors.Count(detector => detector % 16 == 3) == 1 ? [1] : [],
-        })];
-        IEnumerable<Outcome> both = edges.Zip(twins, (edge, twin) => new Outcome(0.002, [.. edge.Detectors, .. twin.Detectors], [.. edge.Observables, .. twin.Observables]));
+        Outcome[] twins =
+        [
+            .. edges.Select(edge =>
+                edge with
+                {
+                    Detectors = [.. edge.Detectors.Select(detector => detector + 8)],
+                    Observables = !isMute && edge.Detectors.Count(detector => detector % 16 == 3) == 1 ? [1] : [],
+                }
+            ),
+        ];
+        IEnumerable<Outcome> both = edges.Zip(twins, (edge, twin) =>
+            new Outcome(0.002, [.. edge.Detectors, .. twin.Detectors], [.. edge.Observables, .. twin.Observables])
+        );
         TestModel model = TestModel.Independent(1600, 2, edges.Concat(twins).Concat(both));
         var stream = new StreamDecoder(StreamModel.Parse(model.ToString(), 16 * 18));
         Assert.Equal(isMute, stream.Model.WindowAt(0).Cut!.Before is not null);
@@ -102,9 +124,16 @@ public class StreamDecoderTests
     public void A_loop_is_decoded_as_its_unrolled_text_is(long lag)
     {
         var random = new Random(5);
-        string body = string.Concat(Enumerable.Range(0, 12).Select(d => FormattableString.Invariant(
-            $"error({0.02 + (0.1 * random.NextDouble())}) D{d} D{d + 4}\nerror(0.05) D{d}{(d % 4 == 3 ? "" : $" D{d + 1}")}\n{(d % 4 == 0 ? $"error(0.05) D{d} L0\n" : "")}")));
-        const string Around = "error(0.2) D1 D6 L0\nerror(0.2) D9\n", Shift = "shift_detectors 12\n";
+        string body = string.Concat(
+            Enumerable
+                .Range(0, 12)
+                .Select(d =>
+                    FormattableString.Invariant($"error({0.02 + (0.1 * random.NextDouble())}) D{d} D{d + 4}\n")
+                    + $"error(0.05) D{d}{(d % 4 == 3 ? "" : $" D{d + 1}")}\n{(d % 4 == 0 ? $"error(0.05) D{d} L0\n" : "")}"
+                )
+        );
+        const string Around = "error(0.2) D1 D6 L0\nerror(0.2) D9\n",
+            Shift = "shift_detectors 12\n";
         var looped = new StreamDecoder(StreamModel.Parse($"{Around}repeat 60 {{\n{body}{Shift}}}\n{Around}", lag));
         var unrolled = new StreamDecoder(StreamModel.Parse(Around + string.Concat(Enumerable.Repeat(body + Shift, 60)) + Around, lag));
         for (int shot = 0; shot < 40; shot++)
@@ -127,7 +156,9 @@ public class StreamDecoderTests
         for (int shot = 0; shot < 10; shot++)
         {
             (BigInteger syndrome, BigInteger flips) = model.Effect(model.Sample(random).Intersect(late));
-            byte[] row = model.Shot(syndrome ^ TestModel.Mask(isBurst ? Enumerable.Range(90, 400).Where(d => d % 9 < 8 && random.Next(2) == 0) : [98]));
+            byte[] row = model.Shot(
+                syndrome ^ TestModel.Mask(isBurst ? Enumerable.Range(90, 400).Where(d => d % 9 < 8 && random.Next(2) == 0) : [98])
+            );
             stream.Reset();
             stream.Push(row, 8 * 160);
             (long lost, byte before) = (stream.NumLost, stream.Flips[0]);
@@ -150,11 +181,29 @@ public class StreamDecoderTests
     private static TestModel Repetition(int distance, int rounds, double p, int? perRound = null)
     {
         int width = perRound ?? distance - 1;
-        return TestModel.Independent(width * rounds, 1, Enumerable.Range(0, rounds).SelectMany(round => Enumerable.Range(0, distance).SelectMany(bit =>
-        {
-            int check = (round * width) + bit;
-            Outcome flip = new(p, bit == 0 ? [check] : bit == distance - 1 ? [check - 1] : [check - 1, check], bit == 0 ? [0] : []);
-            return bit < distance - 1 && round + 1 < rounds ? [flip, new Outcome(p, [check, check + width], [])] : new[] { flip };
-        })));
+        return TestModel.Independent(
+            width * rounds,
+            1,
+            Enumerable
+                .Range(0, rounds)
+                .SelectMany(round =>
+                    Enumerable
+                        .Range(0, distance)
+                        .SelectMany(bit =>
+                        {
+                            int check = (round * width) + bit;
+                            Outcome flip = new(
+                                p,
+                                bit == 0 ? [check]
+                                    : bit == distance - 1 ? [check - 1]
+                                    : [check - 1, check],
+                                bit == 0 ? [0] : []
+                            );
+                            return bit < distance - 1 && round + 1 < rounds
+                                ? [flip, new Outcome(p, [check, check + width], [])]
+                                : new[] { flip };
+                        })
+                )
+        );
     }
 }

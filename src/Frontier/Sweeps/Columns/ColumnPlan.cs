@@ -15,7 +15,8 @@ internal sealed class ColumnPlan
     public ColumnPlan(Part part, int[] order, double alpha)
     {
         (Part, Order, this.alpha) = (part, order, alpha);
-        int[] opens = new int[part.NumDetectors], closes = new int[part.NumDetectors];
+        int[] opens = new int[part.NumDetectors],
+            closes = new int[part.NumDetectors];
         Array.Fill(opens, int.MaxValue);
         for (int step = 0; step < order.Length; step++)
         {
@@ -45,7 +46,11 @@ internal sealed class ColumnPlan
     {
         // A factor without detectors is a part of its own, so the blocks hold every factor or none.
         IndexLists factors = part.Supports.Transpose(part.NumDetectors);
-        return new ColumnPlan(part, [.. detectors.SelectMany(detector => factors[detector].ToArray()).Union(Enumerable.Range(0, part.NumFactors))], alpha);
+        return new ColumnPlan(
+            part,
+            [.. detectors.SelectMany(detector => factors[detector].ToArray()).Union(Enumerable.Range(0, part.NumFactors))],
+            alpha
+        );
     }
 
     public ColumnWeights WeightsWith(ReadOnlySpan<ColumnPrior> priors) => priors.IsEmpty ? weights : Weigh(Part.ProbabilitiesWith(priors));
@@ -53,12 +58,16 @@ internal sealed class ColumnPlan
     private ColumnWeights Weigh(double[] probabilities)
     {
         // The paper's ρ(0) and ρ(1), built from the end. They are kept apart because 1 - η would lose tiny ones.
-        double[] even = new double[Part.NumDetectors], odd = new double[Part.NumDetectors], flips = new double[Part.NumDetectors];
+        double[] even = new double[Part.NumDetectors],
+            odd = new double[Part.NumDetectors],
+            flips = new double[Part.NumDetectors];
         Array.Fill(even, 1);
-        double[] litScores = new double[Part.Supports.Total], logNothing = new double[Order.Length];
+        double[] litScores = new double[Part.Supports.Total],
+            logNothing = new double[Order.Length];
         for (int step = Order.Length - 1; step >= 0; step--)
         {
-            int factor = Order[step], entry = Part.Supports.Start(factor);
+            int factor = Order[step],
+                entry = Part.Supports.Start(factor);
             logNothing[factor] = Math.Log(Part.ProbabilityOfNothing(factor, probabilities));
             for ((int column, int end) = Part.ColumnsOf(factor); column < end; column++)
             {

@@ -14,8 +14,12 @@ internal sealed class ColumnSweep(WorkMeter meter, long memoryLimit)
 {
     private readonly Traceback trail = new();
     private readonly List<double> scores = [];
-    private StateTable frontier = new(), candidates = new();
-    private ulong[] opening = [], closing = [], flips = [], child = [];
+    private StateTable frontier = new(),
+        candidates = new();
+    private ulong[] opening = [],
+        closing = [],
+        flips = [],
+        child = [];
     private double[] litScores = [];
     private bool[] syndrome = [];
 
@@ -33,11 +37,13 @@ internal sealed class ColumnSweep(WorkMeter meter, long memoryLimit)
         frontier.Reset(words, 1);
         frontier.Add(child.AsSpan(0, words), 0);
         long listSizeSum = 0;
-        int peak = 0, step = 0;
+        int peak = 0,
+            step = 0;
 
         for (; step < plan.Order.Length && frontier.Count > 0; step++)
         {
-            int factor = plan.Order[step], entry = part.Supports.Start(factor);
+            int factor = plan.Order[step],
+                entry = part.Supports.Start(factor);
             (int first, int end) = part.ColumnsOf(factor);
             Array.Clear(opening);
             foreach (int detector in plan.Slots.Opening[step])
@@ -189,7 +195,8 @@ internal sealed class ColumnSweep(WorkMeter meter, long memoryLimit)
         {
             throw new InsufficientMemoryException(
                 $"a frontier of {children} states would pass the memory limit of {memoryLimit} bytes. "
-                + "Use a preset that prunes, lower cap, or raise memory_limit.");
+                    + "Use a preset that prunes, lower cap, or raise memory_limit."
+            );
         }
         candidates.Reset(words, children);
     }

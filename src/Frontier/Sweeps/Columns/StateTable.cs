@@ -9,7 +9,8 @@ internal sealed class StateTable
     private ulong[] keys = [];
     private State[] states = [];
     private int[] buckets = [];
-    private int words, bucketMask;
+    private int words,
+        bucketMask;
 
     public int Count { get; private set; }
 
@@ -87,7 +88,8 @@ internal sealed class StateTable
 
     internal struct State
     {
-        public double LogMass, Score;
+        public double LogMass,
+            Score;
         public int Traceback;
     }
 }

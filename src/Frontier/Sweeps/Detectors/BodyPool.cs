@@ -27,9 +27,11 @@ internal sealed unsafe class BodyPool
         HashCode hash = default;
         hash.AddBytes(BodyOf(*step));
         int key = hash.ToHashCode();
-        if (known.TryGetValue(key, out Step twin)
+        if (
+            known.TryGetValue(key, out Step twin)
             && (twin.Neighbours, twin.Columns, twin.Closing) == (step->Neighbours, step->Columns, step->Closing)
-            && BodyOf(twin).SequenceEqual(BodyOf(*step)))
+            && BodyOf(twin).SequenceEqual(BodyOf(*step))
+        )
         {
             *step = twin with { PivotSlot = step->PivotSlot, First = step->First };
             return;

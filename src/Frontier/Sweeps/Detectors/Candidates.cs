@@ -16,7 +16,8 @@ internal unsafe struct Survivor
     public ulong Hash;
 
     /// <summary>Its prefix, and within a step the survivor that a child descends from.</summary>
-    public int Traceback, Parent;
+    public int Traceback,
+        Parent;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong* Key(Survivor* survivor) => (ulong*)(survivor + 1);
@@ -25,7 +26,9 @@ internal unsafe struct Survivor
 /// <summary>A candidate as the present step sees it: a survivor, and some of the step's columns.</summary>
 internal struct Subset
 {
-    public ulong Lit, Columns, Barred;
+    public ulong Lit,
+        Columns,
+        Barred;
 
     /// <summary>Its score, whether the closing pivot is lit or not.</summary>
     public int Score;
@@ -39,13 +42,16 @@ internal sealed unsafe class Candidates<TWidth>
     public const int Batch = 64;
 
     /// <summary>The survivors, and the candidates of this step: the survivors, and then their subsets.</summary>
-    public int Count, Total;
+    public int Count,
+        Total;
 
     /// <summary>The best score after this step so far. What is more than the window below it is pruned.</summary>
     public int Best;
 
     /// <summary>Δ as a score, the part of it that the cap now leaves, and the least that it has left.</summary>
-    public int Delta, Window, LeastWindow;
+    public int Delta,
+        Window,
+        LeastWindow;
 
     public int Cap;
 
@@ -55,7 +61,8 @@ internal sealed unsafe class Candidates<TWidth>
     private readonly int words;
     private readonly Buffer<ulong> summary;
     private Buffer<byte> survivors;
-    private Buffer<int> scores, promises;
+    private Buffer<int> scores,
+        promises;
     private Buffer<Subset> subsets;
 
     public Candidates(int words)
@@ -172,7 +179,8 @@ internal sealed unsafe class Candidates<TWidth>
         int listed = Count > 32 ? 0 : Count;
         for (int w = 0; w < Words; w++)
         {
-            ulong any = listed == 0 ? ulong.MaxValue : 0, all = ~any;
+            ulong any = listed == 0 ? ulong.MaxValue : 0,
+                all = ~any;
             Survivor* survivor = At(0);
             for (int i = listed; i > 0; i--, survivor = Next(survivor))
             {

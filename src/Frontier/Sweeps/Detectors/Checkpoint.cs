@@ -11,7 +11,8 @@ internal sealed unsafe class Checkpoint<TWidth>
 {
     private Buffer<byte> survivors;
     private Buffer<int> scores;
-    private int count, collections;
+    private int count,
+        collections;
     private double logScale;
 
     public Place Place { get; private set; }

@@ -11,7 +11,8 @@ namespace Frontier.Sweeps.Detectors;
 /// </summary>
 internal sealed unsafe class DetectorPlan
 {
-    private readonly Buffer<byte> heads, bodies;
+    private readonly Buffer<byte> heads,
+        bodies;
 
     public DetectorPlan(Part part, StepList steps, double alpha)
     {
@@ -102,7 +103,8 @@ internal sealed unsafe class DetectorPlan
     /// <summary>A detector's number among the neighbours of a step that touches it.</summary>
     public int NeighbourOf(Step* step, int detector)
     {
-        int slot = Steps.SlotOf[detector], number = BitOperations.PopCount(Step.Mask(step)[slot / 64] & ((1UL << slot) - 1));
+        int slot = Steps.SlotOf[detector],
+            number = BitOperations.PopCount(Step.Mask(step)[slot / 64] & ((1UL << slot) - 1));
         for (int word = 0; word < slot / 64; word++)
         {
             number += BitOperations.PopCount(Step.Mask(step)[word]);
@@ -112,7 +114,8 @@ internal sealed unsafe class DetectorPlan
 
     public void CopyWeights(DetectorPlan other, int index)
     {
-        Step* source = other[index], to = this[index];
+        Step* source = other[index],
+            to = this[index];
         *to = *source with { Body = to->Body };
         Buffer.MemoryCopy(source->Bases(other.Bodies), to->Bases(Bodies), source->BodyBytes, source->BodyBytes);
     }

@@ -10,17 +10,20 @@ internal abstract class DetectorSweep
     /// <summary>False visits every survivor in every step. The results are the same, which the tests check.</summary>
     public bool TakesShortcuts { get; set; } = true;
 
-    /// <summary>The steps in which columns may be chosen, or null for all. A survivor that lights another step's pivot dies there.</summary>
+    /// <summary>
+    /// The steps in which columns may be chosen, or null for all. A survivor that lights another step's pivot dies there.
+    /// </summary>
     public OpenSteps? Open { get; set; }
 
-    public static DetectorSweep Create(int words, WorkMeter meter) => words switch
-    {
-        1 => new DetectorSweep<OneWord>(words, meter),
-        2 => new DetectorSweep<TwoWords>(words, meter),
-        3 => new DetectorSweep<ThreeWords>(words, meter),
-        4 => new DetectorSweep<FourWords>(words, meter),
-        _ => new DetectorSweep<ManyWords>(words, meter),
-    };
+    public static DetectorSweep Create(int words, WorkMeter meter) =>
+        words switch
+        {
+            1 => new DetectorSweep<OneWord>(words, meter),
+            2 => new DetectorSweep<TwoWords>(words, meter),
+            3 => new DetectorSweep<ThreeWords>(words, meter),
+            4 => new DetectorSweep<FourWords>(words, meter),
+            _ => new DetectorSweep<ManyWords>(words, meter),
+        };
 
     /// <summary>Sweeps one syndrome. Masses are relative to that of no error at all.</summary>
     public void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, SweepResult result) =>
@@ -30,7 +33,14 @@ internal abstract class DetectorSweep
     /// Sweeps a stretch of steps, in which every fired detector opens. It goes on past the end until the best survivor
     /// has nothing lit. With a watch, a <see cref="DivergenceMonitor{TWidth}"/> takes it back where it strays.
     /// </summary>
-    public abstract void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result, DivergenceLimits? watch = null);
+    public abstract void Run(
+        DetectorPlan plan,
+        ReadOnlySpan<int> fired,
+        Pruning pruning,
+        Stretch stretch,
+        SweepResult result,
+        DivergenceLimits? watch = null
+    );
 }
 
 [SkipLocalsInit]
@@ -61,7 +71,14 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         get => TWidth.Words > 0 ? TWidth.Words : list.Words;
     }
 
-    public override void Run(DetectorPlan plan, ReadOnlySpan<int> fired, Pruning pruning, Stretch stretch, SweepResult result, DivergenceLimits? watch = null)
+    public override void Run(
+        DetectorPlan plan,
+        ReadOnlySpan<int> fired,
+        Pruning pruning,
+        Stretch stretch,
+        SweepResult result,
+        DivergenceLimits? watch = null
+    )
     {
         result.Clear();
         list.Start(pruning, blends: result.MarginalRequest is not null);
@@ -84,7 +101,15 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     }
 
     /// <summary>Returns the steps that it went back.</summary>
-    private long SweepWatched(DetectorPlan plan, long[] eventQueue, ref Place place, int end, Pruning pruning, DivergenceLimits watch, SweepResult result)
+    private long SweepWatched(
+        DetectorPlan plan,
+        long[] eventQueue,
+        ref Place place,
+        int end,
+        Pruning pruning,
+        DivergenceLimits watch,
+        SweepResult result
+    )
     {
         long repeated = 0;
         int first = place.Step;
@@ -117,7 +142,10 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
             {
                 return new Place(index, opened);
             }
-            int end = Math.Min((int)(eventQueue[opened] >> 32), last), busy = !TakesShortcuts ? index : Open is null ? NextBusy(plan, index, end) : NextBusy(plan, Open, index, end);
+            int end = Math.Min((int)(eventQueue[opened] >> 32), last),
+                busy = !TakesShortcuts ? index
+                : Open is null ? NextBusy(plan, index, end)
+                : NextBusy(plan, Open, index, end);
             listSizeSum += (long)list.Count * (busy - index);
             Trace(result, busy - index);
             index = busy;
@@ -189,7 +217,8 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         }
         for (Step* step = plan[index]; index < end; index++, step = (Step*)(Step.Mask(step) + Words))
         {
-            ulong busy = (any[step->PivotSlot >> 6] >> step->PivotSlot) & 1, lit = 0;
+            ulong busy = (any[step->PivotSlot >> 6] >> step->PivotSlot) & 1,
+                lit = 0;
             for (int w = 0; w < Words; w++)
             {
                 lit += ulong.PopCount(any[w] & Step.Mask(step)[w]);

@@ -20,17 +20,21 @@ internal sealed unsafe class DivergenceMonitor<TWidth>(Candidates<TWidth> list, 
     /// A sweep has strayed once its errors have weighed so many times the usual, and then so many nats more. Less sweeps
     /// more places again that were only noisy, and more lets a stray run longer.
     /// </summary>
-    private const double Factor = 1.5, Allowance = 45;
+    private const double Factor = 1.5,
+        Allowance = 45;
 
     /// <summary>The last two looks that found no excess. A path is lost some steps before that shows.</summary>
-    private Checkpoint<TWidth> earlier = new(), later = new();
+    private Checkpoint<TWidth> earlier = new(),
+        later = new();
 
     private Pruning usual;
-    private double logMass, excess;
+    private double logMass,
+        excess;
     private int opened;
 
     /// <summary>The tries at the place in trouble, and the step up to which the list stays wide.</summary>
-    private int tries, wideUntil;
+    private int tries,
+        wideUntil;
 
     public void Start(Pruning pruning, Place place)
     {

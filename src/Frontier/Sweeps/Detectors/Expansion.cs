@@ -29,7 +29,10 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
     {
         Candidates<TWidth> list = candidates;
         step = next;
-        leeway = !isOpen ? -(1 << 20) : takesShortcuts ? 0 : 1 << 20;
+        leeway =
+            !isOpen ? -(1 << 20)
+            : takesShortcuts ? 0
+            : 1 << 20;
         Prefetch(next, bodies);
         Rescore(bodies);
         list.Total = list.Count;
@@ -39,8 +42,10 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
             int floor = list.Best - list.Window;
             for (; first < end && list.Total <= allowance; first += Batch)
             {
-                if (Lanes.AtLeast(list.Promises + first, Math.Min(Batch, end - first), floor) is not 0 and ulong promising
-                    && Screen(first, promising, floor, bodies) is not 0 and ulong fertile)
+                if (
+                    Lanes.AtLeast(list.Promises + first, Math.Min(Batch, end - first), floor) is not 0 and ulong promising
+                    && Screen(first, promising, floor, bodies) is not 0 and ulong fertile
+                )
                 {
                     Branch(first, fertile, bodies);
                 }
@@ -57,7 +62,8 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Prefetch(Step* step, byte* bodies)
     {
-        byte* start = (byte*)step->Bases(bodies), lanes = (byte*)step->LanesOf(bodies);
+        byte* start = (byte*)step->Bases(bodies),
+            lanes = (byte*)step->LanesOf(bodies);
         CacheHint.Fetch(start);
         CacheHint.Fetch(start + 64);
         CacheHint.Fetch(start + 128);
@@ -78,7 +84,8 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
         byte* rises = step->Rises(bodies);
         Survivor* survivor = list.At(0);
         Subset* subset = list.Subsets;
-        long top = Scores.Dead, leader = long.MinValue / 2;
+        long top = Scores.Dead,
+            leader = long.MinValue / 2;
         int leeway = this.leeway;
         for (nint i = 0, end = list.Count; i < end; i++, subset++, survivor = list.Next(survivor))
         {
@@ -98,7 +105,17 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
         {
             // The best survivor is dropped. Its best child gives a floor before any child is listed.
             subset = list.Subsets + (int)leader;
-            if (Lanes.Gains(step->Bases(bodies), step->Rows(bodies), step->Width, subset->Lit, 1UL << step->Neighbours, Scores.LeastGain, gains.Pointer) != 0)
+            if (
+                Lanes.Gains(
+                    step->Bases(bodies),
+                    step->Rows(bodies),
+                    step->Width,
+                    subset->Lit,
+                    1UL << step->Neighbours,
+                    Scores.LeastGain,
+                    gains.Pointer
+                ) != 0
+            )
             {
                 list.Best = Math.Max(list.Best, subset->Score + Lanes.Greatest(gains.Pointer, step->Width));
             }
@@ -112,7 +129,8 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
         short* bases = step->Bases(bodies);
         byte* rows = step->Rows(bodies);
         nint width = step->Width;
-        ulong sentinel = 1UL << step->Neighbours, fertile = 0;
+        ulong sentinel = 1UL << step->Neighbours,
+            fertile = 0;
         do
         {
             nint i = (nint)ulong.TrailingZeroCount(promising);
@@ -122,8 +140,7 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
             passed.Pointer[i] = open;
             fertile |= ((open | (0 - open)) >> 63) << (int)i;
             promising &= promising - 1;
-        }
-        while (promising != 0);
+        } while (promising != 0);
         return fertile;
     }
 
@@ -149,11 +166,14 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
             Survivor* parent = list.At(first + i);
             Subset* from = list.Subsets + first + i;
             short* scored = gains.Pointer + (i * step->Width);
-            ulong open = passed.Pointer[i], barred = from->Barred;
+            ulong open = passed.Pointer[i],
+                barred = from->Barred;
             do
             {
                 nint j = (nint)ulong.TrailingZeroCount(open);
-                ulong column = open & (0 - open), lit = from->Lit ^ lanes[j].Flips, pivot = (lit >> step->Closing) & 1;
+                ulong column = open & (0 - open),
+                    lit = from->Lit ^ lanes[j].Flips,
+                    pivot = (lit >> step->Closing) & 1;
                 int score = from->Score + scored[j];
                 Survivor* child = list.At(next);
                 Subset* subset = list.Subsets + next;
@@ -167,11 +187,9 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
                 list.Promises[next] = score + leeway + step->ReachOf(lit, pivot);
                 top = Scores.Larger(top, list.Score[next++] = score + ((Scores.Dead - score) & -(int)pivot));
                 open ^= column;
-            }
-            while (open != 0);
+            } while (open != 0);
             fertile &= fertile - 1;
-        }
-        while (fertile != 0);
+        } while (fertile != 0);
         (list.Best, list.Total) = ((int)top, (int)next);
     }
 

@@ -17,8 +17,10 @@ internal static unsafe class LoneStep
         where TWidth : struct, IKeyWidth
     {
         Survivor* survivor = list.At(0);
-        ulong lit = list.NeighboursOf(survivor, step), sentinel = 1UL << step->Neighbours;
-        int score = list.Score[0] - Lanes.SumOf(step->Rises(bodies), step->Neighbours, lit), window = list.Window;
+        ulong lit = list.NeighboursOf(survivor, step),
+            sentinel = 1UL << step->Neighbours;
+        int score = list.Score[0] - Lanes.SumOf(step->Rises(bodies), step->Neighbours, lit),
+            window = list.Window;
         short* bases = step->Bases(bodies);
         byte* rows = step->Rows(bodies);
         if (((lit >> step->Closing) & 1) == 0)
@@ -40,7 +42,10 @@ internal static unsafe class LoneStep
         }
         Lane* lane = step->LanesOf(bodies) + BitOperations.TrailingZeroCount(open);
         ulong flips = lane->Flips;
-        if (step->ReachOf(lit ^ flips, 0) >= -window && (Lanes.Gains(bases, rows, step->Width, lit ^ flips, sentinel, (short)(-window - 1), gains) & ~open) != 0)
+        if (
+            step->ReachOf(lit ^ flips, 0) >= -window
+            && (Lanes.Gains(bases, rows, step->Width, lit ^ flips, sentinel, (short)(-window - 1), gains) & ~open) != 0
+        )
         {
             return 0;
         }

@@ -19,7 +19,8 @@ internal sealed unsafe class PatchedPlan(DetectorPlan original)
     {
         int index = Plan.StepOfColumn[column];
         Step* step = Change(index);
-        int j = Plan.Steps.Columns[index].IndexOf(column), charged = 0;
+        int j = Plan.Steps.Columns[index].IndexOf(column),
+            charged = 0;
         Lane* lane = step->LanesOf(Plan.Bodies) + j;
         for (ulong flips = lane->Flips; flips != 0; flips &= flips - 1)
         {
@@ -68,8 +69,10 @@ internal sealed unsafe class PatchedPlan(DetectorPlan original)
         {
             Step* step = Plan[visits[visit]];
             int i = Plan.NeighbourOf(step, detector);
-            byte* row = step->Rows(Plan.Bodies) + (i * step->Width), rise = step->Rises(Plan.Bodies) + i;
-            int after = Lanes.Greatest(row, step->Width), before = after - *rise;
+            byte* row = step->Rows(Plan.Bodies) + (i * step->Width),
+                rise = step->Rises(Plan.Bodies) + i;
+            int after = Lanes.Greatest(row, step->Width),
+                before = after - *rise;
             int lowered = visits[visit] < until || i == step->Closing ? Math.Min(after, most) : after;
             if (lowered == after && before <= most)
             {

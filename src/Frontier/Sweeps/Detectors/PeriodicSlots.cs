@@ -18,17 +18,20 @@ internal static class PeriodicSlots
     /// <param name="leastWidth">The most detectors open at once.</param>
     public static (int[] SlotOf, int Width)? Find(StepList steps, Part part, int leastWidth)
     {
-        int count = part.NumDetectors, most = Math.Min(64 * (((leastWidth + 63) / 64) + 1), count / LeastTurns);
+        int count = part.NumDetectors,
+            most = Math.Min(64 * (((leastWidth + 63) / 64) + 1), count / LeastTurns);
         if (most < leastWidth)
         {
             return null;
         }
-        int[] closing = [.. Enumerable.Range(0, steps.Count).Where(steps.Closes)], ranks = new int[count];
+        int[] closing = [.. Enumerable.Range(0, steps.Count).Where(steps.Closes)],
+            ranks = new int[count];
         // How many detectors close while each is open, itself included. It needs a ring of that many slots.
         int[] needs = new int[count];
         for (int rank = 0; rank < count; rank++)
         {
-            int detector = steps.Pivot(closing[rank]), before = Array.BinarySearch(closing, steps.Opens[detector]);
+            int detector = steps.Pivot(closing[rank]),
+                before = Array.BinarySearch(closing, steps.Opens[detector]);
             ranks[detector] = rank;
             needs[rank] = rank - (before < 0 ? ~before : before) + 1;
         }
@@ -39,7 +42,11 @@ internal static class PeriodicSlots
             {
                 // The first and the last rounds are unlike the rest, and may need slots beside the ring.
                 int[] others = [.. Enumerable.Range(0, count).Where(detector => needs[ranks[detector]] > width)];
-                var beside = new Slots(Array.ConvertAll(others, d => steps.Opens[d]), Array.ConvertAll(others, d => steps.Ends[d]), steps.Count);
+                var beside = new Slots(
+                    Array.ConvertAll(others, d => steps.Opens[d]),
+                    Array.ConvertAll(others, d => steps.Ends[d]),
+                    steps.Count
+                );
                 int[] slots = Array.ConvertAll(ranks, rank => rank % width);
                 for (int i = 0; i < others.Length; i++)
                 {

@@ -42,7 +42,11 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
                 int child = first + BitOperations.TrailingZeroCount(kept);
                 if (list.Traceback.Blends)
                 {
-                    list.At(child)->Traceback = list.Traceback.Extend(list.At(list.At(child)->Parent)->Traceback, step->First, list.Subsets[child].Columns);
+                    list.At(child)->Traceback = list.Traceback.Extend(
+                        list.At(list.At(child)->Parent)->Traceback,
+                        step->First,
+                        list.Subsets[child].Columns
+                    );
                 }
                 int* entry = Find(entries, mask, list.At(child)->Hash);
                 *entry = *entry == 0 ? child : Join(*entry, child);
@@ -76,11 +80,16 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
     {
         Candidates<TWidth> list = candidates;
         int* score = list.Score;
-        int kept = list.At(one)->Mass >= list.At(other)->Mass ? one : other, gone = one + other - kept;
+        int kept = list.At(one)->Mass >= list.At(other)->Mass ? one : other,
+            gone = one + other - kept;
         list.At(kept)->Mass += list.At(gone)->Mass;
         if (list.Traceback.Blends)
         {
-            list.At(kept)->Traceback = list.Traceback.Blend(list.At(kept)->Traceback, list.At(gone)->Traceback, list.At(gone)->Mass / Math.Max(list.At(kept)->Mass, double.Epsilon));
+            list.At(kept)->Traceback = list.Traceback.Blend(
+                list.At(kept)->Traceback,
+                list.At(gone)->Traceback,
+                list.At(gone)->Mass / Math.Max(list.At(kept)->Mass, double.Epsilon)
+            );
         }
         list.Best = Math.Max(list.Best, score[kept] = Scores.Add(score[kept], score[gone]));
         score[gone] = Scores.Dead;
@@ -96,7 +105,8 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
             ApplyCap();
         }
         int* score = list.Score;
-        int floor = list.Best - list.Window, end = list.Count;
+        int floor = list.Best - list.Window,
+            end = list.Count;
         for (int first = list.Count; first < list.Total; first += Batch)
         {
             for (ulong kept = Lanes.AtLeast(score + first, Math.Min(Batch, list.Total - first), floor); kept != 0; kept &= kept - 1)
@@ -109,11 +119,13 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
         for (int first = (list.Count - 1) & -Batch; first >= 0; first -= Batch)
         {
             int length = Math.Min(Batch, list.Count - first);
-            for (ulong holes = ~Lanes.AtLeast(score + first, length, floor) & (ulong.MaxValue >> (64 - length)); holes != 0;)
+            for (ulong holes = ~Lanes.AtLeast(score + first, length, floor) & (ulong.MaxValue >> (64 - length)); holes != 0; )
             {
-                int bit = BitOperations.Log2(holes), hole = first + bit;
+                int bit = BitOperations.Log2(holes),
+                    hole = first + bit;
                 holes ^= 1UL << bit;
-                Survivor* from = list.At(--end), to = list.At(hole);
+                Survivor* from = list.At(--end),
+                    to = list.At(hole);
                 score[hole] = score[end];
                 *to = *from;
                 for (int w = 0; w < list.Words; w++)
@@ -156,11 +168,14 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
     {
         Candidates<TWidth> list = candidates;
         nint root = list.At(index)->Parent;
-        Survivor* child = list.At(place), parent = list.At(root);
+        Survivor* child = list.At(place),
+            parent = list.At(root);
         child->Mass = list.At(index)->Mass;
         child->Hash = list.At(index)->Hash;
         list.Score[place] = list.Score[index];
-        child->Traceback = list.Traceback.Blends ? list.At(index)->Traceback : list.Traceback.Extend(parent->Traceback, step->First, list.Subsets[index].Columns);
+        child->Traceback = list.Traceback.Blends
+            ? list.At(index)->Traceback
+            : list.Traceback.Extend(parent->Traceback, step->First, list.Subsets[index].Columns);
         list.Flip(child, parent, step, list.Subsets[index].Lit ^ list.Subsets[root].Lit);
     }
 
@@ -170,12 +185,19 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
     {
         Candidates<TWidth> list = candidates;
         int* score = list.Score;
-        int shift = BitOperations.Log2(((uint)list.Window / Buckets * 2) | 1), top = list.Best, edge = 0, room = list.Cap;
+        int shift = BitOperations.Log2(((uint)list.Window / Buckets * 2) | 1),
+            top = list.Best,
+            edge = 0,
+            room = list.Cap;
         Span<int> sizes = stackalloc int[Buckets];
         sizes.Clear();
         for (int first = 0; first < list.Total; first += Batch)
         {
-            for (ulong kept = Lanes.AtLeast(score + first, Math.Min(Batch, list.Total - first), top - list.Window); kept != 0; kept &= kept - 1)
+            for (
+                ulong kept = Lanes.AtLeast(score + first, Math.Min(Batch, list.Total - first), top - list.Window);
+                kept != 0;
+                kept &= kept - 1
+            )
             {
                 sizes[(top - score[first + BitOperations.TrailingZeroCount(kept)]) >> shift]++;
             }

@@ -39,7 +39,9 @@ internal unsafe struct Step
     /// <summary>The position of the first column in the sweep.</summary>
     public int First;
 
-    public byte Width, Neighbours, Columns;
+    public byte Width,
+        Neighbours,
+        Columns;
 
     /// <summary>The pivot's number among the neighbours if the step closes it, or else that of no neighbour.</summary>
     public byte Closing;
@@ -68,7 +70,9 @@ internal unsafe struct Step
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly byte* Rises(byte* bodies) => (byte*)(Bases(bodies) + Width);
 
-    /// <summary>For each neighbour, its charge after this step in the lanes that flip it, and 0 in the others. A row of zeros follows.</summary>
+    /// <summary>
+    /// For each neighbour, its charge after this step in the lanes that flip it, and 0 in the others. A row of zeros follows.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly byte* Rows(byte* bodies) => Rises(bodies) + RiseBytes;
 

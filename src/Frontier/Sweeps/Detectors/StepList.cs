@@ -18,14 +18,19 @@ internal sealed class StepList
     private const double MostOdds = 1;
 
     private readonly Part part;
-    private readonly List<int> pivots = [], members = [], touched = [];
+    private readonly List<int> pivots = [],
+        members = [],
+        touched = [];
     private readonly List<bool> closes = [];
-    private readonly IndexLists.Builder columns = new(), neighbours = new();
-    private readonly List<int> block = [], reached = [];
+    private readonly IndexLists.Builder columns = new(),
+        neighbours = new();
+    private readonly List<int> block = [],
+        reached = [];
     private readonly int[] lastStep;
 
     /// <summary>For each detector, its columns that have no step yet, and those of them in the block at hand.</summary>
-    private readonly int[] left, inBlock;
+    private readonly int[] left,
+        inBlock;
     private readonly bool[] placed;
 
     public StepList(Part part, int[] order)
@@ -144,7 +149,8 @@ internal sealed class StepList
         Touch(pivot);
         for (int i = 0; i < block.Count; i++)
         {
-            int column = block[i], fresh = 0;
+            int column = block[i],
+                fresh = 0;
             foreach (int detector in part.Detectors[column])
             {
                 fresh += lastStep[detector] == Count ? 0 : 1;

@@ -23,7 +23,8 @@ internal static unsafe class StepReach
         bool closes = step->Closing < StepList.MostNeighbours;
         ulong others = ~(1UL << step->Closing);
         int pivot = closes ? 2 * charges[step->Closing] : 0;
-        Vector128<int> single = Vector128.Create((int)Scores.DeadBase), pair = single;
+        Vector128<int> single = Vector128.Create((int)Scores.DeadBase),
+            pair = single;
         Vector128<int>* alone = stackalloc Vector128<int>[StepList.MostColumns];
         for (int a = 0; a < step->Columns; a++)
         {
@@ -49,7 +50,9 @@ internal static unsafe class StepReach
     /// <summary>A gain where the dearest none, one, two or all of the flipped neighbours are lit.</summary>
     private static Vector128<int> Relieve(int gain, ulong flips, byte* charges)
     {
-        int first = 0, second = 0, all = 0;
+        int first = 0,
+            second = 0,
+            all = 0;
         for (; flips != 0; flips &= flips - 1)
         {
             int relief = 2 * charges[BitOperations.TrailingZeroCount(flips)];

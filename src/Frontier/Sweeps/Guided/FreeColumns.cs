@@ -10,7 +10,8 @@ namespace Frontier.Sweeps.Guided;
 internal sealed class FreeColumns
 {
     private readonly List<Vector> vectors = [];
-    private readonly List<int> pool = [], flipping = [];
+    private readonly List<int> pool = [],
+        flipping = [];
 
     /// <summary>For each check, a linked list of the vectors that have flipped it at some time.</summary>
     private readonly List<(int Vector, int Next)> links = [];
@@ -42,7 +43,16 @@ internal sealed class FreeColumns
             Link(check, Count);
         }
         pool.AsSpan()[start..].Sort();
-        vectors.Add(new Vector { Column = column, Label = label, Start = start, Length = checks.Length, Waits = true });
+        vectors.Add(
+            new Vector
+            {
+                Column = column,
+                Label = label,
+                Start = start,
+                Length = checks.Length,
+                Waits = true,
+            }
+        );
     }
 
     public ReadOnlySpan<int> Checks(int vector) => pool.AsSpan().Slice(vectors[vector].Start, vectors[vector].Length);
@@ -111,10 +121,13 @@ internal sealed class FreeColumns
     {
         ref Vector to = ref vectors.AsSpan()[vector];
         Vector from = vectors[added];
-        int start = pool.Count, i = to.Start, j = from.Start;
-        for (int iEnd = i + to.Length, jEnd = j + from.Length; i < iEnd || j < jEnd;)
+        int start = pool.Count,
+            i = to.Start,
+            j = from.Start;
+        for (int iEnd = i + to.Length, jEnd = j + from.Length; i < iEnd || j < jEnd; )
         {
-            int own = i < iEnd ? pool[i] : int.MaxValue, other = j < jEnd ? pool[j] : int.MaxValue;
+            int own = i < iEnd ? pool[i] : int.MaxValue,
+                other = j < jEnd ? pool[j] : int.MaxValue;
             if (own != other)
             {
                 pool.Add(Math.Min(own, other));
@@ -132,7 +145,9 @@ internal sealed class FreeColumns
     private struct Vector
     {
         public ulong Label;
-        public int Column, Start, Length;
+        public int Column,
+            Start,
+            Length;
         public bool Waits;
     }
 }

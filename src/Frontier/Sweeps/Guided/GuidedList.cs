@@ -14,9 +14,14 @@ internal sealed unsafe class GuidedList
 {
     public const int Width = 8;
 
-    private Buffer<int> keys, scores, table;
+    private Buffer<int> keys,
+        scores,
+        table;
     private Buffer<Prefix> prefixes;
-    private int planes, capacity, mask, filed;
+    private int planes,
+        capacity,
+        mask,
+        filed;
 
     /// <summary>The places in use, with holes. Scores are dead from there to the end of the vector.</summary>
     public int Count { get; private set; }
@@ -94,7 +99,9 @@ internal sealed unsafe class GuidedList
         int count = 0;
         for (int at = 0; at < Count; at += Width)
         {
-            count += BitOperations.PopCount(Vector256.GreaterThan(Vector256.Load(Score + at), Vector256.Create(floor - 1)).ExtractMostSignificantBits());
+            count += BitOperations.PopCount(
+                Vector256.GreaterThan(Vector256.Load(Score + at), Vector256.Create(floor - 1)).ExtractMostSignificantBits()
+            );
         }
         return count;
     }
@@ -110,9 +117,7 @@ internal sealed unsafe class GuidedList
         int end = Count;
         for (int hole = 0; hole < end; hole++)
         {
-            for (; score[hole] == Scores.Dead && hole < end && score[--end] == Scores.Dead;)
-            {
-            }
+            for (; score[hole] == Scores.Dead && hole < end && score[--end] == Scores.Dead; ) { }
             if (score[hole] == Scores.Dead && hole < end)
             {
                 (Prefixes[hole], score[hole], score[end]) = (Prefixes[end], score[end], Scores.Dead);

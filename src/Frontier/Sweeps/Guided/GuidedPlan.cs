@@ -9,10 +9,12 @@ namespace Frontier.Sweeps.Guided;
 internal struct Touch
 {
     /// <summary>The check's plane of the keys, and its bit there.</summary>
-    public int Plane, Bit;
+    public int Plane,
+        Bit;
 
     /// <summary>What a survivor whose bit is set scores beyond one whose bit is clear: without the outcome, and with it.</summary>
-    public int Stays, Flips;
+    public int Stays,
+        Flips;
 
     /// <summary>Whether the outcome flips the check. Another outcome of the same factor may.</summary>
     public bool IsFlipped;
@@ -27,15 +29,18 @@ internal struct Touch
 internal struct Move
 {
     public double Odds;
-    public ulong Hash, Label;
+    public ulong Hash,
+        Label;
 
     /// <summary>The column, or the complement of a vector of <see cref="FreeColumns"/>.</summary>
     public int Column;
 
-    public int FirstTouch, NumTouches;
+    public int FirstTouch,
+        NumTouches;
 
     /// <summary>What a survivor with no bit set gains: without the outcome, and with it.</summary>
-    public int Stays, Flips;
+    public int Stays,
+        Flips;
 
     /// <summary>At a step's first move, how many it has.</summary>
     public int Outcomes;
@@ -63,8 +68,14 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] incumbents)
     /// <summary>Rounding leaves an error of ½ that was merged with others this close to even odds.</summary>
     private const double Even = 1e-12;
 
-    private readonly int[]? factorOf = part.FactorStarts is null ? null : [.. Enumerable.Range(0, part.NumFactors).SelectMany(
-        factor => Enumerable.Repeat(factor, part.ColumnsOf(factor).End - part.ColumnsOf(factor).First))];
+    private readonly int[]? factorOf = part.FactorStarts is null
+        ? null
+        :
+        [
+            .. Enumerable
+                .Range(0, part.NumFactors)
+                .SelectMany(factor => Enumerable.Repeat(factor, part.ColumnsOf(factor).End - part.ColumnsOf(factor).First)),
+        ];
 
     private Buffer<Move> moves;
     private Buffer<Touch> touches;
@@ -94,7 +105,13 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] incumbents)
         placed.First(graph.NumNodes).Clear();
         for (int check = 0; check < graph.NumChecks; check++)
         {
-            checks[check] = new CheckState { Slot = -1, Charge = Violated, Last = -1, Hash = SplitMix.Of((ulong)check) };
+            checks[check] = new CheckState
+            {
+                Slot = -1,
+                Charge = Violated,
+                Last = -1,
+                Hash = SplitMix.Of((ulong)check),
+            };
         }
         for (int node = 0; node < graph.NumNodes; node++)
         {
@@ -158,14 +175,13 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] incumbents)
     private void Place(Guide guide, int node, ShotOdds odds)
     {
         TannerGraph graph = guide.Graph;
-        int first = node, end = node + 1, column = graph.Columns[node];
-        for (; factorOf is not null && first > 0 && factorOf[graph.Columns[first - 1]] == factorOf[column]; first--)
-        {
-        }
-        for (; factorOf is not null && end < graph.NumNodes && factorOf[graph.Columns[end]] == factorOf[column]; end++)
-        {
-        }
-        int from = graph.NodeStarts[first], entries = graph.NodeStarts[end] - from;
+        int first = node,
+            end = node + 1,
+            column = graph.Columns[node];
+        for (; factorOf is not null && first > 0 && factorOf[graph.Columns[first - 1]] == factorOf[column]; first--) { }
+        for (; factorOf is not null && end < graph.NumNodes && factorOf[graph.Columns[end]] == factorOf[column]; end++) { }
+        int from = graph.NodeStarts[first],
+            entries = graph.NodeStarts[end] - from;
         if (end - first == 1 && Math.Abs(odds.Odds[column] - 1) < Even && !odds.Forced[column])
         {
             placed[node] = true;
@@ -177,7 +193,12 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] incumbents)
             (placed[node], column) = (true, graph.Columns[node]);
             Move* move = Begin(column, odds.Odds[column], part.Labels[column], entries);
             (move->Outcomes, move->IsForced, move->Incumbents) = (end - first, odds.Forced[column], incumbents[column]);
-            AddFlipped(move, graph.NodeChecks + graph.NodeStarts[node], guide.Flips + graph.NodeStarts[node], graph.NodeStarts[node + 1] - graph.NodeStarts[node]);
+            AddFlipped(
+                move,
+                graph.NodeChecks + graph.NodeStarts[node],
+                guide.Flips + graph.NodeStarts[node],
+                graph.NodeStarts[node + 1] - graph.NodeStarts[node]
+            );
             for (int entry = from; end - first > 1 && entry < from + entries; entry++)
             {
                 if (checks[graph.NodeChecks[entry]].Last != NumMoves - 1)
@@ -205,7 +226,14 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] incumbents)
             touches = touches.Copy(2L * (numTouches + most));
         }
         Move* move = Moves + NumMoves++;
-        *move = new Move { Column = column, Odds = odds, Label = label, FirstTouch = numTouches, Outcomes = 1 };
+        *move = new Move
+        {
+            Column = column,
+            Odds = odds,
+            Label = label,
+            FirstTouch = numTouches,
+            Outcomes = 1,
+        };
         return move;
     }
 
@@ -242,10 +270,11 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] incumbents)
     private bool Score(TannerGraph graph, float scale)
     {
         // Going back, a touch first gets its check's charge after the step, in Flips, and then the one before it, in Stays.
-        for (int end = NumMoves; end > 0;)
+        for (int end = NumMoves; end > 0; )
         {
             Move* step = Moves + (end -= Moves[end - 1].Outcomes);
-            Touch* first = Touches + step->FirstTouch, last = first + ((nint)step->Outcomes * step->NumTouches);
+            Touch* first = Touches + step->FirstTouch,
+                last = first + ((nint)step->Outcomes * step->NumTouches);
             if (step->NumTouches > MostTouches)
             {
                 return false;
@@ -262,12 +291,14 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] incumbents)
                 touch->Stays = check->Charge = (int)(scale * (LogOdds.Log(check->Odd + 1e-30f) - LogOdds.Log(1 - check->Odd)));
             }
         }
-        int width = 0, numFree = 0;
+        int width = 0,
+            numFree = 0;
         for (Move* step = Moves; step < Moves + NumMoves; step += step->Outcomes)
         {
             for (Move* move = step; move < step + step->Outcomes; move++)
             {
-                int stays = 0, flips = Math.Max(LogOdds.Log((float)move->Odds + 1e-37f) * Scores.PerNat / LogOdds.PerNat, Violated / 4);
+                int stays = 0,
+                    flips = Math.Max(LogOdds.Log((float)move->Odds + 1e-37f) * Scores.PerNat / LogOdds.PerNat, Violated / 4);
                 for (Touch* touch = Touches + move->FirstTouch, last = touch + move->NumTouches; touch < last; touch++)
                 {
                     CheckState* check = checks.Pointer + touch->Check;
@@ -277,8 +308,11 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] incumbents)
                         int free = numFree > 0 ? freeSlots[--numFree] : 2 * width++;
                         (check->Slot, check->Dark) = (free >> 1, (free & 1) ^ (graph.Fired[touch->Check] ? 1 : 0));
                     }
-                    int before = touch->Stays, after = touch->Flips, sign = 1 - (2 * check->Dark);
-                    int lit = touch->IsFlipped ? -before : after - before, dark = touch->IsFlipped ? after : 0;
+                    int before = touch->Stays,
+                        after = touch->Flips,
+                        sign = 1 - (2 * check->Dark);
+                    int lit = touch->IsFlipped ? -before : after - before,
+                        dark = touch->IsFlipped ? after : 0;
                     (touch->Plane, touch->Bit) = (check->Slot >> 5, check->Slot & 31);
                     (touch->Stays, touch->Flips) = (sign * (after - before), sign * (lit - dark));
                     stays += check->Dark * (after - before);
@@ -308,7 +342,9 @@ internal sealed unsafe class GuidedPlan(Part part, byte[] incumbents)
         public int Charge;
 
         /// <summary>Its bit of the key, the value of that bit where it is not lit, and its last move.</summary>
-        public int Slot, Dark, Last;
+        public int Slot,
+            Dark,
+            Last;
 
         public ulong Hash;
     }

@@ -27,10 +27,15 @@ internal sealed unsafe class GuidedSweep
     private Buffer<Child> children;
 
     /// <summary>Δ as a score, the part of it that the cap now leaves, and the least that it has left.</summary>
-    private int delta, window, leastWindow;
+    private int delta,
+        window,
+        leastWindow;
 
-    /// <summary>The live survivors. Scores are relative to the best one's before the step, and <see cref="best"/> is that after it.</summary>
-    private int alive, best;
+    /// <summary>
+    /// The live survivors. Scores are relative to the best one's before the step, and <see cref="best"/> is that after it.
+    /// </summary>
+    private int alive,
+        best;
 
     private double logScale;
 
@@ -72,7 +77,8 @@ internal sealed unsafe class GuidedSweep
     /// <summary>Returns false where no survivor is left.</summary>
     private bool Advance(GuidedPlan plan, Move* step, int cap)
     {
-        int padded = (list.Count + Width - 1) & -Width, outcomes = step->Outcomes;
+        int padded = (list.Count + Width - 1) & -Width,
+            outcomes = step->Outcomes;
         offers = offers.AtLeast((long)(outcomes + 1) * padded);
         int top = Scores.Dead;
         for (int outcome = 0; outcome < outcomes; outcome++)
@@ -85,16 +91,22 @@ internal sealed unsafe class GuidedSweep
         }
         incumbents.Follow(step, offers.Pointer, padded, best);
         Vector256<int> below = Vector256.Create(best - window - 1);
-        int count = 0, kept = 0;
+        int count = 0,
+            kept = 0;
         for (int at = 0; at < padded; at += Width)
         {
-            Vector256<int> score = Vector256.Load(offers.Pointer + at), stays = Vector256.GreaterThan(score, below);
+            Vector256<int> score = Vector256.Load(offers.Pointer + at),
+                stays = Vector256.GreaterThan(score, below);
             Vector256.ConditionalSelect(stays, score, Vector256.Create(Scores.Dead)).Store(list.Score + at);
             kept += BitOperations.PopCount(stays.ExtractMostSignificantBits());
             for (int outcome = 0; outcome < outcomes; outcome++)
             {
                 int* offered = offers.Pointer + ((nint)(outcome + 1) * padded);
-                for (uint bits = Vector256.GreaterThan(Vector256.Load(offered + at), below).ExtractMostSignificantBits(); bits != 0; bits &= bits - 1)
+                for (
+                    uint bits = Vector256.GreaterThan(Vector256.Load(offered + at), below).ExtractMostSignificantBits();
+                    bits != 0;
+                    bits &= bits - 1
+                )
                 {
                     int parent = at + BitOperations.TrailingZeroCount(bits);
                     Beget(count++, parent, offered[parent], step + outcome, plan);
@@ -127,13 +139,17 @@ internal sealed unsafe class GuidedSweep
     /// <summary>Scores every survivor without an outcome and with it, and returns the best.</summary>
     private int Rescore(Move* move, Touch* touches, int* without, int* with)
     {
-        Touch* first = touches + move->FirstTouch, last = first + move->NumTouches;
+        Touch* first = touches + move->FirstTouch,
+            last = first + move->NumTouches;
         Vector256<int> top = Vector256.Create(Scores.Dead);
-        Vector256<int> staying = Vector256.Create(move->Stays - best + (move->IsForced ? GuidedPlan.Violated : 0)), flipping = Vector256.Create(move->Flips - best);
+        Vector256<int> staying = Vector256.Create(move->Stays - best + (move->IsForced ? GuidedPlan.Violated : 0)),
+            flipping = Vector256.Create(move->Flips - best);
         GuidedList list = this.list;
         for (int at = 0, end = list.Count; at < end; at += Width)
         {
-            Vector256<int> score = Vector256.Load(list.Score + at), stays = score + staying, flips = score + flipping;
+            Vector256<int> score = Vector256.Load(list.Score + at),
+                stays = score + staying,
+                flips = score + flipping;
             for (Touch* touch = first; touch < last; touch++)
             {
                 Vector256<int> set = (Vector256.Load(list.Plane(touch->Plane) + at) << (31 - touch->Bit)) >> 31;
@@ -154,7 +170,10 @@ internal sealed unsafe class GuidedSweep
         for (int i = 0; i < incumbents.Count; i++)
         {
             ref Incumbents.Incumbent incumbent = ref incumbents[i];
-            if (incumbent.Score >= best - window || (i > 0 && (incumbent.Place, incumbent.Outcome) == (incumbents[0].Place, incumbents[0].Outcome)))
+            if (
+                incumbent.Score >= best - window
+                || (i > 0 && (incumbent.Place, incumbent.Outcome) == (incumbents[0].Place, incumbents[0].Outcome))
+            )
             {
                 continue;
             }
@@ -191,7 +210,9 @@ internal sealed unsafe class GuidedSweep
         child->Move = move;
     }
 
-    /// <summary>Merges each child into the survivor of its residual, or gives it a place. An only child may take that of a pruned parent.</summary>
+    /// <summary>
+    /// Merges each child into the survivor of its residual, or gives it a place. An only child may take that of a pruned parent.
+    /// </summary>
     private void Adopt(GuidedPlan plan, int count, bool inPlace)
     {
         GuidedList list = this.list;
@@ -203,7 +224,9 @@ internal sealed unsafe class GuidedSweep
             if (place >= 0)
             {
                 int score = list.Score[place];
-                list.Score[place] = prefixes.Merge(list.Prefixes + place, &child->Prefix) ? Scores.Add(score, child->Score) : Math.Max(score, child->Score);
+                list.Score[place] = prefixes.Merge(list.Prefixes + place, &child->Prefix)
+                    ? Scores.Add(score, child->Score)
+                    : Math.Max(score, child->Score);
                 continue;
             }
             *entry = place = inPlace && list.Score[child->Parent] == Scores.Dead ? child->Parent : list.Copy(child->Parent);
@@ -221,11 +244,15 @@ internal sealed unsafe class GuidedSweep
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void ApplyCap(int cap)
     {
-        int room = cap - (cap / 4), low = -Scores.PerNat * 32, high = delta, above = 0;
+        int room = cap - (cap / 4),
+            low = -Scores.PerNat * 32,
+            high = delta,
+            above = 0;
         // Merging may have lifted scores above the best. More than fit are within `high`, and no more than fit within `low`.
         while (high - low > 1)
         {
-            int middle = low < 0 && high > 0 ? 0 : (low + high) >> 1, count = list.CountFrom(best - middle);
+            int middle = low < 0 && high > 0 ? 0 : (low + high) >> 1,
+                count = list.CountFrom(best - middle);
             (low, high, above) = count > room ? (low, middle, above) : (middle, high, count);
         }
         incumbents.Compact(best - high, room - above);
@@ -277,7 +304,10 @@ internal sealed unsafe class GuidedSweep
                 }
             }
             plan.Free.Expand(vectors.AsSpan(), classes);
-            classes.Add(last.Label ^ (rank == 0 ? 0 : last.RivalLabel), logScale + Math.Log(last.Mass) + (rank == 0 ? 0 : Math.Log(last.RivalRatio)));
+            classes.Add(
+                last.Label ^ (rank == 0 ? 0 : last.RivalLabel),
+                logScale + Math.Log(last.Mass) + (rank == 0 ? 0 : Math.Log(last.RivalRatio))
+            );
         }
         classes.Sort();
     }
@@ -286,6 +316,7 @@ internal sealed unsafe class GuidedSweep
     {
         public Prefix Prefix;
         public Move* Move;
-        public int Parent, Score;
+        public int Parent,
+            Score;
     }
 }

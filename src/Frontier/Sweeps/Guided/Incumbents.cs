@@ -37,7 +37,10 @@ internal sealed unsafe class Incumbents(GuidedList list)
             for (int outcome = 0; outcome < step->Outcomes; outcome++)
             {
                 // A sum of free columns is no column of a correction, but its check leaves it no choice.
-                bool occurs = step->Column < 0 ? offers[row + incumbent.Place] > offers[incumbent.Place] : (step[outcome].Incumbents & incumbent.Bit) != 0;
+                bool occurs =
+                    step->Column < 0
+                        ? offers[row + incumbent.Place] > offers[incumbent.Place]
+                        : (step[outcome].Incumbents & incumbent.Bit) != 0;
                 incumbent.Outcome = occurs ? outcome : incumbent.Outcome;
             }
             incumbent.Hash ^= incumbent.Outcome < 0 ? 0 : step[incumbent.Outcome].Hash;
@@ -73,7 +76,12 @@ internal sealed unsafe class Incumbents(GuidedList list)
         /// <summary>Its residual's hash after the step at hand.</summary>
         public ulong Hash;
 
-        /// <summary>Its bit of <see cref="Move.Incumbents"/>, its place before the step, the outcome that it takes or -1, and its score after.</summary>
-        public int Bit, Place, Outcome, Score;
+        /// <summary>
+        /// Its bit of <see cref="Move.Incumbents"/>, its place before the step, the outcome that it takes or -1, and its score after.
+        /// </summary>
+        public int Bit,
+            Place,
+            Outcome,
+            Score;
     }
 }

@@ -11,7 +11,8 @@ namespace Frontier.Sweeps.Guided;
 internal struct Prefix
 {
     public double Mass;
-    public ulong Hash, Label;
+    public ulong Hash,
+        Label;
 
     /// <summary>The runner-up, relative to the best class: its mass over that one's, or 0, and the XOR of their labels.</summary>
     public double RivalRatio;
@@ -19,7 +20,8 @@ internal struct Prefix
     public ulong RivalLabel;
 
     /// <summary>The best class's correction, and how the runner-up's differs from it, as nodes of <see cref="Prefixes"/>.</summary>
-    public int Traceback, RivalChange;
+    public int Traceback,
+        RivalChange;
 
     /// <summary>Whether the best class would have been pruned but for one of the <see cref="Incumbents"/>.</summary>
     public bool IsSpared;
@@ -37,7 +39,8 @@ internal sealed unsafe class Prefixes
     private readonly PriorityQueue<int, int> open = new();
     private Buffer<Node> nodes = new(256);
     private int[] renumbered = [];
-    private int count, nextCollection;
+    private int count,
+        nextCollection;
 
     public bool IsCrowded => count >= nextCollection;
 
@@ -54,8 +57,13 @@ internal sealed unsafe class Prefixes
             (*kept, *other) = (*other, *kept);
         }
         // Everything is relative to the heavier one's best class.
-        ulong apart = kept->Label ^ other->Label, beyond = apart ^ other->RivalLabel;
-        double share = other->Mass / kept->Mass, best = 1, own = kept->RivalRatio, second = share, third = share * other->RivalRatio;
+        ulong apart = kept->Label ^ other->Label,
+            beyond = apart ^ other->RivalLabel;
+        double share = other->Mass / kept->Mass,
+            best = 1,
+            own = kept->RivalRatio,
+            second = share,
+            third = share * other->RivalRatio;
         if (apart == 0)
         {
             (best, second) = (best + second, 0);
@@ -76,7 +84,8 @@ internal sealed unsafe class Prefixes
         if (second > own || third > own)
         {
             int change = Add(kept->Traceback, other->Traceback);
-            (own, kept->RivalLabel, kept->RivalChange) = second >= third ? (second, apart, change) : (third, beyond, Add(change, other->RivalChange));
+            (own, kept->RivalLabel, kept->RivalChange) =
+                second >= third ? (second, apart, change) : (third, beyond, Add(change, other->RivalChange));
         }
         if (own > best)
         {

@@ -14,20 +14,20 @@ public class ColumnSweepTests
 
     [Fact]
     public void Any_order_gives_the_masses_of_brute_force() => RandomModels.ForAll(100, random =>
-    {
-        TestModel model = RandomModels.Banded(random, 5, 3, 2, 0.2, numObservables: 2);
-        Part part = PartOf(model.Build());
-        int[] order = [.. Enumerable.Range(0, part.NumFactors)];
-        random.Shuffle(order);
-        ulong syndrome = (ulong)random.Next(32);
-        SweepResult result = Run(part, [.. Enumerable.Range(0, 5).Where(d => ((syndrome >> d) & 1) != 0)], None, order: order);
-        var masses = new BruteForce(model).Masses(syndrome);
-        Assert.Equal((masses.Count, double.PositiveInfinity), (result.Classes.Count, result.Reach));
-        for (int i = 0; i < masses.Count; i++)
         {
-            Assert.Equal(Math.Log(masses[result.Classes[i].Label]), result.Classes[i].LogMass, 1e-9);
-        }
-    });
+            TestModel model = RandomModels.Banded(random, 5, 3, 2, 0.2, numObservables: 2);
+            Part part = PartOf(model.Build());
+            int[] order = [.. Enumerable.Range(0, part.NumFactors)];
+            random.Shuffle(order);
+            ulong syndrome = (ulong)random.Next(32);
+            SweepResult result = Run(part, [.. Enumerable.Range(0, 5).Where(d => ((syndrome >> d) & 1) != 0)], None, order: order);
+            var masses = new BruteForce(model).Masses(syndrome);
+            Assert.Equal((masses.Count, double.PositiveInfinity), (result.Classes.Count, result.Reach));
+            for (int i = 0; i < masses.Count; i++)
+            {
+                Assert.Equal(Math.Log(masses[result.Classes[i].Label]), result.Classes[i].LogMass, 1e-9);
+            }
+        });
 
     [Theory]
     [InlineData(2.3, 9, 2, double.PositiveInfinity)]

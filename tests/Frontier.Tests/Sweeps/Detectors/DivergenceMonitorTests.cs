@@ -7,21 +7,22 @@ namespace Frontier.Tests.Sweeps.Detectors;
 
 public class DivergenceMonitorTests
 {
-    private const int Length = 3000, Interval = 40;
+    private const int Length = 3000,
+        Interval = 40;
 
     private static readonly Pruning Narrow = new(1, 4);
     private static readonly Pruning[] Wider = [new(6, 100), new(9, 500)];
 
     [Fact]
     public void A_sweep_that_never_strays_is_the_plain_one() => RandomModels.ForAll(10, random =>
-    {
-        var shot = new Shot(random);
-        (SweepResult plain, _) = shot.Sweep(Wider[0], null);
-        (SweepResult watched, WorkMeter meter) = shot.Sweep(Wider[0], new DivergenceLimits(Interval, 1000, Wider));
-        Assert.Equal(plain.ListSizes, watched.ListSizes);
-        Assert.Equal(plain.Classes.Correction(0), watched.Classes.Correction(0));
-        Assert.Equal((plain.Classes.LogTotal, shot.Plan.Count), (watched.Classes.LogTotal, meter.Steps));
-    });
+        {
+            var shot = new Shot(random);
+            (SweepResult plain, _) = shot.Sweep(Wider[0], null);
+            (SweepResult watched, WorkMeter meter) = shot.Sweep(Wider[0], new DivergenceLimits(Interval, 1000, Wider));
+            Assert.Equal(plain.ListSizes, watched.ListSizes);
+            Assert.Equal(plain.Classes.Correction(0), watched.Classes.Correction(0));
+            Assert.Equal((plain.Classes.LogTotal, shot.Plan.Count), (watched.Classes.LogTotal, meter.Steps));
+        });
 
     /// <summary>With no weight allowed for the fired detectors, every width seems to stray everywhere.</summary>
     [Theory]
@@ -29,28 +30,29 @@ public class DivergenceMonitorTests
     [InlineData(1)]
     [InlineData(2)]
     public void Going_back_leaves_a_true_correction_in_bounded_work(double natsPerFired) => RandomModels.ForAll(10, random =>
-    {
-        var shot = new Shot(random);
-        var watch = new DivergenceLimits(Interval, natsPerFired, Wider);
-        (SweepResult result, WorkMeter meter) = shot.Sweep(Narrow, watch);
-        (SweepResult plain, _) = shot.Sweep(Narrow, watch, shortcuts: false);
-        List<int> explained = [];
-        shot.Plan.Part.Apply(result.Classes.Correction(0), explained);
-        Assert.Equal(shot.Fired, explained);
-        double logOdds = -shot.WeightOf(result.Classes.Correction(0).ToArray());
-        Assert.InRange(result.LogMass, logOdds - 1e-6, 0.8 * logOdds);
-        Assert.InRange(meter.Steps, shot.Plan.Count + (natsPerFired == 0 ? Interval : 0), (1 + Wider.Length) * shot.Plan.Count);
-        Assert.InRange(result.Reach, 0, Narrow.Delta);
-        Assert.Equal(shot.Plan.Count, result.ListSizes.Count);
-        Assert.Equal(plain.ListSizes, result.ListSizes);
-        Assert.Equal(plain.Classes.Correction(0), result.Classes.Correction(0));
-    });
+        {
+            var shot = new Shot(random);
+            var watch = new DivergenceLimits(Interval, natsPerFired, Wider);
+            (SweepResult result, WorkMeter meter) = shot.Sweep(Narrow, watch);
+            (SweepResult plain, _) = shot.Sweep(Narrow, watch, shortcuts: false);
+            List<int> explained = [];
+            shot.Plan.Part.Apply(result.Classes.Correction(0), explained);
+            Assert.Equal(shot.Fired, explained);
+            double logOdds = -shot.WeightOf(result.Classes.Correction(0).ToArray());
+            Assert.InRange(result.LogMass, logOdds - 1e-6, 0.8 * logOdds);
+            Assert.InRange(meter.Steps, shot.Plan.Count + (natsPerFired == 0 ? Interval : 0), (1 + Wider.Length) * shot.Plan.Count);
+            Assert.InRange(result.Reach, 0, Narrow.Delta);
+            Assert.Equal(shot.Plan.Count, result.ListSizes.Count);
+            Assert.Equal(plain.ListSizes, result.ListSizes);
+            Assert.Equal(plain.Classes.Correction(0), result.Classes.Correction(0));
+        });
 
     [Fact]
     public void A_watched_sweep_comes_much_nearer_to_the_weight_of_the_true_errors()
     {
         var random = new Random(1);
-        double plain = 0, watched = 0;
+        double plain = 0,
+            watched = 0;
         for (int i = 0; i < 20; i++)
         {
             var shot = new Shot(random);
@@ -67,13 +69,22 @@ public class DivergenceMonitorTests
     {
         public Shot(Random random)
         {
-            Outcome Error(double probability, params int[] detectors) => new(probability, [.. detectors.Where(d => d < Length).Distinct()], []);
-            TestModel model = TestModel.Independent(Length, 0, Enumerable.Range(0, Length).SelectMany(d => new[]
-            {
-                Error(0.01, d, d + 20),
-                Error(0.01, d, d + random.Next(1, 10), d + random.Next(10, 20)),
-                Error(0.01, d, d + random.Next(1, 10), d + random.Next(10, 20), d + random.Next(21, 30)),
-            }));
+            Outcome Error(double probability, params int[] detectors) =>
+                new(probability, [.. detectors.Where(d => d < Length).Distinct()], []);
+            TestModel model = TestModel.Independent(
+                Length,
+                0,
+                Enumerable
+                    .Range(0, Length)
+                    .SelectMany(d =>
+                        new[]
+                        {
+                            Error(0.01, d, d + 20),
+                            Error(0.01, d, d + random.Next(1, 10), d + random.Next(10, 20)),
+                            Error(0.01, d, d + random.Next(1, 10), d + random.Next(10, 20), d + random.Next(21, 30)),
+                        }
+                    )
+            );
             Part part = new SplitModel(model.Build(), null, split: false).Parts[0];
             Plan = new DetectorPlan(part, new StepList(part, [.. Enumerable.Range(0, Length)]), 0.75);
             int[] errors = [.. Enumerable.Range(0, part.NumColumns).Where(column => random.NextDouble() < part.Probabilities[column])];
