@@ -5,9 +5,9 @@ It changes one constant at a time, and keeps a change that lowers the cost, whic
 
     log(time) + PRICE x log(mistakes).
 
-Mistakes are counted on the shots that a narrow search finds hard, and on planted halves of logical errors. The constants
-of the risk change no answer, so they are fitted to the likelihood of the mistakes. Judge the result on another seed and
-on another kind of code, and then copy it into Tuning.cs.
+Mistakes are counted on the shots that a narrow search finds hard, and on planted halves of logical errors. The
+constants of the risk change no answer, so they are fitted to the likelihood of the mistakes. Judge the result on
+another seed and on another kind of code, and then copy it into Tuning.cs.
 """
 
 from __future__ import annotations

@@ -9,6 +9,9 @@ Qubit = tuple[float, float]
 # Each check's basis, and its data qubit in each of the four layers of CNOTs.
 Checks = dict[Qubit, tuple[str, list[Qubit | None]]]
 
+# A check's basis, its data qubits, and the records that give its value, if any do.
+_Known = tuple[str, set[Qubit], set[int] | None]
+
 _CORNERS = {"X": [(1, 1), (0, 1), (1, 0), (0, 0)], "Z": [(1, 1), (1, 0), (0, 1), (0, 0)]}
 
 
@@ -50,8 +53,9 @@ def _patch(top: int, width: int, height: int) -> Checks:
         for y in range(top - 1, top + height):
             basis = "XZ"[(x + y) % 2]
             corners = [(x + right, y + down) for right, down in _CORNERS[basis]]
-            data: list[Qubit | None] = [q if 0 <= q[0] < width and top <= q[1] < top + height else None for q in corners]
-            if data.count(None) == 0 or (data.count(None) == 2 and (basis == "X") == (y in (top - 1, top + height - 1))):
+            data: list[Qubit | None] = [q if 0 <= q[0] < width and 0 <= q[1] - top < height else None for q in corners]
+            is_end = y in (top - 1, top + height - 1)
+            if data.count(None) == 0 or (data.count(None) == 2 and (basis == "X") == is_end):
                 checks[x + 0.5, y + 0.5] = basis, data
     return checks
 
@@ -64,8 +68,7 @@ class _Writer:
         self._noise, self._records, self._time = noise, 0, 0
         self._indices: dict[Qubit, int] = {}
         self._fresh: dict[Qubit, str] = {}
-        # Each check's basis, its data qubits, and the records that give its value, if any do.
-        self._known: dict[Qubit, tuple[str, set[Qubit], set[int] | None]] = {}
+        self._known: dict[Qubit, _Known] = {}
 
     def annotate(self, head: str, records: set[int]) -> None:
         self.lines.append(head + "".join(f" rec[{record - self._records}]" for record in sorted(records)))
@@ -85,9 +88,10 @@ class _Writer:
             self._apply([qubit for pair in pairs for qubit in pair], "CX", f"DEPOLARIZE2({self._noise})")
         records = self._measure("X", ancillas["X"]) | self._measure("Z", ancillas["Z"])
         before, self._known = self._known, {}
+        new: _Known = "", set(), set()
         for place, (basis, data) in checks.items():
             support = {qubit for qubit in data if qubit}
-            _, old, value = before.get(place, (basis, set(), set()))
+            _, old, value = before.get(place, new)
             if value is not None and old <= support and all(self._fresh.get(q) == basis for q in support - old):
                 self._detect(place, value ^ {records[place]})
             self._known[place] = basis, support, {records[place]}

@@ -87,7 +87,8 @@ def test_priors_take_the_union_find_stage_too(stim):
 
 def test_describe_says_why_union_find_does_not_serve(stim):
     circuit = stim.Circuit.generated("color_code:memory_xyz", distance=5, rounds=5, after_clifford_depolarization=0.001)
-    assert "No union-find, since too many errors are no sum of edges" in fd.Decoder.from_stim_circuit(circuit).describe()
+    stages = fd.Decoder.from_stim_circuit(circuit).describe()
+    assert "No union-find, since too many errors are no sum of edges" in stages
 
 
 def test_deep_gaps_of_the_other_class_are_those_of_a_wide_sweep(stim):
@@ -97,4 +98,5 @@ def test_deep_gaps_of_the_other_class_are_those_of_a_wide_sweep(stim):
     assert "sweep of the other class" in decoder.describe()
     ours = decoder.analyze_batch(shots)
     wide = fd.Decoder.from_detector_error_model(model, gap_depth=15, min_delta=8, cap=200_000).analyze_batch(shots)
-    assert ours.settled.all() and wide.settled.sum() >= 6 and ours.gap[wide.settled] == pytest.approx(wide.gap[wide.settled], abs=1)
+    assert ours.settled.all() and wide.settled.sum() >= 6
+    assert ours.gap[wide.settled] == pytest.approx(wide.gap[wide.settled], abs=1)

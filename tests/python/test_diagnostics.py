@@ -61,7 +61,8 @@ def test_senseless_input_is_refused(sinter: Any) -> None:
 
 @pytest.mark.parametrize("shots", [1, 40, 300])
 def test_few_shots_still_cover_every_number_of_faults(shots: int) -> None:
-    decoder = fd.Decoder.from_detector_error_model("error(0.3) L0\n" + "".join(f"error(0.2) D{k}\n" for k in range(2000)))
+    model = "error(0.3) L0\n" + "".join(f"error(0.2) D{k}\n" for k in range(2000))
+    decoder = fd.Decoder.from_detector_error_model(model)
     estimates = [fd.diagnostics.estimate_rate(decoder, shots=shots, seed=seed) for seed in range(20)]
     assert all(estimate.shots == shots for estimate in estimates)
     assert sum(estimate.rate for estimate in estimates) / 20 == pytest.approx(0.3, abs=0.35 / shots**0.5)

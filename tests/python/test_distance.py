@@ -64,7 +64,8 @@ def test_uneven_weights_keep_the_lightest_error(preset):
     ],
 )
 def test_a_circuit_corrects_half_its_distance(stim, make, faults, preset):
-    checks, observables, probabilities = codes.matrices(make(stim).detector_error_model(approximate_disjoint_errors=True))
+    model = make(stim).detector_error_model(approximate_disjoint_errors=True)
+    checks, observables, probabilities = codes.matrices(model)
     sets = sets_of(faults, len(probabilities), most=200_000 if preset == "default" else 30_000)
     result = decoder_of(checks, observables, probabilities, preset=preset).analyze_batch(effects(checks, sets))
     assert not missed(result, observables, probabilities, sets).any()
@@ -96,7 +97,9 @@ def test_fast_says_where_it_may_have_missed():
     assert wrong.sum() <= 1 + 2 * result.risk.sum() and (result.risk[wrong] > 0.05).all()
 
 
-@pytest.mark.parametrize(("make", "distance"), [(fd.circuits.surface_code_capacity, 3), (fd.circuits.color_code_capacity, 7)])
+@pytest.mark.parametrize(
+    ("make", "distance"), [(fd.circuits.surface_code_capacity, 3), (fd.circuits.color_code_capacity, 7)]
+)
 def test_the_rate_at_low_noise_is_that_of_exact(stim, make, distance):
     circuit = make(distance, noise=0.0001)
     ours, exact = (
@@ -124,7 +127,12 @@ def test_the_shortest_logical_error_of_a_block_code_is_its_distance(code, distan
 
 @pytest.mark.parametrize(
     ("text", "errors"),
-    [("error(0.1) D0 L0", []), ("error(0.1) D0\nerror(0.1) L0", [1]), ("error(0) L0\nerror(0.5) D0 L0\nerror(0.1) D0", [1, 2]), ("", [])],
+    [
+        ("error(0.1) D0 L0", []),
+        ("error(0.1) D0\nerror(0.1) L0", [1]),
+        ("error(0) L0\nerror(0.5) D0 L0\nerror(0.1) D0", [1, 2]),
+        ("", []),
+    ],
 )
 def test_the_shortest_logical_error_of_a_corner_case(text, errors):
     assert fd.diagnostics.shortest_logical_error(fd.Decoder.from_detector_error_model(text)).tolist() == errors

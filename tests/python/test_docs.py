@@ -55,4 +55,5 @@ def test_links_lead_somewhere(page: pathlib.Path) -> None:
     for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / (path or page.name)
         assert target.exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}\n" in target.read_text("utf-8").lower().replace("'", "").replace("-", " ")
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8")) if anchor else []
+        assert not anchor or anchor in [heading.lower().replace("'", "").replace(" ", "-") for heading in headings]

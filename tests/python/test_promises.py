@@ -94,7 +94,8 @@ def test_sinter_names(release, sinter):
 def test_csharp_names():
     """The build holds the library to the shipped list, so that list must not lose a released name."""
     shipped = set((ROOT / "src" / "Frontier" / "PublicAPI.Shipped.txt").read_text().splitlines())
-    assert shipped == {line for path in ROOT.glob("tests/released/*/csharp.txt") for line in path.read_text().splitlines()}
+    records = ROOT.glob("tests/released/*/csharp.txt")
+    assert shipped == {line for path in records for line in path.read_text().splitlines()}
 
 
 def unpickled(release, prefix):

@@ -57,7 +57,8 @@ def test_a_misread_acts_through_feedback(stim, feedback):
 def test_misreads_flip_what_stims_converter_says(stim):
     circuit = stim.Circuit.generated("color_code:memory_xyz", distance=3, rounds=4)
     records = np.eye(circuit.num_measurements, dtype=bool)
-    rows = circuit.compile_m2d_converter(skip_reference_sample=True).convert(measurements=records, append_observables=True)
+    converter = circuit.compile_m2d_converter(skip_reference_sample=True)
+    rows = converter.convert(measurements=records, append_observables=True)
     names = np.array([*(f"D{i}" for i in range(circuit.num_detectors)), "L0"])
     assert [set(line.split()[1:]) for line in _misreads(circuit).splitlines()] == [set(names[row]) for row in rows]
 
@@ -80,7 +81,7 @@ def test_thirty_thousand_rounds_compile(stim):
      "max_model_size"),
 ])
 def test_too_large_a_model_is_refused_before_it_takes_memory(stim, code, limit):
-    script = f"import resource, stim, frontier_decoder as fd; resource.setrlimit(resource.RLIMIT_AS, (3 << 30,) * 2); fd.{code}"
+    script = "import resource as r, stim, frontier_decoder as fd; r.setrlimit(r.RLIMIT_AS, (3 << 30,) * 2); fd." + code
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, env=python_environment())
     assert "ModelError" in result.stderr.splitlines()[-1] and limit in result.stderr.splitlines()[-1]
 

@@ -18,16 +18,18 @@ def test_a_settled_gap_of_a_random_model_is_true(depth, options):
     for seed in range(150):
         rng = random.Random(seed)
         errors = [
-            (10 ** rng.uniform(-6, -0.4), rng.sample(range(6), rng.randint(0, 3)), rng.sample(range(2), rng.randint(0, 1)))
+            (10 ** rng.uniform(-6, -0.4), rng.sample(range(6), rng.randint(0, 3)),
+             rng.sample(range(2), rng.randint(0, 1)))
             for _ in range(7)
         ]
         decoder = fd.Decoder.from_detector_error_model(to_dem(errors), gap_depth=depth, **options)
         for syndrome, masses in brute_force([[error] for error in errors]).items():
             result, (best, second, *_) = decoder.analyze(to_bits(syndrome, 6)), [*sorted(masses.values())[::-1], 0]
-            gap, wrong = math.log(best / second) if second else math.inf, 1 - masses[to_mask(result.prediction)] / sum(masses.values())
+            gap = math.log(best / second) if second else math.inf
+            wrong = 1 - masses[to_mask(result.prediction)] / sum(masses.values())
             assert result.risk >= 0.8 * wrong - 1e-9, seed
             if result.settled:
-                assert result.gap <= gap + 0.5 if result.gap_is_bound else result.gap == pytest.approx(gap, abs=0.5), seed
+                assert result.gap <= gap + 0.5 and (result.gap_is_bound or result.gap >= gap - 0.5), seed
 
 
 def test_a_bound_holds_where_many_light_paths_add_up(stim):
