@@ -140,11 +140,10 @@ def noise(loaded: Iterable[cases.Case]) -> None:
             print(f"{case.name}, random {kind}: at most {longest:.2f} s, {dict(statuses)}")
 
 
-def main() -> None:
-    measures: dict[str, Callable[[Iterable[cases.Case]], None]] = {
-        measure.__name__: measure for measure in (growth, latency, threads, sets, call, noise)
-    }
-    parser = argparse.ArgumentParser(description=__doc__)
+def run_measure(description: str | None, *offered: Callable[[Iterable[cases.Case]], None]) -> None:
+    """Runs the measure that the command line names, on its cases."""
+    measures = {measure.__name__: measure for measure in offered}
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("measure", choices=measures, help=" ".join(f"{k}: {v.__doc__}" for k, v in measures.items()))
     parser.add_argument("cases", nargs="+", help=cases.HELP + ". Append :N for N shots")
     parser.add_argument("--shots", type=int, default=10_000, help="for each case (default: %(default)s)")
@@ -155,4 +154,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_measure(__doc__, growth, latency, threads, sets, call, noise)
