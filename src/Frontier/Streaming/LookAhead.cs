@@ -113,14 +113,15 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
     }
 
     /// <summary>
-    /// The most hops between two detectors of a logical error. Where they are few, as in an LDPC code, a shorter view will do.
+    /// The detectors on the way between the two furthest of a logical error. Where they are few, as in an LDPC code, a shorter view
+    /// will do.
     /// </summary>
     private static int Extent(Part part, int[] logical)
     {
         int[] own = [.. logical.SelectMany(column => part.Detectors[column].ToArray())],
             hops = part.HopsFrom(own[0]);
         hops = part.HopsFrom(own.MaxBy(detector => hops[detector]));
-        return own.Max(detector => hops[detector]);
+        return own.Max(detector => hops[detector]) - 1;
     }
 
     private static ulong ShapeOf(Part part)
