@@ -65,6 +65,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
         (whole.Stretch, isGrouped, WidestDelta) = (new Stretch(0, steps), true, 0);
         latestBlind.Clear();
         Begin(whole);
+        Rule.Spread = noise.Branching * Math.Log(Math.Max(plan.Slices * whole.Stretch.Length / steps, 1));
         Climb(fired, whole, result);
         if (whole.Classes.Count == 0)
         {
@@ -232,9 +233,9 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
             plan.Part.HasObservables ? verdict.Risk : 0,
             verdict.IsSettled && result.Status == ShotStatus.Ok
         );
-        // Where clusters percolate, a rival may be the sum of one in each slice of the sweep.
-        double spread = noise.Branching * Math.Log(Math.Max(plan.Slices * whole.Stretch.Length / steps, 1));
-        double reach = Math.Max(Math.Min(-Math.Log(verdict.Risk), whole.Reach - spread), 0),
+        // A rival at the edge of the reach has lost part of its mass, the more the further the noise spreads it over many corrections.
+        double edge = whole.Reach * (1 - (plan.Schedule.Tuning.RiskOfPruning * noise.Branching));
+        double reach = Math.Max(Math.Min(-Math.Log(verdict.Risk), edge - Rule.Spread), 0),
             depth = plan.Part.HasObservables ? plan.Schedule.GapDepth ?? 0 : 0;
         long work = 0;
         if (depth > 0)

@@ -40,6 +40,11 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     /// <summary>Those of the correction last grouped. A root's value is its slack.</summary>
     public Clusters Clusters => own;
 
+    /// <summary>
+    /// The nats of a sweep's reach that do not count. Where clusters percolate, a rival may be the sum of one in each slice of the sweep.
+    /// </summary>
+    public double Spread { get; set; }
+
     /// <summary>Begins a shot.</summary>
     /// <param name="fired">Its detectors.</param>
     /// <param name="weights">Each column's -log odds, none negative.</param>
@@ -118,7 +123,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
         }
         int unconfirmed = doubts.Count;
         // Where labels tell nearly all corrections apart, no wider sweep breaks the ties.
-        double leastGap = part.HasManyClasses ? 0 : (tuning.TieReach + caution - reach) / tuning.PerGap;
+        double leastGap = part.HasManyClasses ? 0 : (tuning.TieReach + caution - (reach - Spread)) / tuning.PerGap;
         for (int rival = 1; rival < Math.Min(classes.Count, MostRivals) && classes[0].LogMass - classes[rival].LogMass < leastGap; rival++)
         {
             Compare(best, classes.Correction(rival));
@@ -192,7 +197,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     }
 
     /// <summary>The nats by which the widest sweep looked further than it had to, to see every lighter rival of a cluster.</summary>
-    private double SeenBeyond(in Clusters.Cluster cluster) => (tuning.SeenShare * cluster.Evidence.Reach) - cluster.Value;
+    private double SeenBeyond(in Clusters.Cluster cluster) => (tuning.SeenShare * (cluster.Evidence.Reach - Spread)) - cluster.Value;
 
     /// <summary>The nats by which the evidence for a cluster passes what it needs.</summary>
     private double MarginOf(in Clusters.Cluster cluster)

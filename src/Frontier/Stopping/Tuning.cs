@@ -25,7 +25,7 @@ internal sealed record Tuning
     public double Tolerance { get; init; } = 3;
 
     /// <summary>The reach that ranks two classes that tie, and how much less will do for each nat of their gap.</summary>
-    public double TieReach { get; init; } = 9.5;
+    public double TieReach { get; init; } = 8.6;
 
     /// <inheritdoc cref="TieReach"/>
     public double PerGap { get; init; } = 1.2;
