@@ -19,10 +19,15 @@ internal sealed class Ladder
     /// <summary>The shortest list. A longer one goes with a wider Δ, so that the cap binds only in busy stretches.</summary>
     public const int LeastCap = 32;
 
-    /// <summary>The Δ of the first two guided rungs. Variety helps them more than width, so each later pair has just one nat more.</summary>
+    /// <summary>
+    /// The Δ of the first two guided rungs. Variety helps them more than width, so each later pair has just one nat more.
+    /// </summary>
     private const double GuidedDelta = 7;
 
-    /// <summary>The iterations of the first beliefs. More sharpen them, but hide the columns of an unexpected path, so two and three times as many take turns with them.</summary>
+    /// <summary>
+    /// The iterations of the first beliefs. More sharpen them, but hide the columns of an unexpected path, so two and three times as many
+    /// take turns with them.
+    /// </summary>
     public const int Iterations = 6;
 
     /// <summary>So many fired detectors, or erased columns, open at a cut of the blind order start a shot on the guided rungs.</summary>
@@ -88,11 +93,15 @@ internal sealed class Ladder
     public Rung? LastResort(double delta) =>
         schedule is { Pace: not Pace.Fast, Delta: null, Cap: null } ? new Rung(schedule.IsBackward(0), new Pruning(delta, 256)) : null;
 
-    /// <summary>The first rung of a shot. It is a guided one where so much is in doubt at each cut that no blind sweep is worth trying.</summary>
+    /// <summary>
+    /// The first rung of a shot. It is a guided one where so much is in doubt at each cut that no blind sweep is worth trying.
+    /// </summary>
     public int Start(int numFired, int numErased) =>
         !schedule.KeepsOrder && (numFired * open * density > Crowded || numErased * open > Erased) ? FirstGuided : 0;
 
-    /// <summary>The rung after a blind one. The blind rungs are left once a crowded sweep has cost more than belief propagation would.</summary>
+    /// <summary>
+    /// The rung after a blind one. The blind rungs are left once a crowded sweep has cost more than belief propagation would.
+    /// </summary>
     /// <param name="rung">The blind rung.</param>
     /// <param name="latest">Its sweep.</param>
     /// <param name="transitions">What that took.</param>

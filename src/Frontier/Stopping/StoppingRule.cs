@@ -123,7 +123,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
         }
         int unconfirmed = doubts.Count;
         // Where labels tell nearly all corrections apart, no wider sweep breaks the ties.
-        double leastGap = part.HasManyClasses ? 0 : (tuning.TieReach + caution - (reach - Spread)) / tuning.PerGap;
+        double leastGap = part.HasManyClasses ? 0 : tuning.TieReach + caution - (reach - Spread);
         for (int rival = 1; rival < Math.Min(classes.Count, MostRivals) && classes[0].LogMass - classes[rival].LogMass < leastGap; rival++)
         {
             Compare(best, classes.Correction(rival));

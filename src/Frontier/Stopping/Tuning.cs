@@ -1,6 +1,8 @@
 namespace Frontier.Stopping;
 
-/// <summary>The fitted constants of the <see cref="StoppingRule"/>, which <c>benchmarks/fit_rule.py</c> fits again. Weights are in nats.</summary>
+/// <summary>
+/// The fitted constants of the <see cref="StoppingRule"/>, which <c>benchmarks/fit_rule.py</c> fits again. Weights are in nats.
+/// </summary>
 internal sealed record Tuning
 {
     /// <summary>A sweep has seen the paths whose slack is within this share of its reach.</summary>
@@ -24,19 +26,20 @@ internal sealed record Tuning
     /// <summary>Two explanations of one place agree if they are of one class, and weigh within this of each other.</summary>
     public double Tolerance { get; init; } = 3;
 
-    /// <summary>The reach that ranks two classes that tie, and how much less will do for each nat of their gap.</summary>
+    /// <summary>The reach that ranks two classes that tie. A nat less will do for each nat of their gap.</summary>
     public double TieReach { get; init; } = 8.6;
 
-    /// <inheritdoc cref="TieReach"/>
-    public double PerGap { get; init; } = 1.2;
-
-    /// <summary>The columns that the best-first search may try for a cluster that is no surprise, and whose slack is one error's weight.</summary>
+    /// <summary>
+    /// The columns that the best-first search may try for a cluster that is no surprise, and whose slack is one error's weight.
+    /// </summary>
     public double SearchWork { get; init; } = 85;
 
     /// <summary>The search's charge for each quiet detector that a path has lit, in weights of a typical error.</summary>
     public double LitCharge { get; init; } = 1;
 
-    /// <summary>The gap that cluster growth must vouch for, and the share of the shortest logical error that it must keep in hand too.</summary>
+    /// <summary>
+    /// The gap that cluster growth must vouch for, and the share of the shortest logical error that it must keep in hand too.
+    /// </summary>
     public double ClusterGap { get; init; } = 5;
 
     /// <inheritdoc cref="ClusterGap"/>
@@ -51,7 +54,9 @@ internal sealed record Tuning
     /// <summary>The share of W that adds to the slack in a cluster's surprise.</summary>
     public double SurpriseOfDistance { get; init; } = 0.2;
 
-    /// <summary>A cluster hides a better class with log odds of -(level + per margin × its margin + per distance × (W - twice its weight)).</summary>
+    /// <summary>
+    /// A cluster hides a better class with log odds of -(level + per margin × its margin + per distance × (W - twice its weight)).
+    /// </summary>
     public double RiskLevel { get; init; } = 6;
 
     /// <inheritdoc cref="RiskLevel"/>
@@ -60,9 +65,13 @@ internal sealed record Tuning
     /// <inheritdoc cref="RiskLevel"/>
     public double RiskPerDistance { get; init; } = 0.2;
 
-    /// <summary>A rival loses more of its mass to pruning than the best class: this share of its gap, where that is as large as the reach.</summary>
+    /// <summary>
+    /// A rival loses more of its mass to pruning than the best class: this share of its gap, where that is as large as the reach.
+    /// </summary>
     public double RiskOfPruning { get; init; } = 0.35;
 
-    /// <summary>Where cluster growth has found a rival near, the share of Kraft's bound on the paths beyond the reach that counts as risk.</summary>
+    /// <summary>
+    /// Where cluster growth has found a rival near, the share of Kraft's bound on the paths beyond the reach that counts as risk.
+    /// </summary>
     public double RiskOfDoubt { get; init; } = 0.08;
 }
