@@ -57,6 +57,15 @@ def test_the_risks_add_up_to_the_mistakes(stim, preset):
     assert (result.risk[~result.settled] >= 0.5).all()
 
 
+@pytest.mark.usefixtures("stim")
+def test_sweeps_that_agree_settle_no_shot_until_they_would_have_seen_a_tie():
+    circuit = fd.circuits.surface_code_capacity(17, noise=0.18)  # Near the threshold, where clusters percolate.
+    shots = circuit.compile_detector_sampler(seed=0).sample(100)
+    result = fd.Decoder.from_stim_circuit(circuit).analyze_batch(shots)
+    assert result.settled.mean() > 0.9
+    assert (result.gap > 0)[result.settled & result.gap_is_bound].all()
+
+
 def test_the_risk_counts_every_observable():
     decoder = fd.Decoder.from_detector_error_model("\n".join(f"error(0.1) L{i}" for i in range(10)))
     assert decoder.analyze([]).risk == pytest.approx(1 - 0.9**10)

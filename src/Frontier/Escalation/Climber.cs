@@ -141,7 +141,12 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
                 && Rule.FindDoubts(fired, problem.Classes, widest = Math.Max(widest, witness.Reach), plan.Horizon, problem.Doubts);
             if (problem.Classes.Count > 0 && problem.Doubts.Count == 0)
             {
-                return;
+                if (Rule.GapBoundOf(problem.Reach) > 0)
+                {
+                    return;
+                }
+                // Sweeps so short may have pruned a rival that ties, anywhere, however well they agree.
+                problem.Doubts.Add(problem.Stretch);
             }
             // A sweep without incumbents is the more independent witness, so they are used only to end a dispute.
             isDisputed = isClose || (rung.IsGuided && !agrees && !latest.Supersedes && problem.Rung > plan.Ladder.FirstGuided);
@@ -233,9 +238,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
             plan.Part.HasObservables ? verdict.Risk : 0,
             verdict.IsSettled && result.Status == ShotStatus.Ok
         );
-        // A rival at the edge of the reach has lost part of its mass, the more the further the noise spreads it over many corrections.
-        double edge = whole.Reach * (1 - (plan.Schedule.Tuning.RiskOfPruning * noise.Branching));
-        double reach = Math.Max(Math.Min(-Math.Log(verdict.Risk), edge - Rule.Spread), 0),
+        double reach = Math.Max(Math.Min(-Math.Log(verdict.Risk), Rule.GapBoundOf(whole.Reach)), 0),
             depth = plan.Part.HasObservables ? plan.Schedule.GapDepth ?? 0 : 0;
         long work = 0;
         if (depth > 0)

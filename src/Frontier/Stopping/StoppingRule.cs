@@ -33,6 +33,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     private double distance,
         surprisePerSlack,
         typicalWeight,
+        branching,
         caution;
 
     public DualBound Dual { get; } = new(part);
@@ -54,7 +55,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     public void Start(ReadOnlySpan<int> fired, float[] weights, double distance, in Noise noise, double caution)
     {
         (this.weights, this.distance, this.caution) = (weights, distance, caution);
-        (surprisePerSlack, typicalWeight) = (noise.SurprisePerSlack, noise.TypicalWeight);
+        (surprisePerSlack, typicalWeight, branching) = (noise.SurprisePerSlack, noise.TypicalWeight, noise.Branching);
         Dual.Compute(fired, weights);
         foreach (int detector in fired)
         {
@@ -65,6 +66,12 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     /// <summary>How far a sweep counts as having looked.</summary>
     public double ReachOf(SweepResult latest, Pruning pruning) =>
         pruning.Delta - (tuning.Narrowing * Math.Max(pruning.Delta - latest.Reach, 0));
+
+    /// <summary>
+    /// The gap up to which sweeps of some reach have found every rival. One at the edge has lost part of its mass, the more the further
+    /// the noise spreads that over many corrections.
+    /// </summary>
+    public double GapBoundOf(double reach) => (reach * (1 - (tuning.RiskOfPruning * branching))) - Spread;
 
     /// <summary>
     /// Notes at each fired detector whether a sweep explains it as the earlier ones did, and returns whether it does at all.
