@@ -85,6 +85,18 @@ def test_priors_take_the_union_find_stage_too(stim):
     assert skipped.sum() > 100 and (ours.prediction == swept)[skipped].all()
 
 
+def test_priors_of_zero_make_a_shot_impossible_in_either_graph(stim):
+    model = surface_memory(stim, 7, 0.001).detector_error_model().flattened()
+    errors = [{t.val for t in e.targets_copy() if t.is_relative_detector_id()} for e in model if e.type == "error"]
+    detectors = range(100, 148)  # One round: checks of both kinds.
+    shots = np.eye(model.num_detectors, dtype=np.uint8)[detectors]
+    priors = [{index: 0.0 for index, flipped in enumerate(errors) if detector in flipped} for detector in detectors]
+    decoder = fd.Decoder.from_detector_error_model(model)
+    with pytest.warns(RuntimeWarning, match="48 of 48"):
+        decoder.decode_batch(shots, priors=priors)
+    assert set(decoder.analyze_batch(shots, priors=priors).status) == {"impossible"}
+
+
 def test_describe_says_why_union_find_does_not_serve(stim):
     circuit = stim.Circuit.generated("color_code:memory_xyz", distance=5, rounds=5, after_clifford_depolarization=0.001)
     stages = fd.Decoder.from_stim_circuit(circuit).describe()

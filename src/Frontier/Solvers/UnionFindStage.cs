@@ -104,7 +104,7 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
             }
             label = growth.Grow(deciding.AsSpan(), lengths.Arcs);
             // Whether the rest can be explained at all must not depend on whether corrections are wanted.
-            grewOthers = !priors.IsEmpty || plan.Plain.Lengths.HasBarredEdges || plan.Hyperedges?.Touches(others.AsSpan()) == true;
+            grewOthers = lengths.HasBarredEdges || (plan.Hyperedges is { } all && (!priors.IsEmpty || all.Touches(others.AsSpan())));
             otherGrowth.Grow(grewOthers ? others.AsSpan() : [], lengths.Arcs);
             hyperedges.Clear();
             check?.Find(growth, otherGrowth, priors, probabilities, plan.Plain.Limit, hyperedges);

@@ -16,6 +16,9 @@ internal sealed class ShotLengths(EdgeLengths plain)
     /// <summary>The ends of the edges that are shorter than in the plain lengths. They may repeat.</summary>
     public ReadOnlySpan<int> Shortened => shortened.AsSpan();
 
+    /// <summary>Whether some edge may be barred, by the model or by the priors of the last <see cref="Load"/>.</summary>
+    public bool HasBarredEdges { get; private set; } = plain.HasBarredEdges;
+
     /// <summary>The state to which <see cref="Undo"/> can go back.</summary>
     public (int Changes, int Shortened) Mark => (changes.Count, shortened.Count);
 
@@ -33,8 +36,10 @@ internal sealed class ShotLengths(EdgeLengths plain)
     public void Load(ReadOnlySpan<ColumnPrior> priors, double[] probabilities)
     {
         Undo();
-        foreach ((int column, _) in priors)
+        HasBarredEdges = plain.HasBarredEdges;
+        foreach ((int column, double probability) in priors)
         {
+            HasBarredEdges |= probability is 0 or 1;
             foreach (int edge in graph.Pieces[column])
             {
                 Set(edge, plain.Under(probabilities, edge), mayLengthen: true);
