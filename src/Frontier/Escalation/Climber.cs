@@ -248,7 +248,8 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
         }
         if (verdict.Work > 0 || verdict.MayBeLight || depth > 0)
         {
-            Rivals.Improve(fired, verdict, noise, depth, work, result);
+            // A gap that could not be measured needs no check.
+            Rivals.Improve(fired, verdict, noise, depth, result.IsSettled ? work : 0, result);
         }
         result.Risk += Rule.PrunedRisk(whole.Classes, whole.Reach);
         // Only the best-first search can have settled a shot that every sweep lost.
