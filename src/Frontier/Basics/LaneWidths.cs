@@ -41,7 +41,13 @@ internal readonly unsafe struct Lanes256(Vector256<short> lanes) : ILanes<Lanes2
     private readonly Vector256<short> lanes = lanes;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Lanes256 Widen(byte* source) => new(Vector256.WidenLower(Vector128.Load(source).ToVector256Unsafe()).AsInt16());
+    public static Lanes256 Widen(byte* source) => new(Load(source));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<short> Load(byte* source) =>
+        Avx2.IsSupported
+            ? Avx2.ConvertToVector256Int16(source)
+            : Vector256.WidenLower(Vector128.Load(source).ToVector256Unsafe()).AsInt16();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Lanes256 Plus(Lanes256 other) => new(lanes + other.lanes);
@@ -56,6 +62,23 @@ internal readonly unsafe struct Lanes256(Vector256<short> lanes) : ILanes<Lanes2
             ? Sse2.PackSignedSaturate(above.GetLower(), above.GetUpper()).ExtractMostSignificantBits()
             : above.ExtractMostSignificantBits();
     }
+}
+
+/// <summary>Two vectors, which share the search for the rows.</summary>
+internal readonly unsafe struct TwiceLanes256(Vector256<short> low, Vector256<short> high) : ILanes<TwiceLanes256>
+{
+    private readonly Vector256<short> low = low,
+        high = high;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TwiceLanes256 Widen(byte* source) => new(Lanes256.Load(source), Lanes256.Load(source + 16));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TwiceLanes256 Plus(TwiceLanes256 other) => new(low + other.low, high + other.high);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong StoreGains(short* bases, short limit, short* gains) =>
+        new Lanes256(low).StoreGains(bases, limit, gains) | (new Lanes256(high).StoreGains(bases + 16, limit, gains + 16) << 16);
 }
 
 internal readonly unsafe struct Lanes512(Vector512<short> lanes) : ILanes<Lanes512>

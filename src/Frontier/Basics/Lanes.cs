@@ -30,6 +30,10 @@ internal static unsafe class Lanes
         }
         ulong above = 0;
         nint at = 0;
+        for (; !Vector512.IsHardwareAccelerated && Vector256.IsHardwareAccelerated && at + 32 <= lanes; at += 32)
+        {
+            above |= Sum<TwiceLanes256>(rows + at, lanes, lit, sentinel).StoreGains(bases + at, limit, gains + at) << (int)at;
+        }
         for (; Vector512.IsHardwareAccelerated && at + 32 <= lanes; at += 32)
         {
             above |= Sum<Lanes512>(rows + at, lanes, lit, sentinel).StoreGains(bases + at, limit, gains + at) << (int)at;
@@ -145,6 +149,15 @@ internal static unsafe class Lanes
         Vector128<int> top = Vector128.Max(lanes.GetLower(), lanes.GetUpper());
         top = Vector128.Max(top, Vector128.Shuffle(top, Vector128.Create(2, 3, 0, 1)));
         return Vector128.Max(top, Vector128.Shuffle(top, Vector128.Create(1, 0, 3, 2))).ToScalar();
+    }
+
+    /// <summary>The bits that are set in any lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Union(Vector256<int> lanes)
+    {
+        Vector128<int> any = lanes.GetLower() | lanes.GetUpper();
+        any |= Vector128.Shuffle(any, Vector128.Create(2, 3, 0, 1));
+        return (any | Vector128.Shuffle(any, Vector128.Create(1, 0, 3, 2))).ToScalar();
     }
 
     /// <summary>The charge that a row holds.</summary>

@@ -1,6 +1,6 @@
 using Frontier.Basics;
 using Frontier.Models;
-using Frontier.Sweeps.Detectors;
+using Frontier.Sweeps.DetectorPlans;
 
 namespace Frontier.Regions;
 

@@ -1,7 +1,7 @@
 using Frontier.Basics;
 using Frontier.Escalation;
 using Frontier.Models;
-using Frontier.Sweeps.Detectors;
+using Frontier.Sweeps.DetectorPlans;
 using Frontier.UnionFind;
 
 namespace Frontier.Solvers;

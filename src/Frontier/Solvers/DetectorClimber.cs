@@ -4,6 +4,7 @@ using Frontier.Escalation;
 using Frontier.Models;
 using Frontier.Regions;
 using Frontier.Sweeps;
+using Frontier.Sweeps.DetectorPlans;
 using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Solvers;

@@ -3,7 +3,7 @@ using Frontier.Escalation;
 using Frontier.Models;
 using Frontier.Ordering;
 using Frontier.Sweeps;
-using Frontier.Sweeps.Detectors;
+using Frontier.Sweeps.DetectorPlans;
 
 namespace Frontier.Solvers;
 

@@ -5,6 +5,7 @@ using Frontier.Ordering;
 using Frontier.Regions;
 using Frontier.Stopping;
 using Frontier.Sweeps;
+using Frontier.Sweeps.DetectorPlans;
 using Frontier.Sweeps.Detectors;
 using Frontier.UnionFind;
 

@@ -2,7 +2,7 @@ using CommunityToolkit.HighPerformance;
 using Frontier.Escalation;
 using Frontier.Models;
 using Frontier.Sweeps;
-using Frontier.Sweeps.Detectors;
+using Frontier.Sweeps.DetectorPlans;
 
 namespace Frontier.Solvers;
 

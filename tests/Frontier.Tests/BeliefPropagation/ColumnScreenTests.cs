@@ -3,6 +3,7 @@ using Frontier.BeliefPropagation;
 using Frontier.Escalation;
 using Frontier.Models;
 using Frontier.Sweeps;
+using Frontier.Sweeps.DetectorPlans;
 using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Tests.BeliefPropagation;

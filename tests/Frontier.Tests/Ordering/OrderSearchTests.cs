@@ -1,6 +1,6 @@
 using Frontier.Models;
 using Frontier.Ordering;
-using Frontier.Sweeps.Detectors;
+using Frontier.Sweeps.DetectorPlans;
 
 namespace Frontier.Tests.Ordering;
 

@@ -1,6 +1,8 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Frontier.Basics;
+using Frontier.Sweeps.DetectorPlans;
 
 namespace Frontier.Sweeps.Detectors;
 
@@ -41,6 +43,9 @@ internal sealed unsafe class Candidates<TWidth>
     /// <summary>The candidates that share a mask of bits.</summary>
     public const int Batch = 64;
 
+    /// <summary>So many survivors are quicker read than their summary is patched.</summary>
+    private const int ShortList = 4;
+
     /// <summary>The survivors, and the candidates of this step: the survivors, and then their subsets.</summary>
     public int Count,
         Total;
@@ -55,8 +60,15 @@ internal sealed unsafe class Candidates<TWidth>
 
     public int Cap;
 
+    /// <summary>The step's neighbours that are lit in some survivor or kept child, and those that are lit in all.</summary>
+    public ulong LitInAny,
+        LitInAll;
+
     /// <summary>The log of the unit of the masses.</summary>
     public double LogScale;
+
+    /// <summary>A wide key is padded to whole vectors of so many words.</summary>
+    private const int VectorWords = 4;
 
     private readonly int words;
     private readonly Buffer<ulong> summary;
@@ -67,7 +79,8 @@ internal sealed unsafe class Candidates<TWidth>
 
     public Candidates(int words)
     {
-        (this.words, summary) = (words, new Buffer<ulong>(2 * words));
+        this.words = (words + VectorWords - 1) & -VectorWords;
+        summary = new Buffer<ulong>(2 * Words);
         Reserve(100);
     }
 
@@ -83,13 +96,28 @@ internal sealed unsafe class Candidates<TWidth>
 
     public Subset* Subsets => subsets.Pointer;
 
-    /// <summary>The slots that are lit in some survivor, and then those that are lit in some but not in all.</summary>
+    /// <summary>At least the slots that are lit in some survivor, and then at least those that are lit in some but not in all.</summary>
     public ulong* Summary => summary.Pointer;
 
     public int Words
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => TWidth.Words > 0 ? TWidth.Words : words;
+    }
+
+    /// <summary>Whether the summary shows that no survivor has anything lit.</summary>
+    public bool IsAllDark
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            ulong any = 0;
+            for (int w = 0; w < Words && (TWidth.Words > 0 || any == 0); w++)
+            {
+                any |= Summary[w];
+            }
+            return any == 0;
+        }
     }
 
     /// <summary>The bytes from one candidate to the next.</summary>
@@ -105,15 +133,15 @@ internal sealed unsafe class Candidates<TWidth>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Survivor* Next(Survivor* survivor) => (Survivor*)((byte*)survivor + Size);
 
-    /// <summary>A survivor's lit neighbours, in a step's own numbering.</summary>
+    /// <summary>A key's lit neighbours, in a step's own numbering.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ulong NeighboursOf(Survivor* survivor, Step* step)
+    public static ulong NeighboursOf(ulong* key, Step* step)
     {
-        ulong lit = Keys.Gather(Survivor.Key(survivor)[Words - 1], Step.Mask(step)[Words - 1]);
-        for (int w = 1; w < Words; w++)
+        ulong lit = 0;
+        for (int i = Step.NumWords<TWidth>(step) - 1; i >= 0; i--)
         {
-            ulong mask = Step.Mask(step)[Words - 1 - w];
-            lit = (lit << BitOperations.PopCount(mask)) | Keys.Gather(Survivor.Key(survivor)[Words - 1 - w], mask);
+            (int word, ulong mask) = Step.WordAt<TWidth>(step, i);
+            lit = (lit << BitOperations.PopCount(mask)) | Keys.Gather(key[word], mask);
         }
         return lit;
     }
@@ -122,11 +150,28 @@ internal sealed unsafe class Candidates<TWidth>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Flip(Survivor* child, Survivor* parent, Step* step, ulong flips)
     {
-        for (int w = 0; w < Words; w++)
+        if (TWidth.Words == 0)
         {
-            ulong mask = Step.Mask(step)[w];
-            Survivor.Key(child)[w] = Survivor.Key(parent)[w] ^ Keys.Scatter(flips, mask);
+            CopyKey(parent, child);
+        }
+        for (int i = 0; i < Step.NumWords<TWidth>(step); i++)
+        {
+            (int word, ulong mask) = Step.WordAt<TWidth>(step, i);
+            Survivor.Key(child)[word] = Survivor.Key(parent)[word] ^ Keys.Scatter(flips, mask);
             flips >>= BitOperations.PopCount(mask);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CopyKey(Survivor* from, Survivor* to)
+    {
+        for (int w = 0; w < TWidth.Words; w++)
+        {
+            Survivor.Key(to)[w] = Survivor.Key(from)[w];
+        }
+        for (int w = 0; TWidth.Words == 0 && w < words; w += VectorWords)
+        {
+            Vector256.Load(Survivor.Key(from) + w).Store(Survivor.Key(to) + w);
         }
     }
 
@@ -172,23 +217,55 @@ internal sealed unsafe class Candidates<TWidth>
         }
     }
 
-    /// <summary>A long list leaves few steps quiet, so it is not worth looking which: every slot counts as varied.</summary>
+    /// <summary>
+    /// Brings the <see cref="Summary"/> up to date after a step. A long list is not read again: the step changed only its neighbours,
+    /// so what was noted of the other slots still covers them.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Summarise(Step* step)
+    {
+        if (Count <= ShortList)
+        {
+            Summarise();
+            return;
+        }
+        ulong any = LitInAny & ~(1UL << step->Closing),
+            varied = any & ~LitInAll;
+        for (int i = 0; i < Step.NumWords<TWidth>(step); i++)
+        {
+            (int word, ulong mask) = Step.WordAt<TWidth>(step, i);
+            Summary[word] = (Summary[word] & ~mask) | Keys.Scatter(any, mask);
+            Summary[Words + word] = (Summary[Words + word] & ~mask) | Keys.Scatter(varied, mask);
+            (any, varied) = (any >> BitOperations.PopCount(mask), varied >> BitOperations.PopCount(mask));
+        }
+    }
+
+    /// <summary>Makes the <see cref="Summary"/> exact.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Summarise()
     {
-        int listed = Count > 32 ? 0 : Count;
-        for (int w = 0; w < Words; w++)
+        for (int w = 0; w < TWidth.Words; w++)
         {
-            ulong any = listed == 0 ? ulong.MaxValue : 0,
-                all = ~any;
+            (ulong any, ulong all) = (0, ulong.MaxValue);
             Survivor* survivor = At(0);
-            for (int i = listed; i > 0; i--, survivor = Next(survivor))
+            for (int i = Count; i > 0; i--, survivor = Next(survivor))
             {
                 any |= Survivor.Key(survivor)[w];
                 all &= Survivor.Key(survivor)[w];
             }
-            Summary[w] = any;
-            Summary[Words + w] = any ^ all;
+            (Summary[w], Summary[Words + w]) = (any, any ^ all);
+        }
+        for (int w = 0; TWidth.Words == 0 && w < words; w += VectorWords)
+        {
+            (Vector256<ulong> any, Vector256<ulong> all) = (default, Vector256<ulong>.AllBitsSet);
+            Survivor* survivor = At(0);
+            for (int i = Count; i > 0; i--, survivor = Next(survivor))
+            {
+                any |= Vector256.Load(Survivor.Key(survivor) + w);
+                all &= Vector256.Load(Survivor.Key(survivor) + w);
+            }
+            any.Store(Summary + w);
+            (any ^ all).Store(Summary + words + w);
         }
     }
 

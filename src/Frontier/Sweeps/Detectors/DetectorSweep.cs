@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Frontier.Basics;
+using Frontier.Sweeps.DetectorPlans;
 
 namespace Frontier.Sweeps.Detectors;
 
@@ -204,25 +205,27 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     /// </summary>
     private int NextBusy(DetectorPlan plan, int index, int end)
     {
-        ulong* any = list.Summary;
+        ulong* any = list.Summary,
+            varied = any + Words;
         int least = -list.Window;
-        ulong anything = 0;
-        for (int w = 0; w < Words; w++)
-        {
-            anything |= any[w];
-        }
-        if (anything == 0 && plan.IdleReach < least)
+        if (plan.IdleReach < least && list.IsAllDark)
         {
             return end;
         }
-        for (Step* step = plan[index]; index < end; index++, step = (Step*)(Step.Mask(step) + Words))
+        for (Step* step = plan[index]; index < end; index++, step = Step.Next<TWidth>(step))
         {
             ulong busy = (any[step->PivotSlot >> 6] >> step->PivotSlot) & 1,
                 lit = 0;
-            for (int w = 0; w < Words; w++)
+            for (int i = 0; i < Step.NumWords<TWidth>(step); i++)
             {
-                lit += ulong.PopCount(any[w] & Step.Mask(step)[w]);
-                busy |= any[Words + w] & Step.Mask(step)[w];
+                Look(Step.WordAt<TWidth>(step, i), any, varied, ref lit, ref busy);
+                if (TWidth.Words == 0)
+                {
+                    // The rest of a group, since the processor cannot predict how many words a step has.
+                    Look(Step.WordAt<TWidth>(step, ++i), any, varied, ref lit, ref busy);
+                    Look(Step.WordAt<TWidth>(step, ++i), any, varied, ref lit, ref busy);
+                    Look(Step.WordAt<TWidth>(step, ++i), any, varied, ref lit, ref busy);
+                }
             }
             if ((busy | (step->Reach[Step.AtMostThree(lit)] >= least ? 1UL : 0)) != 0)
             {
@@ -230,6 +233,13 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
             }
         }
         return index;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Look(KeyWord own, ulong* any, ulong* varied, ref ulong lit, ref ulong busy)
+    {
+        lit += ulong.PopCount(any[own.Word] & own.Mask);
+        busy |= varied[own.Word] & own.Mask;
     }
 
     /// <summary>The same in a region. Most steps are far from it, and are skipped a block at a time.</summary>
@@ -241,17 +251,18 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         {
             int stop = Math.Min((index | (OpenSteps.Block - 1)) + 1, end);
             ulong touched = open.HasAnyInBlock(index) ? 1UL : 0;
-            for (int w = 0; w < Words; w++)
+            for (int w = 0; w < plan.Words; w++)
             {
-                touched |= any[w] & masks[(index / OpenSteps.Block * Words) + w];
+                touched |= any[w] & masks[(index / OpenSteps.Block * plan.Words) + w];
             }
             for (; touched != 0 && (index = NextBusy(plan, index, stop)) < stop; index++)
             {
                 Step* step = plan[index];
                 ulong busy = ((any[step->PivotSlot >> 6] >> step->PivotSlot) & 1) | (open.Has(index) ? 1UL : 0);
-                for (int w = 0; w < Words; w++)
+                for (int i = 0; i < Step.NumWords<TWidth>(step); i++)
                 {
-                    busy |= any[Words + w] & Step.Mask(step)[w];
+                    (int word, ulong mask) = Step.WordAt<TWidth>(step, i);
+                    busy |= any[Words + word] & mask;
                 }
                 if (busy != 0)
                 {

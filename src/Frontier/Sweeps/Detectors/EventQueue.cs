@@ -1,4 +1,5 @@
 using System.Numerics;
+using Frontier.Sweeps.DetectorPlans;
 
 namespace Frontier.Sweeps.Detectors;
 

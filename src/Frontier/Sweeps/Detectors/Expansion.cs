@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Frontier.Basics;
+using Frontier.Sweeps.DetectorPlans;
 
 namespace Frontier.Sweeps.Detectors;
 
@@ -19,6 +20,8 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
     /// <summary>For each candidate of a batch, the columns that pass the floor.</summary>
     private readonly Buffer<ulong> passed = new(Batch);
 
+    private readonly Rescoring<TWidth> rescoring = new(candidates);
+
     private Step* step;
 
     /// <summary>Lifts every promise where no shortcuts are taken, and sinks it in a step that may choose no column.</summary>
@@ -34,7 +37,7 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
             : takesShortcuts ? 0
             : 1 << 20;
         Prefetch(next, bodies);
-        Rescore(bodies);
+        rescoring.Run(next, bodies, leeway);
         list.Total = list.Count;
         long allowance = list.Count + (16L * list.Cap) + 1024;
         for (int first = 0, end = list.Count; first < end && list.Total <= allowance; first = end, end = list.Total)
@@ -73,53 +76,8 @@ internal sealed unsafe class Expansion<TWidth>(Candidates<TWidth> candidates, Wo
         CacheHint.Fetch(lanes);
         CacheHint.Fetch(lanes + 64);
         CacheHint.Fetch(lanes + 128);
-    }
-
-    /// <summary>Charges each survivor for its lit neighbours, and drops it where the closing pivot is one of them.</summary>
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Rescore(byte* bodies)
-    {
-        Candidates<TWidth> list = candidates;
-        Step* step = this.step;
-        byte* rises = step->Rises(bodies);
-        Survivor* survivor = list.At(0);
-        Subset* subset = list.Subsets;
-        long top = Scores.Dead,
-            leader = long.MinValue / 2;
-        int leeway = this.leeway;
-        for (nint i = 0, end = list.Count; i < end; i++, subset++, survivor = list.Next(survivor))
-        {
-            ulong lit = list.NeighboursOf(survivor, step);
-            int score = list.Score[i] - Lanes.SumOf(rises, step->Neighbours, lit);
-            ulong pivot = (lit >> step->Closing) & 1;
-            survivor->Parent = (int)i;
-            subset->Lit = lit;
-            subset->Columns = subset->Barred = 0;
-            subset->Score = score;
-            list.Promises[i] = score + leeway + step->ReachOf(lit, pivot);
-            top = Scores.Larger(top, list.Score[i] = score + ((Scores.Dead - score) & -(int)pivot));
-            leader = Scores.Larger(leader, ((long)score << 32) + i);
-        }
-        list.Best = (int)top;
-        if (leader >> 32 > top && leeway >= 0)
-        {
-            // The best survivor is dropped. Its best child gives a floor before any child is listed.
-            subset = list.Subsets + (int)leader;
-            if (
-                Lanes.Gains(
-                    step->Bases(bodies),
-                    step->Rows(bodies),
-                    step->Width,
-                    subset->Lit,
-                    1UL << step->Neighbours,
-                    Scores.LeastGain,
-                    gains.Pointer
-                ) != 0
-            )
-            {
-                list.Best = Math.Max(list.Best, subset->Score + Lanes.Greatest(gains.Pointer, step->Width));
-            }
-        }
+        // The next step is likely to be busy too, and begins with its rises.
+        CacheHint.Fetch(Step.Next<TWidth>(step)->Rises(bodies));
     }
 
     /// <summary>Scores every column for some candidates of a batch. Returns those for which a column passes the floor.</summary>

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Frontier.Basics;
+using Frontier.Sweeps.DetectorPlans;
 
 namespace Frontier.Sweeps.Detectors;
 
@@ -17,7 +18,7 @@ internal static unsafe class LoneStep
         where TWidth : struct, IKeyWidth
     {
         Survivor* survivor = list.At(0);
-        ulong lit = list.NeighboursOf(survivor, step),
+        ulong lit = Candidates<TWidth>.NeighboursOf(Survivor.Key(survivor), step),
             sentinel = 1UL << step->Neighbours;
         int score = list.Score[0] - Lanes.SumOf(step->Rises(bodies), step->Neighbours, lit),
             window = list.Window;

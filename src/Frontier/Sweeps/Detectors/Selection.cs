@@ -2,6 +2,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using Frontier.Basics;
+using Frontier.Sweeps.DetectorPlans;
 
 namespace Frontier.Sweeps.Detectors;
 
@@ -128,14 +129,16 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
                     to = list.At(hole);
                 score[hole] = score[end];
                 *to = *from;
-                for (int w = 0; w < list.Words; w++)
-                {
-                    Survivor.Key(to)[w] = Survivor.Key(from)[w];
-                }
+                list.CopyKey(from, to);
             }
         }
         list.Count = end;
-        list.Summarise();
+        if (step == null)
+        {
+            list.Summarise();
+            return;
+        }
+        list.Summarise(step);
         if (grew)
         {
             Recover();
@@ -176,7 +179,10 @@ internal sealed unsafe class Selection<TWidth>(Candidates<TWidth> candidates)
         child->Traceback = list.Traceback.Blends
             ? list.At(index)->Traceback
             : list.Traceback.Extend(parent->Traceback, step->First, list.Subsets[index].Columns);
-        list.Flip(child, parent, step, list.Subsets[index].Lit ^ list.Subsets[root].Lit);
+        ulong lit = list.Subsets[index].Lit;
+        list.LitInAny |= lit;
+        list.LitInAll &= lit;
+        list.Flip(child, parent, step, lit ^ list.Subsets[root].Lit);
     }
 
     /// <summary>Narrows the window until the cap holds. Of those at its very edge, the earliest stay.</summary>

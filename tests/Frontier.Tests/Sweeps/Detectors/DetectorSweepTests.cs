@@ -2,6 +2,7 @@ using Frontier.Basics;
 using Frontier.Models;
 using Frontier.Sweeps;
 using Frontier.Sweeps.Columns;
+using Frontier.Sweeps.DetectorPlans;
 using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Tests.Sweeps.Detectors;

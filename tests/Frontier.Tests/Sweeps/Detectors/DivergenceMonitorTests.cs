@@ -1,6 +1,7 @@
 using Frontier.Basics;
 using Frontier.Models;
 using Frontier.Sweeps;
+using Frontier.Sweeps.DetectorPlans;
 using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Tests.Sweeps.Detectors;

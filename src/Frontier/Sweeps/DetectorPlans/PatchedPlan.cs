@@ -1,7 +1,7 @@
 using System.Numerics;
 using Frontier.Basics;
 
-namespace Frontier.Sweeps.Detectors;
+namespace Frontier.Sweeps.DetectorPlans;
 
 /// <summary>One thread's copy of a plan, in which a shot changes some columns' odds and then puts them back.</summary>
 internal sealed unsafe class PatchedPlan(DetectorPlan original)

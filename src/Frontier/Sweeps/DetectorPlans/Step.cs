@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Frontier.Basics;
 
-namespace Frontier.Sweeps.Detectors;
+namespace Frontier.Sweeps.DetectorPlans;
 
 /// <summary>A column as a step sees it.</summary>
 internal struct Lane
@@ -16,9 +16,24 @@ internal struct Lane
     public double Odds;
 }
 
+/// <summary>The slots of a step's neighbours within one word of the key.</summary>
+[StructLayout(LayoutKind.Sequential, Pack = 4)]
+internal readonly record struct KeyWord(int Word, ulong Mask);
+
+/// <summary>The words of a wide key that hold a step's neighbours, ascending. They are few, however wide the key is.</summary>
+internal unsafe struct KeyWords
+{
+    /// <summary>Empty masks pad them to a multiple of this, so that a loop over them may take so many at once.</summary>
+    public const int Group = 4;
+
+    public KeyWord* First;
+    public int Count;
+}
+
 /// <summary>
 /// What the sweep reads of every step, even of one that it skips. The key mask of the step's neighbours follows it in
-/// memory. The rest lies in the step's body: bases, rises, rows and lanes, in this order.
+/// memory: whole for a key of fixed width, and as <see cref="KeyWords"/> for a wider one.
+/// The rest lies in the step's body: bases, rises, rows and lanes, in this order.
 /// </summary>
 [StructLayout(LayoutKind.Sequential, Size = 32)]
 internal unsafe struct Step
@@ -59,8 +74,21 @@ internal unsafe struct Step
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int ReachOf(ulong lit, ulong pivot) => Reach[(nint)(pivot * LitPivot) + AtMostThree(ulong.PopCount(lit) - pivot)];
 
+    /// <summary>The number of words in which a step has neighbours, or for a key of fixed width, may have.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong* Mask(Step* step) => (ulong*)(step + 1);
+    public static int NumWords<TWidth>(Step* step)
+        where TWidth : struct, IKeyWidth => TWidth.Words > 0 ? TWidth.Words : ((KeyWords*)(step + 1))->Count;
+
+    /// <summary>One of those words.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static KeyWord WordAt<TWidth>(Step* step, int index)
+        where TWidth : struct, IKeyWidth =>
+        TWidth.Words > 0 ? new KeyWord(index, ((ulong*)(step + 1))[index]) : ((KeyWords*)(step + 1))->First[index];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Step* Next<TWidth>(Step* step)
+        where TWidth : struct, IKeyWidth =>
+        (Step*)((byte*)(step + 1) + (TWidth.Words > 0 ? TWidth.Words * sizeof(ulong) : sizeof(KeyWords)));
 
     /// <summary>Each column's gain where no neighbour is lit: its log odds, less the charges of all that it lights.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,6 +1,6 @@
 using Frontier.Basics;
 
-namespace Frontier.Sweeps.Detectors;
+namespace Frontier.Sweeps.DetectorPlans;
 
 /// <summary>Collects the bodies of a plan's steps. Equal ones are stored once, so a long experiment fits the cache.</summary>
 internal sealed unsafe class BodyPool

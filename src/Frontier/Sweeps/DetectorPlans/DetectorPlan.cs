@@ -1,9 +1,10 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Frontier.Basics;
 using Frontier.Models;
 
-namespace Frontier.Sweeps.Detectors;
+namespace Frontier.Sweeps.DetectorPlans;
 
 /// <summary>
 /// One direction of a part, laid out for the detector sweep. A survivor's score is its log mass, less a charge for
@@ -14,13 +15,18 @@ internal sealed unsafe class DetectorPlan
     private readonly Buffer<byte> heads,
         bodies;
 
+    /// <summary>What the steps' <see cref="KeyWords"/> point into. A copy of the plan holds it too, which keeps it alive.</summary>
+    private readonly Buffer<KeyWord> keyWords;
+
     public DetectorPlan(Part part, StepList steps, double alpha)
     {
         (Part, Steps, Alpha, Count) = (part, steps, alpha, steps.Count);
         Words = Math.Max(1, (steps.KeyBits + 63) / 64);
         Columns = new int[part.NumColumns];
         StepOfColumn = new int[part.NumColumns];
-        heads = new Buffer<byte>((long)Count * Stride);
+        // The sweep looks one step ahead, to fetch its body.
+        heads = new Buffer<byte>((Count + 1L) * Stride);
+        keyWords = LayOutMasks();
         int[] opening = [.. Enumerable.Range(0, part.NumDetectors).OrderBy(detector => steps.Opens[detector])];
         EventQueue = Array.ConvertAll(opening, detector => ((long)steps.Opens[detector] << 32) | (uint)steps.SlotOf[detector]);
         OpeningOf = new int[opening.Length];
@@ -48,7 +54,7 @@ internal sealed unsafe class DetectorPlan
         (Part, Steps, Alpha, Count, Words) = (other.Part, other.Steps, other.Alpha, other.Count, other.Words);
         (Columns, StepOfColumn, EventQueue, OpeningOf) = (other.Columns, other.StepOfColumn, other.EventQueue, other.OpeningOf);
         IdleReach = short.MaxValue;
-        heads = other.heads.Copy(other.heads.Length);
+        (heads, keyWords) = (other.heads.Copy(other.heads.Length), other.keyWords);
         long size = 0;
         for (int index = 0; index < Count; size += this[index++]->BodyBytes)
         {
@@ -92,7 +98,9 @@ internal sealed unsafe class DetectorPlan
     public byte* Bodies => bodies.Pointer;
 
     /// <summary>The bytes from one step to the next.</summary>
-    public int Stride => sizeof(Step) + (Words * sizeof(ulong));
+    public int Stride => sizeof(Step) + (IsWide ? sizeof(KeyWords) : Words * sizeof(ulong));
+
+    private bool IsWide => Words > FourWords.Words;
 
     public Step* this[int index]
     {
@@ -103,13 +111,17 @@ internal sealed unsafe class DetectorPlan
     /// <summary>A detector's number among the neighbours of a step that touches it.</summary>
     public int NeighbourOf(Step* step, int detector)
     {
-        int slot = Steps.SlotOf[detector],
-            number = BitOperations.PopCount(Step.Mask(step)[slot / 64] & ((1UL << slot) - 1));
-        for (int word = 0; word < slot / 64; word++)
+        (int slot, int number) = (Steps.SlotOf[detector], 0);
+        for (int i = 0, count = IsWide ? Step.NumWords<ManyWords>(step) : Words; i < count; i++)
         {
-            number += BitOperations.PopCount(Step.Mask(step)[word]);
+            (int word, ulong mask) = IsWide ? Step.WordAt<ManyWords>(step, i) : Step.WordAt<FourWords>(step, i);
+            if (word == slot / 64)
+            {
+                return number + BitOperations.PopCount(mask & ((1UL << slot) - 1));
+            }
+            number += BitOperations.PopCount(mask);
         }
-        return number;
+        throw new UnreachableException();
     }
 
     public void CopyWeights(DetectorPlan other, int index)
@@ -125,22 +137,46 @@ internal sealed unsafe class DetectorPlan
         ulong[] masks = new ulong[((Count / OpenSteps.Block) + 1) * Words];
         for (int index = 0; index < Count; index++)
         {
-            for (int w = 0; w < Words; w++)
+            foreach (int detector in Steps.Neighbours[index])
             {
-                masks[(index / OpenSteps.Block * Words) + w] |= Step.Mask(this[index])[w];
+                masks[(index / OpenSteps.Block * Words) + (Steps.SlotOf[detector] / 64)] |= 1UL << Steps.SlotOf[detector];
             }
         }
         return masks;
+    }
+
+    private Buffer<KeyWord> LayOutMasks()
+    {
+        (List<KeyWord> all, ulong[] masks) = ([], new ulong[Words]);
+        var places = new (int First, int Count)[Count];
+        for (int index = 0; index < Count; index++)
+        {
+            Span<ulong> own = IsWide ? masks : new Span<ulong>(this[index] + 1, Words);
+            foreach (int detector in Steps.Neighbours[index])
+            {
+                own[Steps.SlotOf[detector] / 64] |= 1UL << Steps.SlotOf[detector];
+            }
+            int first = all.Count;
+            for (int word; (word = masks.AsSpan().IndexOfAnyExcept(0UL)) >= 0; masks[word] = 0)
+            {
+                all.Add(new KeyWord(word, masks[word]));
+            }
+            places[index] = (first, all.Count - first);
+            all.AddRange(new KeyWord[-all.Count & (KeyWords.Group - 1)]);
+        }
+        var words = new Buffer<KeyWord>(all.Count);
+        all.CopyTo(words.First(all.Count));
+        for (int index = 0; IsWide && index < Count; index++)
+        {
+            *(KeyWords*)(this[index] + 1) = new KeyWords { First = words.Pointer + places[index].First, Count = places[index].Count };
+        }
+        return words;
     }
 
     private void LayOut(int index)
     {
         Step* step = this[index];
         ReadOnlySpan<int> columns = Steps.Columns[index];
-        foreach (int detector in Steps.Neighbours[index])
-        {
-            Step.Mask(step)[Steps.SlotOf[detector] / 64] |= 1UL << Steps.SlotOf[detector];
-        }
         step->PivotSlot = Steps.SlotOf[Steps.Pivot(index)];
         step->First = Steps.Columns.Start(index);
         step->Columns = (byte)columns.Length;

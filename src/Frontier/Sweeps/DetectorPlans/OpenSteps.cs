@@ -1,4 +1,4 @@
-namespace Frontier.Sweeps.Detectors;
+namespace Frontier.Sweeps.DetectorPlans;
 
 /// <summary>The steps of a region in one direction. A sweep that keeps to them chooses no column in any other.</summary>
 internal sealed class OpenSteps(StepList steps)

@@ -2,7 +2,7 @@ using System.Numerics;
 using System.Runtime.Intrinsics;
 using Frontier.Basics;
 
-namespace Frontier.Sweeps.Detectors;
+namespace Frontier.Sweeps.DetectorPlans;
 
 /// <summary>Bounds what a step can do, so that the sweep may pass over survivors, and whole steps, that get no child.</summary>
 internal static unsafe class StepReach
@@ -32,13 +32,18 @@ internal static unsafe class StepReach
             single = Vector128.Max(single, alone[a]);
             for (int b = 0; closes && b < a; b++)
             {
+                Vector128<int> first = Vector128.Max(alone[a], alone[b]);
+                if (Vector128.LessThanOrEqualAll(first, pair))
+                {
+                    continue;
+                }
                 int both = bases[a] + bases[b];
                 for (ulong shared = lanes[a].Flips & lanes[b].Flips; shared != 0; shared &= shared - 1)
                 {
                     both += 2 * charges[BitOperations.TrailingZeroCount(shared)];
                 }
                 Vector128<int> together = Relieve(both, lanes[a].Flips ^ lanes[b].Flips, charges);
-                pair = Vector128.Max(pair, Vector128.Min(Vector128.Max(alone[a], alone[b]), together));
+                pair = Vector128.Max(pair, Vector128.Min(first, together));
             }
         }
         Vector128.Narrow(closes ? pair : single, single + Vector128.Create(pivot)).Store(step->Reach);

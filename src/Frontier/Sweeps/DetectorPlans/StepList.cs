@@ -1,7 +1,7 @@
 using Frontier.Basics;
 using Frontier.Models;
 
-namespace Frontier.Sweeps.Detectors;
+namespace Frontier.Sweeps.DetectorPlans;
 
 /// <summary>
 /// Cuts a part into the steps of a detector sweep. A column belongs to the block of its earliest detector, the pivot.
@@ -63,7 +63,8 @@ internal sealed class StepList
         }
         var slots = new Slots(Opens, lastStep, Count);
         Width = slots.Width;
-        (SlotOf, KeyBits) = PeriodicSlots.Find(this, part, slots.Width) ?? (slots.Of, slots.Width);
+        (SlotOf, KeyBits) = PeriodicSlots.Find(this, part, slots.Width)
+            ?? (Width > 64 * FourWords.Words ? SlotsByWord() : (slots.Of, Width));
     }
 
     public int Count => pivots.Count;
@@ -97,6 +98,25 @@ internal sealed class StepList
     public int Pivot(int step) => pivots[step];
 
     public bool Closes(int step) => closes[step];
+
+    /// <summary>
+    /// Gives a word of the key to each 64 detectors that close in a row. A wide key gets wider still, but a step touches few of its words.
+    /// </summary>
+    private (int[] SlotOf, int Width) SlotsByWord()
+    {
+        int[][] runs = [.. Enumerable.Range(0, Count).Where(Closes).Select(Pivot).Chunk(64)];
+        var words = new Slots(
+            Array.ConvertAll(runs, run => run.Min(detector => Opens[detector])),
+            Array.ConvertAll(runs, run => Ends[run[^1]]),
+            Count
+        );
+        int[] slotOf = new int[part.NumDetectors];
+        for (int rank = 0; rank < slotOf.Length; rank++)
+        {
+            slotOf[runs[rank / 64][rank % 64]] = (64 * words.Of[rank / 64]) + (rank % 64);
+        }
+        return (slotOf, 64 * words.Width);
+    }
 
     /// <summary>Adds a detector's block, unless it returns another detector whose block lies within it and goes first.</summary>
     private int? Close(int pivot)

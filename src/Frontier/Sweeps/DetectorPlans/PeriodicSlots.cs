@@ -1,7 +1,7 @@
 using Frontier.Basics;
 using Frontier.Models;
 
-namespace Frontier.Sweeps.Detectors;
+namespace Frontier.Sweeps.DetectorPlans;
 
 /// <summary>
 /// Slots that repeat with the rounds of a long experiment. Keys get somewhat wider than they need be, but the steps of
