@@ -30,8 +30,11 @@ internal sealed class Ladder
     /// </summary>
     public const int Iterations = 6;
 
-    /// <summary>So many fired detectors, or erased columns, open at a cut of the blind order start a shot on the guided rungs.</summary>
-    private const double Crowded = 30,
+    /// <summary>
+    /// A shot starts on the guided rungs where a cut of the blind order has so many erased columns open, or so many events times the
+    /// share of the detectors that have fired. That product counts the errors that collide: events far apart do not lengthen a list.
+    /// </summary>
+    private const double Crowded = 3,
         Erased = 6;
 
     /// <summary>The columns of a detector up to which that holds. Fewer fired detectors will do where there are more.</summary>
@@ -48,10 +51,13 @@ internal sealed class Ladder
     /// <summary>How much more a blind sweep costs for each fired detector than on a model of few columns.</summary>
     private readonly double density;
 
+    private readonly int numDetectors;
+
     public Ladder(Part part, Schedule schedule, int width)
     {
-        (this.schedule, open) = (schedule, (double)width / Math.Max(part.NumDetectors, 1));
-        density = Math.Sqrt(Math.Sqrt(Math.Max(part.Detectors.Total / (Sparse * Math.Max(part.NumDetectors, 1)), 1)));
+        (this.schedule, numDetectors) = (schedule, Math.Max(part.NumDetectors, 1));
+        open = (double)width / numDetectors;
+        density = Math.Sqrt(Math.Sqrt(Math.Max(part.Detectors.Total / (Sparse * numDetectors), 1)));
         (double floor, double ceiling, int cap) = (schedule.Floor, schedule.Ceiling, schedule.MostCap);
         List<Rung> rungs = [];
         for (double delta = floor; delta * Math.Sqrt(Widening) < ceiling || (delta == floor && delta < ceiling); delta *= Widening)
@@ -97,7 +103,9 @@ internal sealed class Ladder
     /// The first rung of a shot. It is a guided one where so much is in doubt at each cut that no blind sweep is worth trying.
     /// </summary>
     public int Start(int numFired, int numErased) =>
-        !schedule.KeepsOrder && (numFired * open * density > Crowded || numErased * open > Erased) ? FirstGuided : 0;
+        !schedule.KeepsOrder && (numFired * open * density * numFired / numDetectors > Crowded || numErased * open > Erased)
+            ? FirstGuided
+            : 0;
 
     /// <summary>
     /// The rung after a blind one. The blind rungs are left once a crowded sweep has cost more than belief propagation would.
