@@ -181,8 +181,10 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
                         : 0;
                 mostSlack = Math.Max(mostSlack, cluster.Value);
                 isSettled &= SeenBeyond(cluster) >= Math.Min(caution, 0) || cluster.Evidence.Confirmation > 0;
+                // A preset that asks for less evidence than the default also sweeps too narrowly to see the rivals that it finds.
                 double logOdds =
                     tuning.RiskLevel
+                    + Math.Min(caution, 0)
                     + (tuning.RiskPerMargin * MarginOf(cluster))
                     + (tuning.RiskPerDistance * Math.Max(distance - (2 * cluster.Weight), 0));
                 risk += Math.Max(links, 1) * Math.Exp(-logOdds);
