@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi
-from ._options import INT64_MAX, as_integer, as_real
+from ._options import as_integer, as_real
 
 Bytes = NDArray[np.uint8]
 Indices = NDArray[np.int64]
@@ -124,7 +125,7 @@ def native_lists(starts: Indices, indices: Indices) -> _abi.Lists:
     return _abi.Lists(len(starts) - 1, starts.ctypes.data, indices.ctypes.data)
 
 
-_INDEX_TYPES, _REAL_TYPES = (int, np.int64), (float, np.float64)
+_INDEX_TYPES, _REAL_TYPES = {int, np.int32, np.int64}, {float, np.float32, np.float64}
 
 
 def dense_priors(priors: object, shape: tuple[int, int]) -> NDArray[np.float64] | None:
@@ -141,12 +142,31 @@ def dense_priors(priors: object, shape: tuple[int, int]) -> NDArray[np.float64] 
     return np.ascontiguousarray(array, np.float64)
 
 
+def _flatten_usual_priors(priors: Iterable[Any]) -> PriorLists | None:
+    """Checks valid dicts of the usual types all at once, since one by one would take as long as the decoding."""
+    dicts = [{} if replaced is None else replaced for replaced in priors]
+    if not set(map(type, dicts)) <= {dict}:
+        return None
+    keys, values = list(chain.from_iterable(dicts)), list(chain.from_iterable(map(dict.values, dicts)))
+    if not (set(map(type, keys)) <= _INDEX_TYPES and set(map(type, values)) <= _REAL_TYPES):
+        return None
+    try:
+        indices, probabilities = np.fromiter(keys, np.int64, len(keys)), np.fromiter(values, np.float64, len(values))
+    except OverflowError:
+        return None
+    if not ((indices >= 0).all() and (probabilities >= 0).all()):
+        return None
+    return PriorLists(np.cumsum([0, *map(len, dicts)], dtype=np.int64), indices, probabilities)
+
+
 def flatten_priors(priors: object, num_shots: int) -> PriorLists:
     """Takes a dict or None for each shot."""
     if not isinstance(priors, (Sequence, np.ndarray)):
         raise TypeError(f"priors must be an array, or a dict for each shot, not {type(priors).__name__}")
     if len(priors) != num_shots:
         raise ValueError(f"priors has {len(priors)} entries for {num_shots} shots")
+    if (usual := _flatten_usual_priors(priors)) is not None:
+        return usual
     starts, indices, probabilities = [0], [], []
     for shot, replaced in enumerate(priors):
         if replaced is not None:
@@ -155,12 +175,7 @@ def flatten_priors(priors: object, num_shots: int) -> PriorLists:
                     f"priors of shot {shot} must be a dict of error index to probability, not {type(replaced).__name__}"
                 )
             for index, probability in replaced.items():
-                # The usual types skip the full checks, which would take longer than the decoding.
-                if type(index) not in _INDEX_TYPES or not 0 <= index <= INT64_MAX:
-                    index = as_integer(f"an error index in priors of shot {shot}", index, least=0)
-                if type(probability) not in _REAL_TYPES or not probability >= 0:
-                    probability = as_real(f"a prior of shot {shot}", probability)
-                indices.append(index)
-                probabilities.append(probability)
+                indices.append(as_integer(f"an error index in priors of shot {shot}", index, least=0))
+                probabilities.append(as_real(f"a prior of shot {shot}", probability))
         starts.append(len(indices))
     return PriorLists(np.array(starts, np.int64), np.array(indices, np.int64), np.array(probabilities, np.float64))

@@ -137,7 +137,7 @@ internal sealed class EdgeLengths
     }
 
     private double ShareOf(int column, double[] probabilities) =>
-        Math.Min(probabilities[column], 1 - probabilities[column]) * (Graph.Pieces[column].Length > 1 ? shared : 1);
+        Math.Min(probabilities[column], 1 - probabilities[column]) * (shared != 1 && Graph.Pieces[column].Length > 1 ? shared : 1);
 
     private int Finish(int edge, int length, double[] probabilities) =>
         Math.Min(length, caps[edge]) | (probabilities[Graph.Edges[edge].Column] is 0 or 1 ? 1 : 0);

@@ -13,7 +13,7 @@ internal sealed class ShotLengths(EdgeLengths plain)
     /// <summary>The arcs, which are the plain ones until the first change.</summary>
     public Arc[] Arcs { get; private set; } = plain.Arcs;
 
-    /// <summary>The ends of the edges that are shorter than in the plain lengths. They may repeat.</summary>
+    /// <summary>The ends of the edges that are shorter than they plainly are, in graphs with a logical error. They may repeat.</summary>
     public ReadOnlySpan<int> Shortened => shortened.AsSpan();
 
     /// <summary>Whether some edge may be barred, by the model or by the priors of the last <see cref="Load"/>.</summary>
@@ -57,7 +57,7 @@ internal sealed class ShotLengths(EdgeLengths plain)
             {
                 changes.Add((arc, Arcs[arc].Length));
                 Arcs[arc].Length = mayLengthen ? length : length | (Arcs[arc].Length & 1);
-                if (length < plain.Arcs[arc].Length)
+                if (length < plain.Arcs[arc].Length && graph.Decides[graph.GraphOf[detector]])
                 {
                     shortened.Add(detector);
                 }
