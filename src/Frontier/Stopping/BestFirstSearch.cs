@@ -123,7 +123,7 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
     public void Seed(int column)
     {
         stamp++;
-        (float cost, int lit, _) = Try(column);
+        (float cost, int lit, _, _) = Try(column, learns: true);
         queue.Enqueue(new Step(None, column, cost), cost + (litCharge * lit));
     }
 
@@ -269,9 +269,12 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
         ReadOnlySpan<int> row = rows[node.Pivot];
         foreach (int column in row)
         {
-            (float cost, int lit, float refund) = Try(column);
+            // An unknown share counts as 0, which only brings a turn forward. It is worked out once that turn is near.
+            (float cost, int lit, float refund, bool isExact) = Try(column, learns: false);
+            float offset = node.Cost - refund + (litCharge * (node.Lit + lit));
+            cost = !isExact && cost + offset <= near ? Try(column, learns: true).Cost : cost;
+            float own = cost + offset;
             cost += node.Cost;
-            float own = cost - refund + (litCharge * (node.Lit + lit));
             if (cost >= limit || own <= node.Done || column == node.Column)
             {
                 continue;
@@ -296,20 +299,22 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
 
     /// <summary>
     /// What a column adds to the loaded node's cost and to its lit quiet detectors, and the slack of the clusters that it takes out.
+    /// Unless it learns the shares that it lacks, the cost may be only a lower bound.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (float Cost, int Lit, float Refund) Try(int column)
+    private (float Cost, int Lit, float Refund, bool IsExact) Try(int column, bool learns)
     {
-        (float cost, int lit, float refund) = (weights[column], 0, 0);
+        (float cost, int lit, float refund, bool isExact) = (weights[column], 0, 0, true);
         Site* sites = this.sites.Pointer;
         ReadOnlySpan<int> detectors = columns[column];
         for (int i = 0; i < detectors.Length; i++)
         {
             ref Site site = ref sites[detectors[i]];
-            if (!site.IsKnown)
+            if (learns && !site.IsKnown)
             {
                 Learn(detectors[i]);
             }
+            isExact &= site.IsKnown;
             int sign = site.LitAt == stamp ? -1 : 1;
             if (site.Group == 0)
             {
@@ -323,7 +328,7 @@ internal sealed unsafe class BestFirstSearch(Part part, WorkMeter meter)
             }
             cost += sign * site.Share;
         }
-        return (cost, lit, refund);
+        return (cost, lit, refund, isExact);
     }
 
     /// <summary>
