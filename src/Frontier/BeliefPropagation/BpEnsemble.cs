@@ -38,7 +38,8 @@ internal sealed class BpEnsemble(Part part, byte[] incumbents, WorkMeter meter)
 
     private int formed,
         used;
-    private bool isCovered;
+    private bool isNew,
+        isCovered;
 
     public Guide Guide { get; } = new(part);
 
@@ -51,18 +52,18 @@ internal sealed class BpEnsemble(Part part, byte[] incumbents, WorkMeter meter)
             : share * part.Detectors.Total;
     }
 
-    /// <summary>Begins a problem that may use some columns. None means all.</summary>
-    public void Start(ReadOnlySpan<int> within)
+    /// <summary>Begins a problem that may use some columns, or all if none are given, after so many sets of beliefs.</summary>
+    public void Start(ReadOnlySpan<int> within, int numFormed = 0)
     {
         choice.Start(within);
-        formed = 0;
+        (formed, isNew) = (numFormed, true);
     }
 
     /// <summary>Forms new beliefs, on columns that include those of the known corrections.</summary>
     public void Believe(ReadOnlySpan<int> fired, double[] odds, int[] priors, ReadOnlySpan<int> known, int iterations)
     {
         int size = fired.Length + Spare;
-        if (screen is not null && formed == 0)
+        if (screen is not null && isNew)
         {
             screen.BySyndrome(fired, priors, FirstColumns * size, choice);
             Run(fired, odds, priors, known, FirstIterations);
@@ -83,7 +84,7 @@ internal sealed class BpEnsemble(Part part, byte[] incumbents, WorkMeter meter)
             variants[variant] = (unsatisfied[variant] * variants.Length) + variant;
         }
         variants.AsSpan().Sort();
-        (formed, used) = (formed + 1, 0);
+        (formed, used, isNew) = (formed + 1, 0, false);
     }
 
     /// <summary>Makes the next variant the <see cref="Guide"/>. Returns false where its columns cannot give the shot.</summary>

@@ -115,14 +115,17 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
     protected void Climb(ReadOnlySpan<int> fired, Problem problem, PartResult result)
     {
         bool isDisputed = problem.Classes.Count > 1;
-        double widest = 0;
+        (double widest, int first) = (0, Math.Max(problem.Rung, plan.Ladder.FirstGuided));
         while (problem.Rung < rungs.Length)
         {
-            ref readonly Rung rung = ref rungs[problem.Rung];
+            Rung rung = rungs[problem.Rung];
+            // A narrower sweep cannot judge what a wider one has left in doubt.
+            problem.Delta = Math.Max(problem.Delta, rung.Pruning.Delta);
+            rung = rung with { Pruning = rung.Pruning with { Delta = problem.Delta } };
             result.Rung = Math.Max(result.Rung, problem.Rung);
-            if (problem.Rung == plan.Ladder.FirstGuided)
+            if (problem.Rung == first)
             {
-                Guided.Start(Priors, ColumnsOf(problem));
+                Guided.Start(Priors, ColumnsOf(problem), plan.Ladder.BeliefsBelow(first));
             }
             long spent = meter.Transitions;
             SweepResult latest = Sweep(fired, problem, rung, isDisputed);
@@ -158,7 +161,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
                     meter.Transitions - spent,
                     BpEnsemble.EdgesFor(plan.Part, fired.Length, (double)problem.Stretch.Length / steps)
                 );
-            if (!rung.IsGuided && problem.Classes.Count > 0 && TrySplit(fired, problem, next, result))
+            if (plan.Ladder.CanStartAt(next) && problem.Classes.Count > 0 && TrySplit(fired, problem, next, result))
             {
                 isGrouped = false;
                 return;

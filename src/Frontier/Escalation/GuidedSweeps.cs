@@ -43,11 +43,14 @@ internal sealed class GuidedSweeps
     /// <inheritdoc cref="GuidedSweep.WasSpared"/>
     public bool WasSpared => sweep.WasSpared;
 
-    /// <summary>Begins a problem that may use some columns, and those of its best corrections. None means all.</summary>
-    public void Start(ReadOnlySpan<ColumnPrior> priors, ReadOnlySpan<int> within)
+    /// <summary>Begins a problem.</summary>
+    /// <param name="priors">The shot's.</param>
+    /// <param name="within">The columns that it may use, beside those of its best corrections. None means all.</param>
+    /// <param name="numFormed">The sets of beliefs that have already left it in doubt, as part of a larger problem.</param>
+    public void Start(ReadOnlySpan<ColumnPrior> priors, ReadOnlySpan<int> within, int numFormed = 0)
     {
         odds.Load(priors);
-        ensemble.Start(within);
+        ensemble.Start(within, numFormed);
     }
 
     /// <summary>The first sweep of a problem must be on a rung with iterations.</summary>

@@ -71,17 +71,15 @@ internal sealed class Ladder
         }
         FirstGuided = rungs.Count;
         double first = Math.Max(floor, GuidedDelta);
-        // The list doubles with each pair, until it has reached the cap.
+        // The list starts at half a blind rung's, and doubles with each pair until it has reached the cap.
         for (int index = 0, list = 0; index < 6 || index % 2 == 1 || list < cap; index++)
         {
-            list = (int)Math.Min(LeastCap * Math.Pow(2, first - GuidedDelta + (index / 2)), cap);
+            list = (int)Math.Min(CapFor(first) * Math.Pow(2, (index / 2) - 1), cap);
             var pruning = new Pruning(Math.Min(first + (index / 2), ceiling), list);
             // The first beliefs serve two pairs, and later ones one.
-            int iterations =
-                index == 0 ? Iterations
-                : index % 2 == 1 || index == 2 ? 0
-                : Iterations * (1 + (((index / 2) - 1) % 3));
-            rungs.Add(new Rung(schedule.IsBackward(index), pruning, IsGuided: true, iterations));
+            int beliefs = Math.Max((index / 2) - 1, 0);
+            bool forms = index == 0 || (index % 2 == 0 && beliefs > 0);
+            rungs.Add(new Rung(schedule.IsBackward(index), pruning, IsGuided: true, forms ? Iterations * (1 + (beliefs % 3)) : 0));
         }
         Rungs = [.. rungs];
 
@@ -118,6 +116,20 @@ internal sealed class Ladder
         !schedule.KeepsOrder && transitions > edges && (latest.Lost || latest.Reach < Rungs[rung].Pruning.Delta - Narrowed)
             ? FirstGuided
             : rung + 1;
+
+    /// <summary>How many sets of beliefs the guided rungs below one have formed.</summary>
+    public int BeliefsBelow(int rung)
+    {
+        int count = 0;
+        foreach (Rung below in Rungs.AsSpan(0, rung))
+        {
+            count += below.Iterations > 0 ? 1 : 0;
+        }
+        return count;
+    }
+
+    /// <summary>Whether a piece of a shot can start on a rung. It cannot use beliefs that were formed for the whole.</summary>
+    public bool CanStartAt(int rung) => rung < Rungs.Length && (!Rungs[rung].IsGuided || Rungs[rung].Iterations > 0);
 
     private static int CapFor(double delta) => (int)Math.Clamp(Math.Pow(delta, 4) / 10, LeastCap, int.MaxValue);
 }

@@ -12,6 +12,9 @@ internal sealed class Problem(int depth)
     /// <summary>The rung that it has reached.</summary>
     public int Rung { get; set; }
 
+    /// <summary>The Δ of its last sweep. No later one is narrower.</summary>
+    public double Delta { get; set; }
+
     /// <summary>How far below the best class the search has looked everywhere.</summary>
     public double Reach { get; set; }
 
@@ -44,7 +47,7 @@ internal sealed class Problem(int depth)
     /// <summary>Puts a whole shot on a rung, with the result's classes as its own.</summary>
     public void Start(int rung, PartResult result)
     {
-        (Classes, Rung, Reach) = (result.Classes, rung, 0);
+        (Classes, Rung, Delta, Reach) = (result.Classes, rung, 0, 0);
         result.Start();
     }
 }

@@ -42,7 +42,7 @@ internal sealed class DetectorClimber : Climber
         Plans = new ShotPlans(plan);
         forward = DetectorSweep.Create(Forward.Words, meter);
         backward = plan.Backward.Words == Forward.Words ? forward : DetectorSweep.Create(plan.Backward.Words, meter);
-        pieces = new Problem[plan.Ladder.FirstGuided];
+        pieces = new Problem[plan.Ladder.Rungs.Length];
     }
 
     /// <summary>It must hold the shot's priors.</summary>
@@ -210,7 +210,7 @@ internal sealed class DetectorClimber : Climber
         for (int doubt = 0; doubt < problem.Doubts.Count; doubt++)
         {
             Stretch stretch = problem.Doubts[doubt];
-            (piece.Stretch, piece.Rung, piece.Reach) = (stretch, rung, 0);
+            (piece.Stretch, piece.Rung, piece.Delta, piece.Reach) = (stretch, rung, problem.Delta, 0);
             piece.Classes.Clear();
             piece.Fired.Clear();
             change.Clear();
