@@ -6,6 +6,7 @@ import pickle
 import re
 import subprocess
 import sys
+from collections import OrderedDict
 from typing import Any
 
 import numpy as np
@@ -99,3 +100,16 @@ def test_knowing_the_erasures_helps(stim: Any, tmp_path: pathlib.Path) -> None:
     surface_unknown, surface_known, bicycle_unknown, bicycle_known = map(int, re.findall(r"(\d+)\] mistakes", output))
     assert 2 * surface_known < surface_unknown and 2 * bicycle_known < bicycle_unknown
     assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("priors", [{0: 1.0}, {np.int32(0): np.float32(1)}, {np.uint8(0): 1}, OrderedDict({0: 1.0})])
+def test_priors_of_any_numeric_type_count_alike(priors):
+    decoder = fd.Decoder.from_detector_error_model("error(0) D0 L0\nerror(0.1) D0")
+    assert decoder.decode_batch([[1]] * 3, priors=[None, priors, {}]).tolist() == [[0], [1], [0]]
+
+
+@pytest.mark.parametrize("priors", [{-1: 0.5}, {2**70: 0.5}, {True: 0.5}, {0.0: 0.5}, {0: True}, {0: float("nan")}])
+def test_a_bad_prior_is_refused_with_its_shot(priors):
+    decoder = fd.Decoder.from_detector_error_model("error(0) D0 L0\nerror(0.1) D0")
+    with pytest.raises((TypeError, ValueError), match="of shot 1"):
+        decoder.decode_batch([[1]] * 2, priors=[{0: 0.5}, priors])

@@ -58,6 +58,14 @@ def test_the_risks_add_up_to_the_mistakes(stim, preset):
 
 
 @pytest.mark.usefixtures("stim")
+def test_the_risks_of_fast_cover_its_needless_mistakes():
+    circuit = fd.circuits.bivariate_bicycle_memory(72, noise=0.002)
+    shots, flips = circuit.compile_detector_sampler(seed=0).sample(100_000, separate_observables=True)
+    result = fd.Decoder.from_stim_circuit(circuit, preset="fast").analyze_batch(shots)
+    assert 100 < (result.prediction != flips).any(axis=1).sum() < result.risk.sum()
+
+
+@pytest.mark.usefixtures("stim")
 def test_sweeps_that_agree_settle_no_shot_until_they_would_have_seen_a_tie():
     circuit = fd.circuits.surface_code_capacity(17, noise=0.18)  # Near the threshold, where clusters percolate.
     shots = circuit.compile_detector_sampler(seed=0).sample(100)

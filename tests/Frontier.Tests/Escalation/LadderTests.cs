@@ -45,6 +45,17 @@ public class LadderTests
         Assert.Equal(2, rungs.Select(rung => rung.IsGuided).Distinct().Count());
     }
 
+    [Theory]
+    [InlineData(25_000, false)]
+    [InlineData(2500, true)]
+    public void Equally_many_open_events_start_on_guided_rungs_only_where_they_are_dense(int numDetectors, bool isGuided)
+    {
+        string text = $"repeat {numDetectors} {{\nerror(0.01) D0 D1\nshift_detectors 1\n}}";
+        Part part = new SplitModel(ErrorModel.Parse(text), null, split: false).Parts[0];
+        var ladder = new Ladder(part, new Schedule(), width: numDetectors / 10);
+        Assert.Equal(isGuided, ladder.Rungs[ladder.Start(numFired: 500, numErased: 0)].IsGuided);
+    }
+
     private static Rung[] RungsOf(DecoderOptions options) =>
         new Ladder(new SplitModel(ErrorModel.Parse("error(0.1) D0"), null, split: false).Parts[0], Presets.ScheduleOf(options), 1).Rungs;
 }
