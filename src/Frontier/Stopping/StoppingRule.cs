@@ -217,7 +217,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
             ? seen
             : Math.Max(
                 seen,
-                cluster.Evidence.Confirmation - (tuning.PerLogSlack * Math.Log(1 + slack)) - (tuning.PerSurprise * SurpriseOf(cluster))
+                cluster.Evidence.Confirmation - Math.Min(tuning.PerSlack * slack, tuning.TieReach) - (tuning.PerSurprise * SurpriseOf(cluster))
             );
     }
 

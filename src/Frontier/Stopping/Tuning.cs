@@ -8,8 +8,11 @@ internal sealed record Tuning
     /// <summary>A sweep has seen the paths whose slack is within this share of its reach.</summary>
     public double SeenShare { get; init; } = 0.5;
 
-    /// <summary>The confirmation that a cluster needs for each factor of e in its slack.</summary>
-    public double PerLogSlack { get; init; } = 1.8;
+    /// <summary>
+    /// The confirmation that a cluster needs for each nat of its slack, up to <see cref="TieReach"/>. Where clusters percolate, the slack
+    /// only tells how large the shot is.
+    /// </summary>
+    public double PerSlack { get; init; } = 0.5;
 
     /// <summary>The confirmation that it needs for each nat by which the model's noise makes that slack improbable.</summary>
     public double PerSurprise { get; init; } = 0.15;
