@@ -217,7 +217,9 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
             ? seen
             : Math.Max(
                 seen,
-                cluster.Evidence.Confirmation - Math.Min(tuning.PerSlack * slack, tuning.TieReach) - (tuning.PerSurprise * SurpriseOf(cluster))
+                cluster.Evidence.Confirmation
+                    - Math.Min(tuning.PerSlack * slack, tuning.TieReach)
+                    - (tuning.PerSurprise * SurpriseOf(cluster))
             );
     }
 

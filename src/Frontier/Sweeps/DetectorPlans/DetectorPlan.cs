@@ -22,6 +22,7 @@ internal sealed unsafe class DetectorPlan
     {
         (Part, Steps, Alpha, Count) = (part, steps, alpha, steps.Count);
         Words = Math.Max(1, (steps.KeyBits + 63) / 64);
+        Stride = sizeof(Step) + (IsWide ? sizeof(KeyWords) : Words * sizeof(ulong));
         Columns = new int[part.NumColumns];
         StepOfColumn = new int[part.NumColumns];
         // The sweep looks one step ahead, to fetch its body.
@@ -53,7 +54,7 @@ internal sealed unsafe class DetectorPlan
     {
         (Part, Steps, Alpha, Count, Words) = (other.Part, other.Steps, other.Alpha, other.Count, other.Words);
         (Columns, StepOfColumn, EventQueue, OpeningOf) = (other.Columns, other.StepOfColumn, other.EventQueue, other.OpeningOf);
-        IdleReach = short.MaxValue;
+        (Stride, IdleReach) = (other.Stride, short.MaxValue);
         (heads, keyWords) = (other.heads.Copy(other.heads.Length), other.keyWords);
         long size = 0;
         for (int index = 0; index < Count; size += this[index++]->BodyBytes)
@@ -98,7 +99,7 @@ internal sealed unsafe class DetectorPlan
     public byte* Bodies => bodies.Pointer;
 
     /// <summary>The bytes from one step to the next.</summary>
-    public int Stride => sizeof(Step) + (IsWide ? sizeof(KeyWords) : Words * sizeof(ulong));
+    public int Stride { get; }
 
     private bool IsWide => Words > FourWords.Words;
 
