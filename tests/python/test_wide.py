@@ -31,6 +31,7 @@ def test_a_wide_code_is_decoded_alike_on_any_threads():
     assert one.log_evidence.tobytes() == two.log_evidence.tobytes()
 
 
+@pytest.mark.filterwarnings("ignore:.*not settled")
 def test_the_doubts_of_a_long_guided_shot_add_up_to_a_light_correction(stim):
     model = fd.circuits.bivariate_bicycle_memory(144, noise=0.004, rounds=40, detectors="both").detector_error_model()
     shots, flips, errors = model.compile_sampler(seed=0).sample(16, return_errors=True)

@@ -115,7 +115,7 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
     protected void Climb(ReadOnlySpan<int> fired, Problem problem, PartResult result)
     {
         bool isDisputed = problem.Classes.Count > 1;
-        (double widest, int first) = (0, Math.Max(problem.Rung, plan.Ladder.FirstGuided));
+        (double widest, int firstGuided) = (0, Math.Max(problem.Rung, plan.Ladder.FirstGuided));
         while (problem.Rung < rungs.Length)
         {
             Rung rung = rungs[problem.Rung];
@@ -123,9 +123,9 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
             problem.Delta = Math.Max(problem.Delta, rung.Pruning.Delta);
             rung = rung with { Pruning = rung.Pruning with { Delta = problem.Delta } };
             result.Rung = Math.Max(result.Rung, problem.Rung);
-            if (problem.Rung == first)
+            if (problem.Rung == firstGuided)
             {
-                Guided.Start(Priors, ColumnsOf(problem), plan.Ladder.BeliefsBelow(first));
+                Guided.Start(Priors, ColumnsOf(problem), plan.Ladder.BeliefsBelow(firstGuided));
             }
             long spent = meter.Transitions;
             SweepResult latest = Sweep(fired, problem, rung, isDisputed);
@@ -139,9 +139,9 @@ internal abstract class Climber(ClimbPlan plan, int steps, bool folds, WorkMeter
             {
                 return;
             }
-            bool isClose =
-                problem.Classes.Count > 0
-                && Rule.FindDoubts(fired, problem.Classes, widest = Math.Max(widest, witness.Reach), plan.Horizon, problem.Doubts);
+            // A guided sweep has only some of the columns, so it takes two of them to rank a close rival.
+            widest = Math.Max(widest, problem.Rung == firstGuided ? 0 : witness.Reach);
+            bool isClose = problem.Classes.Count > 0 && Rule.FindDoubts(fired, problem.Classes, widest, plan.Horizon, problem.Doubts);
             if (problem.Classes.Count > 0 && problem.Doubts.Count == 0)
             {
                 if (Rule.GapBoundOf(problem.Reach) > 0)

@@ -12,7 +12,7 @@ internal sealed record Tuning
     /// The confirmation that a cluster needs for each nat of its slack, up to <see cref="TieReach"/>. Where clusters percolate, the slack
     /// only tells how large the shot is.
     /// </summary>
-    public double PerSlack { get; init; } = 0.5;
+    public double PerSlack { get; init; } = 0.55;
 
     /// <summary>The confirmation that it needs for each nat by which the model's noise makes that slack improbable.</summary>
     public double PerSurprise { get; init; } = 0.15;
