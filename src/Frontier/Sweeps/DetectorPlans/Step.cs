@@ -32,8 +32,8 @@ internal unsafe struct KeyWords
 
 /// <summary>
 /// What the sweep reads of every step, even of one that it skips. The key mask of the step's neighbours follows it in
-/// memory: whole for a key of fixed width, and as <see cref="KeyWords"/> for a wider one.
-/// The rest lies in the step's body: bases, rises, rows and lanes, in this order.
+/// memory: whole for a key of fixed width, and as <see cref="KeyWords"/> for a wider one. The rest lies in the step's body: bases,
+/// rises, rows and lanes, in this order.
 /// </summary>
 [StructLayout(LayoutKind.Sequential, Size = 32)]
 internal unsafe struct Step

@@ -46,6 +46,9 @@ internal sealed unsafe class Candidates<TWidth>
     /// <summary>So many survivors are quicker read than their summary is patched.</summary>
     private const int ShortList = 4;
 
+    /// <summary>A wide key is padded to whole vectors of so many words.</summary>
+    private const int VectorWords = 4;
+
     /// <summary>The survivors, and the candidates of this step: the survivors, and then their subsets.</summary>
     public int Count,
         Total;
@@ -66,9 +69,6 @@ internal sealed unsafe class Candidates<TWidth>
 
     /// <summary>The log of the unit of the masses.</summary>
     public double LogScale;
-
-    /// <summary>A wide key is padded to whole vectors of so many words.</summary>
-    private const int VectorWords = 4;
 
     private readonly int words;
     private readonly Buffer<ulong> summary;

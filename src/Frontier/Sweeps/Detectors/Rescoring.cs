@@ -98,12 +98,14 @@ internal sealed unsafe class Rescoring<TWidth>(Candidates<TWidth> candidates)
         }
         GatherPatterns(step);
         int leading = Charge(step, step->Rises(bodies), varied, common, leeway);
+        bool areAllDropped = list.Best == Scores.Dead;
         if (leading > list.Best && leeway >= 0)
         {
             RaiseFloor(step, bodies, common | Keys.Scatter((uint)patterns[charged.First(count).LastIndexOf(leading)], varied), leading);
         }
-        // The floor only rises within a step, so no other survivor will be asked for children.
-        for (int first = 0, floor = list.Best - list.Window; first < count; first += Batch)
+        // The floor only rises within a step, so no survivor below it is asked for children. If all are dropped, the sweep may get lost
+        // here, and then goes on from all of them.
+        for (int first = 0, floor = areAllDropped ? Scores.Dead : list.Best - list.Window; first < count; first += Batch)
         {
             for (ulong rest = Lanes.AtLeast(list.Promises + first, Math.Min(Batch, count - first), floor); rest != 0; rest &= rest - 1)
             {
