@@ -24,25 +24,27 @@ internal sealed class RegionStage(RoutePlan plan, UnionFindStage unionFind, Dete
     private readonly MatchingGraph graph = plan.Graph!.Graph;
     private readonly Doubts doubts = new(plan.Part);
     private readonly Region region = new(plan.Part);
-    private readonly Correction correction = new(plan.Part);
+    private readonly Correction correction = new(plan.Graph!.Graph, unionFind.Clusters);
     private readonly RegionCombiner combiner = new(plan.Part, meter);
     private readonly PartResult piece = new();
     private readonly List<int> columns = [],
         suspects = [];
 
-    /// <summary>Follows a <see cref="UnionFindOutcome.InDoubt"/>. Masses are relative to no error at all.</summary>
+    /// <summary>Follows a <see cref="UnionFindOutcome.InDoubt"/>. Masses are relative to no error at all where the meter asks for corrections.</summary>
     public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
     {
-        Begin(climber.Weights);
+        combiner.Clear();
+        correction.Clear();
         suspects.Clear();
         suspects.AddRange(unionFind.Hyperedges);
         if (unionFind.MayBeHeavy)
         {
+            TakeWhole(climber.Weights);
             SuspectSlack(fired);
         }
         doubts.Gather(unionFind.Gaps, suspects.AsSpan());
         result.Start();
-        ((result.Reach, result.Risk), double surplus) = (unionFind.Elsewhere, 0);
+        ((result.Reach, result.Risk), double surplus, ulong label) = (unionFind.Elsewhere, 0, unionFind.Label);
         for (int place = 0; place < doubts.Count; place++)
         {
             region.Surround(doubts[place], Hops);
@@ -59,6 +61,7 @@ internal sealed class RegionStage(RoutePlan plan, UnionFindStage unionFind, Dete
             }
             climber.Solve(region, priors, piece);
             correction.Toggle(piece.Classes.Correction(0));
+            label ^= part.LabelOf(region.Correction.AsSpan()) ^ part.LabelOf(piece.Classes.Correction(0));
             combiner.AddPiece(piece.Classes, overlaps: true);
             // Regions overlap, so only one of them may add the mass of its best correction's near copies.
             surplus = Math.Max(surplus, piece.Classes[0].LogMass - climber.LogMassOf(piece.Classes.Correction(0)));
@@ -66,8 +69,12 @@ internal sealed class RegionStage(RoutePlan plan, UnionFindStage unionFind, Dete
             result.Risk += plan.RiskOfDoubt(piece.Reach);
         }
         correction.Drain(columns);
+        foreach (int edge in meter.WantsCorrections ? correction.PeelRest() : [])
+        {
+            columns.Add(graph.Edges[edge].Column);
+        }
         double logMass = climber.LogMassOf(columns.AsSpan()) + surplus;
-        combiner.Finish(meter.WantsCorrections ? columns.AsSpan() : [], part.LabelOf(columns.AsSpan()), logMass, result.Classes);
+        combiner.Finish(meter.WantsCorrections ? columns.AsSpan() : [], label, logMass, result.Classes);
         result.Risk += combiner.Pruned / (1 + combiner.Pruned);
     }
 
@@ -87,20 +94,18 @@ internal sealed class RegionStage(RoutePlan plan, UnionFindStage unionFind, Dete
     }
 
     /// <summary>
-    /// Takes the edges as the correction. Where its slack is to be judged, two edges that are one lighter column, such as a Y error, become
+    /// Writes the whole correction out, so that its slack can be judged. Two edges that are one lighter column, such as a Y error, become
     /// that column.
     /// </summary>
-    private void Begin(float[] weights)
+    private void TakeWhole(float[] weights)
     {
-        combiner.Clear();
-        correction.Clear();
         correction.Toggle(unionFind.Taken);
-        foreach (int edge in unionFind.Edges)
+        foreach (int edge in correction.PeelRest())
         {
             int own = graph.Edges[edge].Column,
                 whole = own,
                 partner = -1;
-            foreach (int column in unionFind.MayBeHeavy ? graph.Wholes[edge] : [])
+            foreach (int column in graph.Wholes[edge])
             {
                 if (
                     graph.Pieces[column] is [int first, int second]

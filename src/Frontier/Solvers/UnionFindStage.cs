@@ -65,8 +65,14 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
     private double[] probabilities = plan.Graph.Part.Probabilities;
     private (int, int) unshortened;
 
-    /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the edges of the correction.</summary>
-    public ReadOnlySpan<int> Edges => edges.AsSpan();
+    /// <summary>A growth on the correlated lengths, which leaves the first one's clusters as they are.</summary>
+    private ClusterGrowth Regrowth => field ??= new ClusterGrowth(graph);
+
+    /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the clusters, which hold the correction's edges until they are peeled.</summary>
+    public (ClusterGrowth Deciding, ClusterGrowth Others) Clusters => (growth, otherGrowth);
+
+    /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the class of the correction.</summary>
+    public ulong Label { get; private set; }
 
     /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the hyperedges of the correction.</summary>
     public ReadOnlySpan<int> Taken => taken.AsSpan();
@@ -113,7 +119,7 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
                 break;
             }
         }
-        bool isSure = !IsShort(gaps, lengths, plan.Plain.Limit, findsAll: plan.IsLocal),
+        bool isSure = !IsShort(gaps, growth, lengths, plan.Plain.Limit, findsAll: plan.IsLocal),
             isPlain = isSure;
         foreach (int column in taken)
         {
@@ -134,16 +140,17 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
         {
             return UnionFindOutcome.Failed;
         }
+        if (plan.IsLocal && !isClear)
+        {
+            Label = potential ^ label ^ graph.Part.LabelOf(Taken);
+            return UnionFindOutcome.InDoubt;
+        }
         edges.Clear();
         if (!isClear || meter.WantsCorrections)
         {
             otherGrowth.Peel(edges);
             int numOthers = edges.Count;
             growth.Peel(edges);
-            if (plan.IsLocal && !isClear)
-            {
-                return UnionFindOutcome.InDoubt;
-            }
             if (!isSure && !HoldsWithCorrelations(label))
             {
                 return UnionFindOutcome.Failed;
@@ -151,12 +158,12 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
             if (!isSure)
             {
                 edges.RemoveRange(numOthers, edges.Count - numOthers);
-                growth.Peel(edges);
+                Regrowth.Peel(edges);
             }
         }
         result.Start();
         double logMass = 0;
-        foreach (int edge in meter.WantsCorrections ? Edges : [])
+        foreach (int edge in meter.WantsCorrections ? edges.AsSpan() : [])
         {
             result.Classes.Append(graph.Edges[edge].Column);
             logMass -= weights?[graph.Edges[edge].Column] ?? 0;
@@ -185,12 +192,12 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
     private static ClusterGap[] GapsOf(GrowthMetric? metric, Cut? cut) =>
         [.. (metric?.AnchorPaths ?? []).Select(anchors => new ClusterGap(metric!.Lengths.Graph, anchors, cut?.Horizon ?? int.MaxValue))];
 
-    private bool IsShort(ClusterGap[] searches, ShotLengths own, int limit, bool findsAll)
+    private static bool IsShort(ClusterGap[] searches, ClusterGrowth clusters, ShotLengths own, int limit, bool findsAll)
     {
         bool any = false;
         foreach (ClusterGap search in searches)
         {
-            any |= (findsAll || !any) && search.Search(growth, own, limit, findsAll);
+            any |= (findsAll || !any) && search.Search(clusters, own, limit, findsAll);
         }
         return any;
     }
@@ -291,8 +298,8 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
                 }
             }
         }
-        return growth.Grow(deciding.AsSpan(), correlated.Arcs) == label
-            && !growth.TookBarredEdge
-            && !IsShort(correlatedGaps, correlated, plan.Correlated.Limit, findsAll: false);
+        return Regrowth.Grow(deciding.AsSpan(), correlated.Arcs) == label
+            && !Regrowth.TookBarredEdge
+            && !IsShort(correlatedGaps, Regrowth, correlated, plan.Correlated.Limit, findsAll: false);
     }
 }

@@ -85,30 +85,50 @@ internal sealed unsafe class ClusterGrowth
     }
 
     /// <summary>
-    /// Appends edges that give the fired detectors, by peeling the leaves off the edges that joined clusters. It works once after each
-    /// growth.
+    /// Appends edges that give the fired detectors, by peeling the leaves off the edges that joined clusters. A cluster that has been
+    /// peeled gives no more.
     /// </summary>
     public void Peel(List<int> edges)
     {
-        foreach (int first in Claimed)
+        foreach (int detector in Claimed)
         {
-            for (int leaf = first; leaf >= 0 && members[leaf].Degree == 1; )
+            PeelFrom(detector, edges);
+        }
+    }
+
+    /// <summary>Peels only the cluster that holds a detector, if there is one.</summary>
+    public void Peel(int detector, List<int> edges)
+    {
+        if (!Holds(detector) || members[detector].Degree == 0)
+        {
+            return;
+        }
+        int member = detector;
+        do
+        {
+            PeelFrom(member, edges);
+        } while ((member = members[member].Next) != detector);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void PeelFrom(int leaf, List<int> edges)
+    {
+        while (leaf >= 0 && members[leaf].Degree == 1)
+        {
+            ref Member own = ref members[leaf];
+            int edge = own.Edges,
+                next = graph.Edges[edge].Other(leaf);
+            own.Degree = 0;
+            if (own.IsLit)
             {
-                ref Member own = ref members[leaf];
-                int edge = own.Edges,
-                    next = graph.Edges[edge].Other(leaf);
-                own.Degree = 0;
-                if (own.IsLit)
-                {
-                    edges.Add(edge);
-                }
-                if (next >= 0)
-                {
-                    ref Member parent = ref members[next];
-                    (parent.Degree, parent.Edges, parent.IsLit) = (parent.Degree - 1, parent.Edges ^ edge, parent.IsLit ^ own.IsLit);
-                }
-                leaf = next;
+                edges.Add(edge);
             }
+            if (next >= 0)
+            {
+                ref Member parent = ref members[next];
+                (parent.Degree, parent.Edges, parent.IsLit) = (parent.Degree - 1, parent.Edges ^ edge, parent.IsLit ^ own.IsLit);
+            }
+            leaf = next;
         }
     }
 
@@ -165,7 +185,7 @@ internal sealed unsafe class ClusterGrowth
         int kept = nodes[detector].Cluster;
         (members[detector].Degree, members[detector].Edges) = (members[detector].Degree + 1, members[detector].Edges ^ arc->Edge);
         TookBarredEdge |= (arc->Length & 1) != 0;
-        ulong shift = members[detector].Label ^ graph.Labels[arc->Edge];
+        ulong shift = members[detector].Label ^ (arc->HasLabel ? graph.Labels[arc->Edge] : 0);
         if (arc->To >= numDetectors)
         {
             members[kept].HasExit = true;

@@ -7,8 +7,12 @@ namespace Frontier.UnionFind;
 internal struct Arc
 {
     public int To,
-        Length,
         Edge;
+
+    public short Length;
+
+    /// <summary>Whether the edge's label is not 0. Few are, so this saves most reads of a large table.</summary>
+    public bool HasLabel;
 
     /// <summary>A linear hash of the edge's label.</summary>
     public uint Label;
@@ -59,8 +63,9 @@ internal sealed class EdgeLengths
                 Arcs[arc++] = new Arc
                 {
                     To = other < 0 ? graph.Part.NumDetectors + ~other : other,
-                    Length = length,
+                    Length = (short)length,
                     Edge = edge,
+                    HasLabel = graph.Labels[edge] != 0,
                     Label = HashOf(graph.Labels[edge]),
                 };
             }

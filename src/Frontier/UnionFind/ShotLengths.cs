@@ -7,7 +7,7 @@ namespace Frontier.UnionFind;
 internal sealed class ShotLengths(EdgeLengths plain)
 {
     private readonly MatchingGraph graph = plain.Graph;
-    private readonly List<(int Arc, int Length)> changes = [];
+    private readonly List<(int Arc, short Length)> changes = [];
     private readonly List<int> shortened = [];
 
     /// <summary>The arcs, which are the plain ones until the first change.</summary>
@@ -56,7 +56,7 @@ internal sealed class ShotLengths(EdgeLengths plain)
             if (arc >= 0 && (mayLengthen || length < Arcs[arc].Length))
             {
                 changes.Add((arc, Arcs[arc].Length));
-                Arcs[arc].Length = mayLengthen ? length : length | (Arcs[arc].Length & 1);
+                Arcs[arc].Length = (short)(mayLengthen ? length : length | (Arcs[arc].Length & 1));
                 if (length < plain.Arcs[arc].Length && graph.Decides[graph.GraphOf[detector]])
                 {
                     shortened.Add(detector);
