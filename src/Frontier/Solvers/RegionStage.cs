@@ -30,7 +30,9 @@ internal sealed class RegionStage(RoutePlan plan, UnionFindStage unionFind, Dete
     private readonly List<int> columns = [],
         suspects = [];
 
-    /// <summary>Follows a <see cref="UnionFindOutcome.InDoubt"/>. Masses are relative to no error at all where the meter asks for corrections.</summary>
+    /// <summary>
+    /// Follows a <see cref="UnionFindOutcome.InDoubt"/>. Where the meter asks for corrections, masses are relative to no error at all.
+    /// </summary>
     public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
     {
         combiner.Clear();

@@ -68,7 +68,7 @@ internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? c
     /// <summary>A growth on the correlated lengths, which leaves the first one's clusters as they are.</summary>
     private ClusterGrowth Regrowth => field ??= new ClusterGrowth(graph);
 
-    /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the clusters, which hold the correction's edges until they are peeled.</summary>
+    /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the clusters of the correction, not yet peeled.</summary>
     public (ClusterGrowth Deciding, ClusterGrowth Others) Clusters => (growth, otherGrowth);
 
     /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the class of the correction.</summary>

@@ -41,6 +41,32 @@ public class ClusterGrowthTests
             GC.KeepAlive(growth);
         });
 
+    [Fact]
+    public void Peeling_one_cluster_at_a_time_gives_each_its_own_edges_once() => RandomModels.ForAll(40, random =>
+        {
+            TestModel model = RandomModels.Planar(random, 9, 0.06);
+            var split = new SplitModel(model.Build(), null, split: false);
+            MatchingGraph graph = MatchingGraph.Of(split.Parts[0])!;
+            var growth = new ClusterGrowth(graph);
+            List<int> fired = [],
+                edges = [];
+            graph.Part.Apply([.. model.Sample(random).Select(error => split.ColumnOfError[error])], fired);
+            growth.Grow([.. fired], new EdgeLengths(graph, 1).Arcs);
+            HashSet<int> peeled = [];
+            foreach (int detector in Enumerable.Range(0, graph.Part.NumDetectors).OrderBy(_ => random.Next()))
+            {
+                edges.Clear();
+                growth.Peel(detector, edges);
+                List<int> explained = [];
+                graph.Part.Apply([.. edges.Select(edge => graph.Edges[edge].Column)], explained);
+                int cluster = growth.ClusterOf(detector);
+                Assert.Equal(peeled.Add(cluster) ? fired.Where(other => growth.ClusterOf(other) == cluster) : [], explained);
+            }
+            edges.Clear();
+            growth.Peel(edges);
+            Assert.Empty(edges);
+        });
+
     [Theory]
     [InlineData("error(1e-12) D0 D1 D2 D3 D4 L1", true)]
     [InlineData("error(0.1) D0 D1 D2 D3 D4 L1", false)]
