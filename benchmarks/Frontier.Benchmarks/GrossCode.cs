@@ -16,6 +16,8 @@ internal static class GrossCode
 
     public static RoutePlan Plan { get; } = (RoutePlan)Route.Compile(Part, new Schedule());
 
+    public static DetectorSweeps Sweeps { get; } = (DetectorSweeps)Plan.Climb.Blind;
+
     public static int[][] Syndromes { get; } = [.. Enumerable.Range(0, Shots).Select(Sample)];
 
     private static byte[] Read()

@@ -25,7 +25,7 @@ public class StageBenchmarks
     {
         foreach (int[] fired in GrossCode.Syndromes)
         {
-            dual.Compute(fired, GrossCode.Plan.Weights);
+            dual.Compute(fired, GrossCode.Plan.Climb.Plain.Weights);
         }
     }
 

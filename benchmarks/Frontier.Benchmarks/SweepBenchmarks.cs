@@ -16,7 +16,7 @@ public class SweepBenchmarks
         0.8
     );
     private readonly ColumnSweep columnSweep = new(new WorkMeter(), long.MaxValue);
-    private readonly DetectorSweep detectorSweep = DetectorSweep.Create(GrossCode.Plan.Forward.Words, new WorkMeter());
+    private readonly DetectorSweep detectorSweep = DetectorSweep.Create(GrossCode.Sweeps.Forward.Words, new WorkMeter());
     private readonly SweepResult result = new();
 
     [Params(4.5, 6, 10)]
@@ -42,7 +42,7 @@ public class SweepBenchmarks
         detectorSweep.TakesShortcuts = shortcuts;
         foreach (int[] fired in GrossCode.Syndromes)
         {
-            detectorSweep.Run(GrossCode.Plan.Forward, fired, new Pruning(Delta, 1024), result);
+            detectorSweep.Run(GrossCode.Sweeps.Forward, fired, new Pruning(Delta, 1024), result);
         }
     }
 }

@@ -101,6 +101,7 @@ class Decoder:
         measurement_error_probabilities: ArrayLike | None = None,
         *,
         faults_matrix: Any = None,
+        use_virtual_boundary_node: bool = False,
         **options: Any,
     ) -> Decoder:
         """Compiles independent errors, one for each column.
@@ -114,7 +115,9 @@ class Decoder:
             timelike_weights, measurement_error_probabilities: The same for each check's faulty measurements.
             faults_matrix: 0s and 1s of shape (num_observables, num_errors). The default is the identity, as in
                 PyMatching, so that the prediction is the likeliest set of errors.
+            use_virtual_boundary_node: PyMatching's keyword. It changes nothing, since the boundary is no detector here.
         """
+        as_flag("use_virtual_boundary_node", use_virtual_boundary_node)
         in_time = repetitions, timelike_weights, measurement_error_probabilities
         columns = check_matrix, faults_matrix, weights, error_probabilities
         model = _matrices.from_check_matrix(*columns, *in_time, _options.checked(options))
@@ -199,9 +202,7 @@ class Decoder:
         handle = self._open()
         shot = _packed(handle, syndrome)
         if return_weight:
-            if priors is not None:
-                raise ValueError("return_weight gives the model's weights, so it takes no priors")
-            weights, call = _matrices.weights_of(handle.model), Call()
+            weights, call = _matrices.weights_of(handle.model, "return_weight", priors), Call()
             analysis = AnalysisHandle(handle, shot, call)
             self._warn(call.tally())
             return analysis.prediction, float(weights[analysis.errors()].sum())
@@ -215,6 +216,20 @@ class Decoder:
         self._warn(call.tally())
         return unpack_rows(packed, handle.num_observables).reshape(-1)
 
+    @overload
+    def decode_batch(
+        self, shots: ArrayLike, *, bit_packed_shots: bool = ..., bit_packed_predictions: bool = ...,
+        threads: int | None = ..., progress: Progress = ..., priors: BatchPriors = ..., enable_correlations: bool = ...,
+        return_weights: Literal[False] = ...,
+    ) -> NDArray[np.uint8]: ...
+
+    @overload
+    def decode_batch(
+        self, shots: ArrayLike, *, bit_packed_shots: bool = ..., bit_packed_predictions: bool = ...,
+        threads: int | None = ..., progress: Progress = ..., priors: BatchPriors = ..., enable_correlations: bool = ...,
+        return_weights: Literal[True],
+    ) -> tuple[NDArray[np.uint8], NDArray[np.float64]]: ...
+
     def decode_batch(
         self,
         shots: ArrayLike,
@@ -225,7 +240,8 @@ class Decoder:
         progress: Progress = None,
         priors: BatchPriors = None,
         enable_correlations: bool = True,
-    ) -> NDArray[np.uint8]:
+        return_weights: bool = False,
+    ) -> NDArray[np.uint8] | tuple[NDArray[np.uint8], NDArray[np.float64]]:
         """Predicts which observables flipped in each shot. Ctrl-C interrupts it.
 
         One RuntimeWarning counts the shots without an answer, which predict as in `decode`, and those that are not
@@ -241,15 +257,18 @@ class Decoder:
                 shows it, and False never. A function of (shots done, shots in all) is called on this thread about
                 every 50 ms and at the end. An exception from it cancels the batch.
             priors: For each shot, {error index: probability} or None. Or an array of shape (shots, num_errors).
+            return_weights: Also give each shot's weight, as `decode` does with `return_weight`.
 
         Returns:
             uint8 of shape (shots, num_observables), or (shots, ceil(num_observables / 8)) if packed.
         """
-        predictions, call, _ = self._run_batch(
-            shots, bit_packed_shots, bit_packed_predictions, threads, progress, priors, analyze=False
+        wanted = as_flag("return_weights", return_weights)
+        weights = _matrices.weights_of(self._open().model, "return_weights", priors) if wanted else None
+        predictions, call, arrays = self._run_batch(
+            shots, bit_packed_shots, bit_packed_predictions, threads, progress, priors, analyze=False, correct=wanted
         )
         self._warn(call.tally())
-        return predictions
+        return predictions if weights is None else (predictions, _matrices.weigh(arrays["corrections"], weights))
 
     # qLDPC tells a decoder of observables by these names, and one of errors by the next two.
     decode_observables = decode

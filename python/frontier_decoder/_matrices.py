@@ -88,9 +88,18 @@ def flattened(model: Model, syndrome: object) -> object:
     return syndrome
 
 
-def weights_of(model: Model) -> Reals:
+def weigh(corrections: NDArray[np.uint8], weights: Reals) -> Reals:
+    """The weight of each packed row of errors."""
+    rows = (np.unpackbits(row, count=len(weights), bitorder="little").view(bool) for row in corrections)
+    return np.array([weights[row].sum() for row in rows], np.float64)
+
+
+def weights_of(model: Model, keyword: str, priors: object) -> Reals:
+    """The errors' weights, for a call that asks for them by a keyword."""
+    if priors is not None:
+        raise ValueError(f"{keyword} gives the model's weights, so it takes no priors")
     if not isinstance(model, dict) or "factor_starts" in model:
-        raise ValueError("return_weight needs a decoder from a check matrix. analyze tells how likely an answer is")
+        raise ValueError(f"{keyword} needs a decoder from a check matrix. analyze tells how likely an answer is")
     weights: Reals = model["weights"] if "weights" in model else _weights(model["probabilities"])
     return weights
 

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     import stim
 
 _PICKLE_FORMAT = 1
-_CHUNK_BYTES = 1 << 13  # A long push goes in parts, so that Ctrl-C is heard.
 
 
 class Stream:
@@ -149,7 +148,8 @@ class Stream:
         if bits.ndim != 1:
             raise ValueError(f"events must have one dimension, with a bit for each detector, not shape {bits.shape}")
         packed = np.packbits(as_bits("events", bits), bitorder="little").tobytes()
-        step = _CHUNK_BYTES if len(bits) <= self.num_detectors - self.num_pushed else len(packed)
+        # A long push goes in parts of half a lag, each of which decodes at most a window, so that Ctrl-C is heard.
+        step = self.lag // 16 + 1 if len(bits) <= self.num_detectors - self.num_pushed else len(packed)
         try:
             for first in range(0, len(packed), step):
                 part, count = packed[first:first + step], min(8 * step, len(bits) - 8 * first)

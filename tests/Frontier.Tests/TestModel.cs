@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Numerics;
+using Frontier.Models;
 
 namespace Frontier.Tests;
 
@@ -28,6 +29,15 @@ internal sealed record TestModel(int NumDetectors, int NumObservables, Outcome[]
     }
 
     public ErrorModel Build() => ErrorModel.FromFactors(NumDetectors, NumObservables, Factors);
+
+    /// <summary>A model of at most 64 observables as one part, whose labels have bit i for observable i.</summary>
+    public static Part PartOf(ErrorModel model)
+    {
+        var split = new SplitModel(model, null, split: false);
+        return split
+            .Parts[0]
+            .With([.. Enumerable.Range(0, split.Members.Count).Select(column => (ulong)Mask([.. split.ObservablesOf(column)]))]);
+    }
 
     public Decoder Compile(Preset preset) => new(Build(), new DecoderOptions { Preset = preset });
 

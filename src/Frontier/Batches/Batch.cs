@@ -15,9 +15,6 @@ internal unsafe struct Batch
         PredictionStride;
     public int Threads;
 
-    /// <summary>Whether the caller reads a correction from the workspace afterwards.</summary>
-    public bool NeedsCorrections;
-
     public CancellationToken Cancellation;
     public delegate* unmanaged<void*, int> KeepGoing;
     public void* Context;

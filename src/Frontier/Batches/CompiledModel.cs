@@ -15,11 +15,7 @@ internal sealed class CompiledModel
     public CompiledModel(SplitModel split, Func<Part, IPartPlan> compile, long? exactMemory)
     {
         (Split, ExactMemory) = (split, exactMemory);
-        Dictionary<Part, IPartPlan> plans = new(new TwinParts());
-        Plans = Array.ConvertAll(Split.Parts, part => plans.TryGetValue(part, out IPartPlan? plan) ? plan : plans[part] = compile(part));
-        HashSet<Part> originals = [.. plans.Keys];
-        IsTwin = Array.ConvertAll(Split.Parts, part => !originals.Contains(part));
-        NeedsCorrections = !split.LabelsArePredictions || IsTwin.Contains(true);
+        Plans = TwinParts.Share(split.Parts, compile);
     }
 
     public long? ExactMemory { get; }
@@ -33,12 +29,6 @@ internal sealed class CompiledModel
     public SplitModel Split { get; }
 
     public IPartPlan[] Plans { get; }
-
-    /// <summary>For each part, whether it shares the plan of an earlier one, whose labels are not its own.</summary>
-    public bool[] IsTwin { get; }
-
-    /// <summary>Whether even a prediction is read from corrections.</summary>
-    public bool NeedsCorrections { get; }
 
     public int NumDetectors => Split.Source.NumDetectors;
 
@@ -67,6 +57,7 @@ internal sealed class CompiledModel
             observables: {NumObservables}
             errors: {Split.Source.NumErrors}
             columns: {Split.PartOfColumn.Length}
+            normal form: {DescribeNormalForm()}
             independent parts: {Plans.Length}
             preset: {preset}
             frontier width: {Plans.Select(plan => plan.Width).DefaultIfEmpty().Max()}
@@ -76,5 +67,17 @@ internal sealed class CompiledModel
 
             """
         );
+    }
+
+    private string DescribeNormalForm()
+    {
+        (int Count, string What)[] changes =
+        [
+            (Gauge?.Count ?? 0, "errors of probability 0.5 eliminated"),
+            (Split.Basis?.NumRedundant ?? 0, "redundant detectors only checked"),
+            (Split.Basis?.NumReplaced ?? 0, "detectors replaced by sparser sums"),
+            (Plans.Sum(plan => plan.NumFolded), "likely errors taken to have occurred"),
+        ];
+        return string.Join(", ", changes.Where(own => own.Count > 0).Select(own => $"{own.Count} {own.What}").DefaultIfEmpty("as written"));
     }
 }

@@ -21,16 +21,17 @@ internal sealed class ShotSolver
     private readonly long ticksPerShot;
 
     private readonly PartState[] parts;
+    private readonly byte[] rewritten;
 
     public ShotSolver(CompiledModel model, WorkMeter meter)
     {
         Model = model;
         (partOfDetector, detectorInPart) = (model.Split.PartOfDetector, model.Split.DetectorInPart);
-        var solvers = model.Plans.Distinct().ToDictionary(plan => plan, plan => plan.CreateSolver(meter));
         parts =
         [
-            .. model.Split.Parts.Select((part, index) => new PartState(part, solvers[model.Plans[index]], model.IsTwin[index], meter)),
+            .. model.Split.Parts.Zip(IPartPlan.CreateSolvers(model.Plans, meter), (part, solver) => new PartState(part, solver, meter)),
         ];
+        rewritten = new byte[model.Split.Basis is null ? 0 : model.ShotBytes];
         Shot = new SolvedShot(model.Split, parts, model.ExactMemory, meter)
         {
             Gauge = model.Gauge is { } gauge ? new Gauge.Shot(gauge) : null,
@@ -54,7 +55,7 @@ internal sealed class ShotSolver
     {
         Shot.WorkMeter.Tick(ticksPerShot);
         (Shot.NumSolved, Shot.HasAnswer, Shot.IsSettled) = (0, false, true);
-        Shot.Status = Split(Shot.Gauge is null ? shot : Shot.Gauge.Reduce(shot)) ? SolveParts() : ShotStatus.Impossible;
+        Shot.Status = Split(InNormalForm(shot)) ? SolveParts() : ShotStatus.Impossible;
         Shot.Predict(prediction);
         return Shot.Status;
     }
@@ -70,7 +71,7 @@ internal sealed class ShotSolver
         Shot.WorkMeter.Tick(ticksPerShot);
         (Shot.WorkMeter.WantsCorrections, Shot.IsSettled) = (true, true);
         terms.Clear();
-        Shot.Status = Split(Shot.Gauge is null ? shot : Shot.Gauge.Reduce(shot)) ? ShotStatus.Ok : ShotStatus.Impossible;
+        Shot.Status = Split(InNormalForm(shot)) ? ShotStatus.Ok : ShotStatus.Impossible;
         double logMass = 0;
         for (int index = 0, nextPrior = 0; index < parts.Length && Shot.Status != ShotStatus.Impossible; index++)
         {
@@ -81,7 +82,7 @@ internal sealed class ShotSolver
                 result.Status != ShotStatus.Ok ? result.Status
                 : double.IsNegativeInfinity(marginals.LogMass) ? ShotStatus.NoPath
                 : Shot.Status;
-            (Shot.IsSettled, logMass) = (Shot.IsSettled && result.IsSettled && marginals.IsWhole, logMass + marginals.LogMass);
+            (Shot.IsSettled, logMass) = (Shot.IsSettled && result.Evidence.IsSettled && marginals.IsWhole, logMass + marginals.LogMass);
             foreach ((int column, double probability) in marginals.Terms)
             {
                 terms.Add(new ColumnPrior(part.FirstColumn + column, probability));
@@ -96,9 +97,22 @@ internal sealed class ShotSolver
         foreach (int observable in Model.Split.ObservablesOfParts[part])
         {
             bool flipped = Bits.Has(observables, observable) != (Shot.Gauge is { } gauge && Bits.Has(gauge.Flips, observable));
-            label ^= flipped ? SplitModel.LabelOf(observable) : 0;
+            label ^= flipped ? Model.Split.LabelOfObservable[observable] : 0;
         }
         return label;
+    }
+
+    /// <summary>The shot as the parts see it: without the gauges, and in the sparser basis.</summary>
+    private ReadOnlySpan<byte> InNormalForm(ReadOnlySpan<byte> shot)
+    {
+        shot = Shot.Gauge is null ? shot : Shot.Gauge.Reduce(shot);
+        if (Model.Split.Basis is not { } basis)
+        {
+            return shot;
+        }
+        shot.CopyTo(rewritten);
+        basis.Apply(rewritten);
+        return rewritten;
     }
 
     /// <summary>Hands each fired detector to its part. Returns false where one is flipped by no error.</summary>
@@ -157,10 +171,10 @@ internal sealed class ShotSolver
         {
             PartResult result = part.Solve(Shot.Priors.IsEmpty ? default : PriorsOf(part.Part, ref nextPrior));
             Shot.NumSolved++;
-            settled &= result.IsSettled || !Model.Split.HasObservables[Shot.NumSolved - 1];
+            settled &= result.Evidence.IsSettled || !Model.Split.HasObservables[Shot.NumSolved - 1];
             if (result.Classes.Count > 1)
             {
-                doubt += 1 / (1 + Math.Exp(result.Classes[0].LogMass - result.Classes[1].LogMass));
+                doubt += 1 / (1 + Math.Exp(result.Classes.Gap));
             }
             if (result.Status != ShotStatus.Ok)
             {

@@ -45,11 +45,7 @@ internal sealed unsafe class Workspace : Worker
     {
         solver = usual;
         WorkMeter.WantsCorrections =
-            WorkMeter.Traces
-            || batch.NeedsCorrections
-            || batch.Corrections != null
-            || batch.LogEvidence != null
-            || usual.Model.NeedsCorrections;
+            WorkMeter.Traces || batch.Corrections != null || batch.LogEvidence != null || !usual.Model.Split.LabelsArePredictions;
         int shotBytes = solver.Model.ShotBytes,
             predictionBytes = solver.Model.PredictionBytes;
         bool wantsEffort = batch.WantsEffort,
@@ -155,15 +151,12 @@ internal sealed unsafe class Workspace : Worker
         {
             batch.LogEvidence[shot] = Confidence.LogEvidence();
         }
-        if (batch.Gap != null || batch.GapIsBound != null)
+        if (batch.Gap != null || batch.GapIsBound != null || batch.Risk != null)
         {
-            (double gap, bool isBound) = Confidence.Gap();
+            (double gap, bool isBound, double risk) = Confidence.Assess();
             Put(batch.Gap, shot, gap);
             Put(batch.GapIsBound, shot, (byte)(isBound ? 1 : 0));
-        }
-        if (batch.Risk != null)
-        {
-            batch.Risk[shot] = Confidence.Risk();
+            Put(batch.Risk, shot, risk);
         }
         if (batch.FlipProbabilities != null)
         {

@@ -22,7 +22,7 @@ internal readonly record struct Effort(long Transitions, long Steps, long ListSi
 }
 
 /// <summary>One part in one thread's current shot: its fired detectors, and then its result.</summary>
-internal sealed class PartState(Part part, IPartSolver solver, bool isTwin, WorkMeter meter)
+internal sealed class PartState(Part part, IPartSolver solver, WorkMeter meter)
 {
     private readonly int[] fired = new int[part.NumDetectors];
     private readonly PartResult busyResult = new();
@@ -56,7 +56,7 @@ internal sealed class PartState(Part part, IPartSolver solver, bool isTwin, Work
         return isQuiet ? quietResult ??= Run([], new PartResult(), out quietEffort) : Run(priors, busyResult, out busyEffort);
     }
 
-    /// <summary>Solves the part afresh, and weighs its columns. The result's labels are those of its twin.</summary>
+    /// <summary>Solves the part afresh, and weighs its columns.</summary>
     public PartResult Weigh(ReadOnlySpan<ColumnPrior> priors, MarginalRequest marginals)
     {
         isQuiet = false;
@@ -68,11 +68,7 @@ internal sealed class PartState(Part part, IPartSolver solver, bool isTwin, Work
     {
         meter.Reset();
         solver.Solve(fired.AsSpan(0, numFired), priors, result);
-        for (int i = 0; isTwin && i < result.Classes.Count; i++)
-        {
-            result.Classes[i].Label = part.LabelOf(result.Classes.Correction(i));
-        }
-        effort = new Effort(meter.Transitions, meter.Steps, meter.ListSizeSum, meter.PeakListSize, result.Rung);
+        effort = new Effort(meter.Transitions, meter.Steps, meter.ListSizeSum, meter.PeakListSize, result.Evidence.Trail.Rung);
         return result;
     }
 }

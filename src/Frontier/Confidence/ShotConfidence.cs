@@ -1,9 +1,11 @@
 using Frontier.Basics;
-using Frontier.Escalation;
-using Frontier.Models;
+using Frontier.Stopping;
 using Frontier.Sweeps;
 
 namespace Frontier.Confidence;
+
+/// <summary>How sure an answer is. <c>docs/confidence.md</c> says what each number means.</summary>
+internal readonly record struct Assessment(double Gap, bool GapIsBound, double Risk);
 
 /// <summary>How sure the answer to the shot last solved is. Nothing here is worked out until it is asked for.</summary>
 internal sealed class ShotConfidence(SolvedShot shot)
@@ -26,81 +28,35 @@ internal sealed class ShotConfidence(SolvedShot shot)
         double total = shot.Gauge?.Gauge.LogProbability ?? 0;
         foreach (PartState part in shot.Parts)
         {
-            total += part.Result.Classes.LogTotal;
+            total += part.Result.LogUnit + part.Result.Classes.LogTotal;
         }
         return total;
     }
 
-    /// <summary>Groups are independent, so the runner-up differs from the best class in the least certain one alone.</summary>
-    public (double Gap, bool IsBound) Gap()
-    {
-        if (shot.Status != ShotStatus.Ok || !shot.IsSettled)
-        {
-            return (0, !shot.IsSettled);
-        }
-        double ratio = double.PositiveInfinity,
-            bound = MostGap;
-        IndexLists groups = shot.Split.Groups;
-        for (int group = 0; group < groups.Count; group++)
-        {
-            int inDoubt = 0;
-            double own = double.PositiveInfinity;
-            foreach (int part in groups[group])
-            {
-                PartResult result = shot.Parts[part].Result;
-                if (result.Classes.Count > 1)
-                {
-                    inDoubt++;
-                    own = result.Classes[0].LogMass - result.Classes[1].LogMass;
-                }
-                if (shot.Split.HasObservables[part] && (result.Classes.Count == 1 || result.ReachBoundsGap))
-                {
-                    bound = Math.Min(bound, result.Reach);
-                }
-            }
-            if (inDoubt > 1)
-            {
-                shot.Convolve(groups[group]);
-                own = shot.Convolution.LogMass(0) - shot.Convolution.LogMass(1);
-            }
-            ratio = own < ratio ? own : ratio;
-        }
-        return ratio <= bound ? (ratio, false) : (Math.Max(bound, 0), true);
-    }
-
-    /// <summary>
-    /// The probability that the prediction is wrong: the rivals that were found, and an allowance for those that were not.
-    /// </summary>
-    public double Risk()
+    /// <summary>The one place where the parts' classes and <see cref="Evidence"/> become what users are told.</summary>
+    public Assessment Assess()
     {
         if (!shot.HasAnswer)
         {
-            return 1;
+            return new Assessment(0, !shot.IsSettled, 1);
         }
-        double risk = 0;
-        IndexLists groups = shot.Split.Groups;
-        for (int group = 0; group < groups.Count; group++)
+        // Groups are independent, so the runner-up differs from the best class in the least certain one alone.
+        (double gap, double bound, double risk) = (double.PositiveInfinity, MostGap, 0);
+        for (int group = 0; group < shot.Split.Groups.Count; group++)
         {
-            int inDoubt = 0;
-            double rivals = 0;
-            foreach (int part in groups[group])
+            (double ownGap, double odds) = RivalsOf(shot.Split.Groups[group]);
+            gap = Math.Min(gap, ownGap);
+            foreach (int part in shot.Split.Groups[group])
             {
-                PartResult result = shot.Parts[part].Result;
-                risk += (1 - risk) * (shot.Split.HasObservables[part] ? Math.Min(result.Risk, 1) : 0);
-                inDoubt += result.Classes.Count > 1 ? 1 : 0;
-                for (int i = 1; i < result.Classes.Count; i++)
-                {
-                    rivals += Math.Exp(result.Classes[i].LogMass - result.Classes[0].LogMass);
-                }
+                Evidence evidence = shot.Split.HasObservables[part] ? shot.Parts[part].Result.Evidence : Evidence.Exact(default);
+                bound = Math.Min(bound, evidence.GapBound);
+                odds += evidence.UnseenOdds;
             }
-            if (inDoubt > 1)
-            {
-                shot.Convolve(groups[group]);
-                rivals = shot.Convolution.Rivals;
-            }
-            risk += (1 - risk) * rivals / (1 + rivals);
+            risk += (1 - risk) * odds / (1 + odds);
         }
-        return shot.IsSettled ? risk : Math.Max(risk, 0.5);
+        return !shot.IsSettled ? new Assessment(0, true, Math.Max(risk, 0.5))
+            : gap <= bound ? new Assessment(gap, false, risk)
+            : new Assessment(Math.Max(bound, 0), true, risk);
     }
 
     /// <summary>Parts are independent, and an observable has flipped where an odd number of them flipped it.</summary>
@@ -125,6 +81,28 @@ internal sealed class ShotConfidence(SolvedShot shot)
                 flipsInPart[observable] = 0;
             }
         }
+    }
+
+    /// <summary>The gap between a group's listed classes, and the mass of all but the best over the best one's.</summary>
+    private (double Gap, double Odds) RivalsOf(ReadOnlySpan<int> group)
+    {
+        (int inDoubt, double gap, double odds) = (0, double.PositiveInfinity, 0);
+        foreach (int part in group)
+        {
+            ClassList classes = shot.Parts[part].Result.Classes;
+            inDoubt += classes.Count > 1 ? 1 : 0;
+            gap = Math.Min(gap, classes.Gap);
+            for (int i = 1; i < classes.Count; i++)
+            {
+                odds += Math.Exp(classes[i].LogMass - classes[0].LogMass);
+            }
+        }
+        if (inDoubt <= 1)
+        {
+            return (gap, odds);
+        }
+        shot.Convolve(group);
+        return (shot.Convolution.LogMass(0) - shot.Convolution.LogMass(1), shot.Convolution.Rivals);
     }
 
     /// <summary>Fills <see cref="flipsInPart"/> and returns the part's total, both in units of its best class's mass.</summary>

@@ -1,6 +1,7 @@
 using System.Numerics;
 using Frontier.Basics;
 using Frontier.Models;
+using Frontier.Stopping;
 using Frontier.Sweeps;
 
 namespace Frontier.Confidence;
@@ -48,6 +49,20 @@ internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exac
                 total = total.Plus(part.Effort);
             }
             return total;
+        }
+    }
+
+    /// <summary>Those that any part met.</summary>
+    public Stages Stages
+    {
+        get
+        {
+            Stages all = Stages.None;
+            foreach (PartState part in SolvedParts)
+            {
+                all |= part.Result.Evidence.Trail.Stages;
+            }
+            return all;
         }
     }
 
@@ -99,7 +114,7 @@ internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exac
         {
             for (ulong label = classes[index].Label; label != 0; label &= label - 1)
             {
-                observables.Add(BitOperations.TrailingZeroCount(label));
+                observables.Add(Split.ObservablesOfGroups[Split.GroupOfPart[part]][BitOperations.TrailingZeroCount(label)]);
             }
             return;
         }
@@ -134,14 +149,13 @@ internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exac
 
     private void PredictFromLabels(Span<byte> prediction)
     {
-        ulong label = 0;
-        foreach (PartState part in Parts)
+        prediction.Clear();
+        for (int part = 0; part < parts.Length; part++)
         {
-            label ^= part.Result.Classes[part.Choice].Label;
-        }
-        for (int i = 0; i < prediction.Length; i++, label >>= 8)
-        {
-            prediction[i] = (byte)label;
+            for (ulong label = parts[part].Result.Classes[parts[part].Choice].Label; label != 0; label &= label - 1)
+            {
+                Bits.Flip(prediction, Split.ObservablesOfGroups[Split.GroupOfPart[part]].Slice(BitOperations.TrailingZeroCount(label), 1));
+            }
         }
     }
 

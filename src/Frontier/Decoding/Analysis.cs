@@ -1,5 +1,6 @@
 using System.Numerics;
 using Frontier.Confidence;
+using Frontier.Stopping;
 
 namespace Frontier;
 
@@ -13,8 +14,7 @@ public sealed class Analysis
         Prediction = prediction.ToArray();
         (Status, Settled) = (shot.Status, shot.IsSettled);
         LogEvidence = confidence.LogEvidence();
-        (Gap, GapIsBound) = confidence.Gap();
-        Risk = confidence.Risk();
+        (Gap, GapIsBound, Risk) = confidence.Assess();
         double[] flips = new double[shot.Split.Source.NumObservables];
         confidence.FlipProbabilities(flips);
         FlipProbabilities = flips;
@@ -26,7 +26,7 @@ public sealed class Analysis
         {
             sizes.AddRange(part.Result.ListSizes);
         }
-        ListSizes = sizes;
+        (ListSizes, Stages) = (sizes, shot.Stages);
         posterior = new Posterior(shot, prediction);
     }
 
@@ -82,4 +82,7 @@ public sealed class Analysis
 
     /// <summary>The list size after each step of the sweep that gave the answer, one independent part after another.</summary>
     public IReadOnlyList<int> ListSizes { get; }
+
+    /// <summary>Those that the shot met, so that a test of a stage can tell that it ran.</summary>
+    internal Stages Stages { get; }
 }

@@ -1,3 +1,4 @@
+using Frontier.Escalation;
 using Frontier.Stopping;
 using Frontier.Sweeps;
 
@@ -83,6 +84,9 @@ public sealed record DecoderOptions
 
     /// <summary>For the benchmark that fits the constants.</summary>
     internal Tuning Tuning { get; init; } = new();
+
+    /// <summary>For the tests that run the stages on small models.</summary>
+    internal StageSizes Sizes { get; init; } = new();
 
     internal void Validate()
     {

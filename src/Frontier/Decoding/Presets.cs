@@ -13,7 +13,7 @@ internal static class Presets
         PaperAlpha = 0.8;
     private const int PaperCap = 1024;
 
-    public static CompiledModel Compile(ErrorModel model, DecoderOptions options, int decisive = int.MaxValue)
+    public static CompiledModel Compile(ErrorModel model, DecoderOptions options, Cut? cut = null)
     {
         options.Validate();
         int[]? order = options.Order?.ToArray();
@@ -29,7 +29,11 @@ internal static class Presets
         return Gauge.Of(model) is { } gauge ? Escalating(gauge.Reduced).Reducing(gauge, () => Escalating(model)) : Escalating(model);
 
         CompiledModel Escalating(ErrorModel errors) =>
-            new(new SplitModel(errors, order, split: true, decisive), part => Route.Compile(part, ScheduleOf(options)), exactMemory: null);
+            new(
+                new SplitModel(errors, order, split: true, sparsify: order is null, cut),
+                part => Route.Compile(part, ScheduleOf(options)),
+                exactMemory: null
+            );
     }
 
     public static Schedule ScheduleOf(DecoderOptions options) =>
@@ -50,6 +54,7 @@ internal static class Presets
             Backward = options.Directions != Directions.Forward,
             KeepsOrder = options.Order is not null,
             Tuning = options.Tuning,
+            Sizes = options.Sizes,
         };
 
     private static CommitteeRules RulesOf(DecoderOptions options)

@@ -1,61 +1,31 @@
 using Frontier.Models;
-using Frontier.Stopping;
+using Frontier.Subproblems;
 
 namespace Frontier.Escalation;
 
-/// <summary>What a <see cref="Climber"/> knows of its part, whatever its kind of blind sweep.</summary>
-internal sealed class ClimbPlan
+/// <summary>What the stages after union-find know of their part, whatever its kind of blind sweep.</summary>
+/// <param name="Plain">The columns and their weights.</param>
+/// <param name="Schedule">The options.</param>
+/// <param name="Ladder">The sweeps.</param>
+/// <param name="Blind">Their tables.</param>
+/// <param name="Lightest">The columns of the lightest logical error that was found, or none.</param>
+internal sealed record ClimbPlan(PartWeights Plain, Schedule Schedule, Ladder Ladder, IBlindPlan Blind, int[] Lightest)
 {
-    /// <param name="part">The columns.</param>
-    /// <param name="schedule">The options.</param>
-    /// <param name="ladder">The sweeps.</param>
-    /// <param name="weights">Each column's -log odds, none negative.</param>
-    /// <param name="positions">Each column's step in the forward sweep.</param>
-    /// <param name="slices">How many times as long as a detector's lifetime the sweep is.</param>
-    /// <param name="horizon">No doubt that begins after this step matters.</param>
-    /// <param name="lightest">See <see cref="Lightest"/>.</param>
-    public ClimbPlan(
-        Part part,
-        Schedule schedule,
-        Ladder ladder,
-        float[] weights,
-        int[] positions,
-        double slices,
-        int horizon,
-        int[] lightest
-    )
-    {
-        (Part, Schedule, Ladder, Weights, Positions, Slices, Horizon) = (part, schedule, ladder, weights, positions, slices, horizon);
-        Noise = Noise.Of(part, weights);
-        Lightest = lightest;
-    }
+    public Part Part => Plain.Part;
 
-    public Part Part { get; }
+    /// <summary>The depth to which gaps are measured, or 0.</summary>
+    public double Depth => Part.HasObservables ? Schedule.GapDepth ?? 0 : 0;
 
-    public Schedule Schedule { get; }
+    /// <summary>The distance W in one shot. As many erasures as a logical error has columns may be one by themselves.</summary>
+    public double DistanceOf(Shot shot) => shot.NumErased >= Lightest.Length ? 0 : WeighLightest(shot);
 
-    public Ladder Ladder { get; }
-
-    public float[] Weights { get; }
-
-    public int[] Positions { get; }
-
-    public double Slices { get; }
-
-    public int Horizon { get; }
-
-    public Noise Noise { get; }
-
-    /// <summary>The columns of the lightest logical error that was found, or none.</summary>
-    public int[] Lightest { get; }
-
-    /// <summary>Its weight, W, under one shot's weights. A column that the shot rules out counts as in the model.</summary>
-    public double WeighLightest(float[] weights)
+    /// <summary>The weight of <see cref="Lightest"/> in one shot. A column that the shot rules out counts as in the model.</summary>
+    public double WeighLightest(Shot shot)
     {
         double sum = 0;
         foreach (int column in Lightest)
         {
-            sum += weights[column] < Part.Impossible ? weights[column] : Weights[column];
+            sum += shot.Weights[column] < Part.Impossible ? shot.Weights[column] : Plain.Weights[column];
         }
         return sum;
     }

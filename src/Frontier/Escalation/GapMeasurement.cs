@@ -1,4 +1,6 @@
 using Frontier.Basics;
+using Frontier.Stopping;
+using Frontier.Subproblems;
 using Frontier.Sweeps;
 
 namespace Frontier.Escalation;
@@ -8,7 +10,7 @@ namespace Frontier.Escalation;
 /// than that depth or than the nearest rival known, and with a longer list for as long as the cap spoils the view. Where
 /// that would take a long list, a memory on a graph sweeps the other class by itself, as for a complementary gap.
 /// </summary>
-internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, WorkMeter meter)
+internal sealed class GapMeasurement(ClimbPlan plan, Shot shot, Sweeper sweeper, WorkMeter meter)
 {
     /// <summary>The first list, and the longest unless the user sets a ceiling. That bounds a shot's time at some seconds.</summary>
     private const int FirstCap = 512,
@@ -28,31 +30,42 @@ internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, WorkMeter 
     private readonly Schedule schedule = plan.Schedule;
 
     /// <summary>A rival class may be the sum of one rival in each slice of the sweep, each that many times less likely.</summary>
-    private readonly double spread = Math.Log(plan.Slices);
+    private readonly double spread = Math.Log(Math.Max(plan.Blind.Slices, 1));
 
-    /// <summary>Returns whether some sweep kept the answer, and looked as far as the depth or the gap.</summary>
-    /// <param name="fired">The syndrome.</param>
-    /// <param name="isGuided">Whether the shot is too crowded for a blind sweep.</param>
-    /// <param name="result">Has some class.</param>
-    /// <param name="work">What the sweeps of all classes took.</param>
-    public bool Measure(ReadOnlySpan<int> fired, bool isGuided, PartResult result, out long work)
+    private PinnedSweeps Pinned => field ??= new PinnedSweeps(plan, shot, meter);
+
+    /// <summary>
+    /// Returns whether some sweep kept the answer and looked as far as the depth or the gap, and what the wide sweeps took.
+    /// </summary>
+    /// <param name="problem">Has some class.</param>
+    /// <param name="isCrowded">Whether it is too crowded for a blind sweep.</param>
+    public (bool IsMeasured, long Work) Measure(Subproblem problem, bool isCrowded)
     {
-        (long before, int most) = (meter.Transitions, schedule.Cap ?? MostCap);
-        bool isMeasured = SweepAll(fired, isGuided, climber.HasComplements ? Math.Min(most, 4 * FirstCap) : most, result);
-        work = meter.Transitions - before;
-        return isMeasured || (climber.HasComplements && SweepRivals(fired, most, result.Classes));
+        // A guided sweep weighs only the rivals that it is shown, so without a way to find them, a blind one must do.
+        bool isGuided = isCrowded && !plan.Part.HasHashedLabels;
+        if (isGuided)
+        {
+            Pinned.Run(problem, sweeper.ColumnsOf(problem));
+        }
+        (long before, int most, bool hasOthers) = (meter.Transitions, schedule.Cap ?? MostCap, sweeper.Blind.HasOtherClasses);
+        bool isMeasured = SweepAll(problem, isGuided, hasOthers ? Math.Min(most, 4 * FirstCap) : most);
+        long work = meter.Transitions - before;
+        return (isMeasured || (hasOthers && SweepRivals(problem, most)), work);
     }
 
     /// <summary>
     /// The list grows until the gap has stopped falling, or lies well beyond the depth. A small gap is the first to be found.
     /// </summary>
-    private bool SweepRivals(ReadOnlySpan<int> fired, int most, ClassList classes)
+    private bool SweepRivals(Subproblem problem, int most)
     {
+        problem.Trail = problem.Trail.Join(new Trail(Stages.OtherClass));
+        ClassList classes = problem.Classes;
         double last = double.PositiveInfinity;
         for (int turn = 1, cap = 2 * FirstCap; cap <= most; turn++, cap *= 4)
         {
-            climber.SweepComplements(fired, new Pruning(Math.Min(schedule.Delta ?? RivalDelta, RivalDelta), cap), classes);
-            double gap = classes.Count > 1 ? classes[0].LogMass - classes[1].LogMass : double.NaN;
+            bool isFound = sweeper.Blind.SweepOtherClasses(problem, new Pruning(Math.Min(schedule.Delta ?? RivalDelta, RivalDelta), cap));
+            // A lost sweep says nothing of the gap.
+            double gap = isFound ? classes.Gap : double.NaN;
             if (gap > schedule.GapDepth * (1 + (Overshoot / turn)) || last - gap < Steady)
             {
                 return true;
@@ -62,7 +75,7 @@ internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, WorkMeter 
         return false;
     }
 
-    private bool SweepAll(ReadOnlySpan<int> fired, bool isGuided, int most, PartResult result)
+    private bool SweepAll(Subproblem problem, bool isGuided, int most)
     {
         double ceiling = Math.Min(schedule.Delta ?? Scores.MostDelta, Scores.MostDelta);
         double missedAt = 0;
@@ -71,14 +84,13 @@ internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, WorkMeter 
         {
             atMost += cap == most ? 1 : 0;
             // A sweep that missed the answer was too narrow for the shot, whatever its gap.
-            double delta = Math.Min(Math.Max(Wanted(result.Classes), missedAt) + spread + schedule.Tuning.Tolerance, ceiling);
-            SweepResult latest = climber.Try(
-                fired,
-                new Rung(schedule.IsBackward(turn), new Pruning(delta, cap), isGuided, turn % 2 == 0 ? Ladder.Iterations : 0),
-                result
+            double delta = Math.Min(Math.Max(Wanted(problem.Classes), missedAt) + spread + schedule.Tuning.Tolerance, ceiling);
+            SweepResult latest = sweeper.Add(
+                problem,
+                new Rung(schedule.IsBackward(turn), new Pruning(delta, cap), isGuided, turn % 2 == 0 ? Ladder.Iterations : 0)
             );
-            double shortfall = Math.Min(Wanted(result.Classes) + spread, ceiling) - latest.Reach - (1.0 / Scores.PerNat);
-            bool missed = latest.LogMass < result.Classes[0].LogMass - schedule.Tuning.Tolerance;
+            double shortfall = Math.Min(Wanted(problem.Classes) + spread, ceiling) - latest.Reach - (1.0 / Scores.PerNat);
+            bool missed = latest.LogMass < problem.Classes[0].LogMass - schedule.Tuning.Tolerance;
             if (shortfall <= 0 && !missed)
             {
                 return true;
@@ -93,6 +105,5 @@ internal sealed class GapMeasurement(ClimbPlan plan, Climber climber, WorkMeter 
         return false;
     }
 
-    private double Wanted(ClassList classes) =>
-        Math.Min(schedule.GapDepth ?? 0, classes.Count > 1 ? classes[0].LogMass - classes[1].LogMass : double.PositiveInfinity);
+    private double Wanted(ClassList classes) => Math.Min(plan.Depth, classes.Gap);
 }

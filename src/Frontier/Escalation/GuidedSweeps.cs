@@ -24,7 +24,6 @@ internal sealed class GuidedSweeps
 
     private readonly Part part;
     private readonly double alpha;
-    private readonly ShotOdds odds;
     private readonly BpEnsemble ensemble;
     private readonly ShotOrder order = new();
     private readonly GuidedPlan plan;
@@ -34,9 +33,9 @@ internal sealed class GuidedSweeps
     /// <summary>The columns of the incumbents, and those that a factor with a certain outcome needs.</summary>
     private readonly List<int> incumbentColumns = [];
 
-    public GuidedSweeps(Part part, double alpha, bool folds, WorkMeter meter)
+    public GuidedSweeps(Part part, double alpha, WorkMeter meter)
     {
-        (this.part, this.alpha, odds, incumbents) = (part, alpha, new ShotOdds(part, folds), new byte[part.NumColumns]);
+        (this.part, this.alpha, incumbents) = (part, alpha, new byte[part.NumColumns]);
         (ensemble, plan, sweep) = (new BpEnsemble(part, incumbents, meter), new GuidedPlan(part, incumbents), new GuidedSweep(meter));
     }
 
@@ -44,19 +43,14 @@ internal sealed class GuidedSweeps
     public bool WasSpared => sweep.WasSpared;
 
     /// <summary>Begins a problem.</summary>
-    /// <param name="priors">The shot's.</param>
     /// <param name="within">The columns that it may use, beside those of its best corrections. None means all.</param>
     /// <param name="numFormed">The sets of beliefs that have already left it in doubt, as part of a larger problem.</param>
-    public void Start(ReadOnlySpan<ColumnPrior> priors, ReadOnlySpan<int> within, int numFormed = 0)
-    {
-        odds.Load(priors);
-        ensemble.Start(within, numFormed);
-    }
+    public void Start(ReadOnlySpan<int> within, int numFormed) => ensemble.Start(within, numFormed);
 
     /// <summary>The first sweep of a problem must be on a rung with iterations.</summary>
-    public void Sweep(ReadOnlySpan<int> fired, ClassList known, in Rung rung, bool isDisputed, SweepResult latest)
+    public void Sweep(ReadOnlySpan<int> fired, ShotOdds odds, ClassList known, in Rung rung, bool isDisputed, SweepResult latest)
     {
-        int numIncumbents = MarkIncumbents(known);
+        int numIncumbents = MarkIncumbents(known, odds);
         if (rung.Iterations > 0)
         {
             ensemble.Believe(fired, odds.Odds, odds.Priors, incumbentColumns.AsSpan(), rung.Iterations);
@@ -78,7 +72,7 @@ internal sealed class GuidedSweeps
     }
 
     /// <summary>Marks the corrections of the best classes, and returns how many those are.</summary>
-    private int MarkIncumbents(ClassList classes)
+    private int MarkIncumbents(ClassList classes, ShotOdds odds)
     {
         foreach (int column in incumbentColumns)
         {

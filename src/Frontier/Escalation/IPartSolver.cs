@@ -1,5 +1,6 @@
 using Frontier.Basics;
 using Frontier.Models;
+using Frontier.Stopping;
 using Frontier.Sweeps;
 
 namespace Frontier.Escalation;
@@ -16,7 +17,17 @@ internal interface IPartPlan
     /// <summary>The stages that serve it, and why a faster one does not, in plain words.</summary>
     string Stages { get; }
 
+    /// <summary>The columns that are likelier than not, and that it takes to have occurred.</summary>
+    int NumFolded => 0;
+
     IPartSolver CreateSolver(WorkMeter meter);
+
+    /// <summary>A solver for each of some plans. Twins, which share their plan, share that too.</summary>
+    static IPartSolver[] CreateSolvers(IPartPlan[] plans, WorkMeter meter)
+    {
+        var solvers = plans.Distinct().ToDictionary(plan => plan, plan => plan.CreateSolver(meter));
+        return Array.ConvertAll(plans, plan => solvers[plan]);
+    }
 }
 
 /// <summary>One thread's workspace for a part.</summary>
@@ -40,34 +51,19 @@ internal sealed class PartResult
     /// <summary>Likeliest first, with corrections in the part's columns. Empty where there is no answer.</summary>
     public ClassList Classes { get; } = new();
 
-    /// <summary>How far below the best class the search looked: infinite where it pruned nothing.</summary>
-    public double Reach { get; set; }
+    /// <summary>
+    /// The log of the unit of the classes' masses. It stands apart, so that how ties fall does not depend on whether it is asked for.
+    /// </summary>
+    public double LogUnit { get; set; }
 
-    /// <summary>The estimated probability of a likelier class that the search did not see.</summary>
-    public double Risk { get; set; }
-
-    /// <summary>Whether the gap is held to the reach, since a runner-up beyond it may hide a nearer one. The paper's is not.</summary>
-    public bool ReachBoundsGap { get; set; }
-
-    /// <summary>False where the search reached its ceiling with the class still in doubt.</summary>
-    public bool IsSettled { get; set; } = true;
-
-    /// <summary>The highest rung of the escalation that was reached.</summary>
-    public int Rung { get; set; }
+    public Evidence Evidence { get; set; }
 
     /// <summary>The list size after each step of the sweep that gave the answer, where the meter traces.</summary>
     public List<int> ListSizes { get; } = [];
 
-    /// <summary>Takes in how sure a piece of the shot is, and how far it climbed.</summary>
-    public void Join(PartResult piece)
-    {
-        (Reach, Risk, Rung) = (Math.Min(Reach, piece.Reach), Risk + piece.Risk, Math.Max(Rung, piece.Rung));
-        IsSettled &= piece.IsSettled;
-    }
-
     public void Start()
     {
-        (Rung, Status, IsSettled, ReachBoundsGap, Risk) = (0, ShotStatus.Ok, true, true, 0);
+        (Status, LogUnit) = (ShotStatus.Ok, 0);
         Classes.Clear();
         ListSizes.Clear();
     }

@@ -31,13 +31,9 @@ internal sealed class Ladder
     public const int Iterations = 6;
 
     /// <summary>
-    /// A shot starts on the guided rungs where a cut of the blind order has so many erased columns open, or so many events times the
-    /// share of the detectors that have fired. That product counts the errors that collide: events far apart do not lengthen a list.
+    /// The columns of a detector up to which <see cref="StageSizes.Crowded"/> holds as it stands. Fewer fired detectors will do where there
+    /// are more.
     /// </summary>
-    private const double Crowded = 3,
-        Erased = 6;
-
-    /// <summary>The columns of a detector up to which that holds. Fewer fired detectors will do where there are more.</summary>
     private const double Sparse = 32;
 
     /// <summary>A blind sweep whose cap has cost it so much of its Δ is too crowded for a wider one to help.</summary>
@@ -101,7 +97,7 @@ internal sealed class Ladder
     /// The first rung of a shot. It is a guided one where so much is in doubt at each cut that no blind sweep is worth trying.
     /// </summary>
     public int Start(int numFired, int numErased) =>
-        !schedule.KeepsOrder && (numFired * open * density * numFired / numDetectors > Crowded || numErased * open > Erased)
+        !schedule.KeepsOrder && Math.Max(density * numFired * numFired / numDetectors, numErased / 2.0) * open > schedule.Sizes.Crowded
             ? FirstGuided
             : 0;
 
@@ -128,7 +124,7 @@ internal sealed class Ladder
         return count;
     }
 
-    /// <summary>Whether a piece of a shot can start on a rung. It cannot use beliefs that were formed for the whole.</summary>
+    /// <summary>Whether a region can start on a rung. It cannot use beliefs that were formed for the whole.</summary>
     public bool CanStartAt(int rung) => rung < Rungs.Length && (!Rungs[rung].IsGuided || Rungs[rung].Iterations > 0);
 
     private static int CapFor(double delta) => (int)Math.Clamp(Math.Pow(delta, 4) / 10, LeastCap, int.MaxValue);

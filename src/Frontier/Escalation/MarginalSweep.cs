@@ -1,57 +1,65 @@
 using Frontier.Models;
+using Frontier.Subproblems;
 using Frontier.Sweeps;
 
 namespace Frontier.Escalation;
 
 /// <summary>Finds a blind sweep that keeps the paths of a shot's answer, and so can weigh its columns.</summary>
-internal sealed class MarginalSweep
+internal sealed class MarginalSweep(ClimbPlan plan, Shot shot, IBlindSweeps sweeps)
 {
     /// <summary>
-    /// A sweep that has lost more of the answer's log mass than this is tried again: the other way round, wider by that, and with four
-    /// times the list.
+    /// A sweep that has lost the answer is tried again: the other way round, wider by this, and with four times the list.
     /// </summary>
-    private const double MostLoss = 3,
-        Widening = 4;
+    private const double Widening = 4;
 
     private const int Tries = 3;
 
     private readonly SweepResult latest = new();
+    private readonly Subproblem whole = new(plan.Part);
+    private readonly ClassList none = new();
 
-    /// <summary>Returns false where no sweep would do.</summary>
-    /// <param name="sweeps">Holds the shot.</param>
-    /// <param name="fired">The syndrome as they take it.</param>
-    /// <param name="unit">What their classes and masses are relative to.</param>
-    /// <param name="answer">The solved shot, with some class.</param>
+    /// <param name="answer">The solved shot.</param>
     /// <param name="marginals">Overwritten.</param>
-    public bool Run(
-        Climber sweeps,
-        ReadOnlySpan<int> fired,
-        (ulong Label, double LogMass) unit,
-        PartResult answer,
-        MarginalRequest marginals
-    )
+    public void Run(PartResult answer, MarginalRequest marginals)
     {
-        (latest.MarginalRequest, ulong label, double logUnit) = (marginals, answer.Classes[0].Label ^ unit.Label, unit.LogMass);
-        double delta = Math.Max(marginals.Least.Delta, sweeps.WidestDelta);
+        // The sweeps see a correction, and so its class, without the folded columns.
+        (Part Part, ulong Label)? truth = marginals.Truth;
+        ulong folded = plan.Part.LabelOf(shot.Folded);
+        marginals.Truth = truth is var (part, label) ? (part, label ^ folded) : null;
+        bool isSwept = answer.Classes.Count > 0 && TrySweep(answer, answer.Classes[0].Label ^ folded, marginals);
+        marginals.Truth = truth;
+        if (isSwept)
+        {
+            marginals.LogMass += shot.LogNothing;
+            shot.Unfold(marginals.Terms);
+        }
+        else
+        {
+            FromCorrections(answer.Classes, marginals);
+            marginals.LogMass += answer.LogUnit;
+        }
+    }
+
+    private bool TrySweep(PartResult answer, ulong label, MarginalRequest marginals)
+    {
+        whole.TakeWhole(shot.Events, none);
+        latest.MarginalRequest = marginals;
+        double delta = Math.Max(marginals.Least.Delta, answer.Evidence.Trail.Delta),
+            least = answer.Classes[0].LogMass + answer.LogUnit - shot.LogNothing - plan.Schedule.Tuning.Tolerance;
         for (int attempt = 0; attempt < Tries; attempt++)
         {
             var pruning = new Pruning(delta + (attempt * Widening), marginals.Least.Cap << (2 * attempt));
-            sweeps.SweepWhole(fired, attempt, pruning, latest);
-            if (
-                !latest.Lost
-                && latest.Classes.LogMassOf(label) + logUnit >= answer.Classes[0].LogMass - MostLoss
-                && !double.IsNegativeInfinity(marginals.LogMass)
-            )
+            sweeps.Sweep(whole, plan.Schedule.IsBackward(attempt), pruning, latest);
+            if (!latest.Lost && latest.Classes.LogMassOf(label) >= least && !double.IsNegativeInfinity(marginals.LogMass))
             {
-                marginals.LogMass += logUnit;
                 return true;
             }
         }
         return false;
     }
 
-    /// <summary>What is left to do then: the answer's corrections stand for their classes.</summary>
-    public static void FromCorrections(ClassList classes, MarginalRequest marginals)
+    /// <summary>What is left to do where no sweep will do: the answer's corrections stand for their classes.</summary>
+    private static void FromCorrections(ClassList classes, MarginalRequest marginals)
     {
         marginals.Clear();
         marginals.IsWhole = false;

@@ -1,6 +1,7 @@
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 using Frontier.Stopping;
+using Frontier.Subproblems;
 using Frontier.Sweeps;
 
 namespace Frontier.Escalation;
@@ -9,7 +10,7 @@ namespace Frontier.Escalation;
 /// Spends the work that the stopping rule grants on a <see cref="BestFirstSearch"/> around the sweeps' answer, and puts right the
 /// classes whose lightest corrections the sweeps had missed.
 /// </summary>
-internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter meter)
+internal sealed class RivalFinder(ClimbPlan plan, Shot shot, StoppingRule rule, Sweeper sweeper, WorkMeter meter)
 {
     /// <summary>
     /// The most columns that a search tries, for each place in the longest list. That is about what the widest sweep costs.
@@ -36,36 +37,27 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter met
     private readonly List<int> current = [],
         change = [];
 
-    /// <param name="fired">The syndrome.</param>
-    /// <param name="verdict">On the result's best correction.</param>
-    /// <param name="noise">The shot's.</param>
-    /// <param name="depth">That of the gaps to be measured, or 0.</param>
-    /// <param name="depthWork">What the sweeps that measured them took.</param>
-    /// <param name="result">Has some class.</param>
-    public void Improve(ReadOnlySpan<int> fired, in Verdict verdict, in Noise noise, double depth, long depthWork, PartResult result)
+    /// <param name="problem">Has some class.</param>
+    /// <param name="verdict">On its best correction.</param>
+    /// <param name="depthWork">What the sweeps that measured its gap took.</param>
+    public RivalSearch Improve(Subproblem problem, in Verdict verdict, long depthWork)
     {
+        (ClassList classes, double depth) = (problem.Classes, plan.Depth);
+        bool seedsAll = depth > 0 || (verdict.MayTie && classes.Gap > tuning.Tolerance);
         double most = (double)WorkPerCap * plan.Schedule.MostCap,
             usual = (double)WorkPerCap * Usual.MostCap;
         double wanted =
             (verdict.MayBeLight ? double.PositiveInfinity : Math.Min(verdict.Work, Math.Max(most, usual) / Hopeful))
-            + (depth > 0 ? depthWork + LeastWork : 0);
-        if (wanted < LeastWork + (4 * fired.Length) && depth == 0)
+            + (seedsAll ? depthWork + LeastWork : 0);
+        if (wanted < LeastWork + (4 * problem.Events.Length) && !seedsAll)
         {
-            return;
+            return default;
         }
-        (ulong label, double margin) = (result.Classes[0].Label, Math.Max(depth, tuning.Tolerance));
-        Search(
-            fired,
-            result.Classes,
-            (long)Math.Min(wanted, most),
-            (float)margin,
-            (float)(tuning.LitCharge * noise.TypicalWeight),
-            depth > 0
-        );
-        // The default would have searched on. That this preset did not is its own risk.
-        result.Risk += search.IsExhausted ? 0 : 0.5 * Math.Max(Math.Min(wanted, usual) - most, 0) / usual;
+        (ulong label, double margin) = (classes[0].Label, Math.Max(depth, tuning.Tolerance));
+        problem.Trail = problem.Trail.Join(new Trail(Stages.BestFirst));
+        Search(problem.Events, classes, (long)Math.Min(wanted, most), (float)margin, seedsAll);
         int cap = (int)Math.Min(Math.Min(verdict.Work, most) / Math.Max(plan.Part.NumDetectors, 1), plan.Schedule.MostCap);
-        bool isMissed = IsMissed(result.Classes, label, margin);
+        bool isMissed = IsMissed(classes, label, margin);
         if (isMissed || (found.Count > 1 && cap >= Ladder.LeastCap && depth == 0))
         {
             // Weights alone rank close classes badly, so a sweep that is wide enough for both gets the first say.
@@ -73,37 +65,37 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter met
                 verdict.MostSlack + tuning.Tolerance + margin + (depth > 0 ? depth : 0),
                 plan.Schedule.Delta ?? Scores.MostDelta
             );
-            climber.WidestDelta = Math.Max(climber.WidestDelta, delta);
             var pruning = new Pruning(
                 delta,
                 depth > 0 ? plan.Schedule.MostCap : Math.Min(Math.Max(cap, Ladder.LeastCap), plan.Schedule.MostCap)
             );
-            climber.Try(fired, new Rung(plan.Schedule.IsBackward(0), pruning), result);
+            sweeper.Add(problem, new Rung(plan.Schedule.IsBackward(0), pruning));
             change.Clear();
-            change.AddRange(result.Classes.Correction(0));
+            change.AddRange(classes.Correction(0));
             change.Sort();
             Keep();
-            label = result.Classes[0].Label;
-            isMissed = IsMissed(result.Classes, label, margin);
+            label = classes[0].Label;
+            isMissed = IsMissed(classes, label, margin);
         }
-        result.IsSettled = (result.IsSettled || (search.IsExhausted && depth == 0)) && !(isMissed && depth > 0);
-        Amend(result.Classes, label, margin);
+        Amend(classes, label, margin);
+        return new RivalSearch(search.IsExhausted, isMissed, search.IsExhausted ? 0 : Math.Max(Math.Min(wanted, usual) - most, 0) / usual);
     }
 
-    private void Search(ReadOnlySpan<int> fired, ClassList classes, long work, float margin, float litCharge, bool isDeep)
+    private void Search(ReadOnlySpan<int> fired, ClassList classes, long work, float margin, bool seedsAll)
     {
+        float litCharge = (float)shot.Noise.TypicalWeight;
         current.Clear();
         current.AddRange(classes.Correction(0));
         current.Sort();
-        double logMass = climber.LogMassOf(current.AsSpan());
+        double logMass = shot.LogMassOf(current.AsSpan());
         found.Clear();
         found.Set(classes[0].Label, logMass, current.AsSpan());
         search.Work = work;
         for (bool improves = true; improves; )
         {
-            climber.Rule.Group(fired, current.AsSpan());
-            search.Start(climber.Weights, litCharge);
-            search.Seed(fired, climber.Rule.Clusters, climber.Rule.Dual, isDeep ? -1 : (float)tuning.Tolerance);
+            rule.Group(fired, current.AsSpan());
+            search.Start(shot.Weights, litCharge);
+            search.Seed(fired, rule.Clusters, rule.Dual, seedsAll ? -1 : (float)tuning.Tolerance);
             (search.Margin, improves) = (margin, false);
             while (!improves && search.TryNext(change))
             {
@@ -117,7 +109,7 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter met
                 }
             }
         }
-        if (isDeep)
+        if (plan.Depth > 0)
         {
             // No path from a cluster leads to a logical error that is far from all events.
             change.Clear();
@@ -138,7 +130,7 @@ internal sealed class RivalFinder(ClimbPlan plan, Climber climber, WorkMeter met
     /// <summary>Keeps the correction that the change now holds if it is the lightest of its class, and returns its log mass.</summary>
     private double Keep()
     {
-        (ulong label, double logMass) = (plan.Part.LabelOf(change.AsSpan()), climber.LogMassOf(change.AsSpan()));
+        (ulong label, double logMass) = (plan.Part.LabelOf(change.AsSpan()), shot.LogMassOf(change.AsSpan()));
         if (logMass > found.LogMassOf(label))
         {
             found.Set(label, logMass, change.AsSpan());

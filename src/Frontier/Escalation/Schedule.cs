@@ -11,6 +11,25 @@ internal enum Pace
     Accurate,
 }
 
+/// <summary>The sizes from which the stages pay. Tests lower them, so that brute force can check each stage on a small model.</summary>
+internal sealed record StageSizes
+{
+    /// <summary>A part of at most 2 to this power syndromes is swept exactly, if that takes at most as many transitions.</summary>
+    public int MostExactBits { get; init; } = 15;
+
+    /// <summary>The detectors from which hubs are looked for, and union-find tries correlations. Below, a sweep costs as little.</summary>
+    public int Medium { get; init; } = 200;
+
+    /// <summary>The detectors from which each doubt of union-find gets a region of its own.</summary>
+    public int Large { get; init; } = 1500;
+
+    /// <summary>
+    /// A shot starts on the guided rungs where a cut of the blind order has so many events times the share of the detectors that have
+    /// fired, or twice as many erased columns. That product counts the errors that collide: events far apart do not lengthen a list.
+    /// </summary>
+    public double Crowded { get; init; } = 3;
+}
+
 /// <summary>What escalation needs to know of the options. A null takes the preset's own value.</summary>
 internal sealed record Schedule
 {
@@ -46,6 +65,8 @@ internal sealed record Schedule
     public bool KeepsOrder { get; init; }
 
     public Tuning Tuning { get; init; } = new();
+
+    public StageSizes Sizes { get; init; } = new();
 
     /// <summary>The first Δ.</summary>
     public double Floor => Math.Min(Math.Max(Own.Floor, MinDelta ?? 0), Ceiling);

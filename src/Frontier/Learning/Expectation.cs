@@ -30,7 +30,7 @@ internal sealed class Expectation
 
     public Expectation(ErrorModel model, Sample sample)
     {
-        this.sample = sample;
+        (this.sample, Rates) = (sample, new DetectionRates(sample.NumDetectors));
         Gauge? gauge;
         SplitModel split;
         int[] more = [];
@@ -39,7 +39,7 @@ internal sealed class Expectation
             asDetectors = [.. asDetectors.Concat(more).Order()];
             ErrorModel measured = MeasuredObservables.AsDetectors(model, asDetectors);
             gauge = Gauge.Of(measured);
-            split = new SplitModel(gauge?.Reduced ?? measured, null, split: true);
+            split = new SplitModel(gauge?.Reduced ?? measured, null, split: true, sparsify: true);
             more = sample.ObservableBytes > 0 ? [.. MeasuredObservables.Unowned(split).Except(asDetectors)] : [];
         } while (more.Length > 0);
         Model = new CompiledModel(split, part => Route.Compile(part, new Schedule()), exactMemory: null);
@@ -57,6 +57,9 @@ internal sealed class Expectation
 
     public CompiledModel Model { get; }
 
+    /// <summary>Of the shots that are possible.</summary>
+    public DetectionRates Rates { get; private set; }
+
     /// <summary>The shots that were weighed, and those that were impossible, or whose true class no sweep found.</summary>
     public (long Weighed, long Impossible, long Lost) Shots =>
         (
@@ -67,12 +70,15 @@ internal sealed class Expectation
 
     public double CountOf(int column) => counters.Sum(counter => counter.Counts[column]) / Unit;
 
-    public void Forget() =>
+    public void Forget()
+    {
+        Rates = new DetectionRates(sample.NumDetectors);
         counters.ForEach(counter =>
         {
             Array.Clear(counter.Counts);
             Array.Clear(counter.Statuses);
         });
+    }
 
     /// <summary>Adds the shots at some places of the sample, and where asked gives each one's log probability.</summary>
     public void Add(long from, long count, in Batch settings, double[]? logProbabilities = null)
@@ -110,6 +116,10 @@ internal sealed class Expectation
                 double logMass = solver.Weigh(RowOf(step.first + shot), step.sample.Observables(step.first + shot), marginals, terms);
                 step.logMasses?[shot] = logMass;
                 Statuses[(int)solver.Shot.Status]++;
+                if (solver.Shot.Status != ShotStatus.Impossible)
+                {
+                    step.Rates.Add(step.sample.Shot(step.first + shot));
+                }
                 for (int i = 0; solver.Shot.Status == ShotStatus.Ok && i < terms.Count; i++)
                 {
                     Counts[terms[i].Column] += (long)Math.Round(terms[i].Probability * Unit);

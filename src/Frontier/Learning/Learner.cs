@@ -97,15 +97,15 @@ internal sealed class Learner(ErrorModel first, Sample sample, Batch settings)
             }
             double count = Math.Max(step.CountOf(column), 0);
             double learned = Math.Max((count + Anchor) / (shots + (Anchor / anchor)), (count - MostDenied) / shots);
-            double power = Strength(Math.Min(learned * Math.Clamp(Math.Pow(learned / now, haste - 1), 0.5, 2), 0.499)) / Strength(anchor);
+            double power =
+                DetectionRates.Strength(Math.Min(learned * Math.Clamp(Math.Pow(learned / now, haste - 1), 0.5, 2), 0.499))
+                / DetectionRates.Strength(anchor);
             foreach (int error in errors)
             {
-                next[error] = anchors[error] < 1e-8 ? power * anchors[error] : (1 - Math.Pow(1 - (2 * anchors[error]), power)) / 2;
+                next[error] = DetectionRates.Scale(anchors[error], power);
             }
         }
+        step.Rates.Match(first.Errors, next, Anchor);
         return next;
     }
-
-    /// <summary>A measure of probability that adds where errors merge.</summary>
-    private static double Strength(double probability) => probability < 1e-8 ? 2 * probability : -Math.Log(1 - (2 * probability));
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Frontier.Basics;
 using Frontier.Dem;
 
 namespace Frontier.Models;
@@ -13,6 +14,7 @@ internal sealed class MergedModel
         FlatDem errors = model.Errors;
         ColumnOfError = new int[model.NumErrors];
         Array.Fill(ColumnOfError, -1);
+        var detectors = new IndexLists.Builder();
         Dictionary<int, int> known = new(new SameEffect(errors));
         foreach (int factor in FactorsInOrder(model, order))
         {
@@ -33,15 +35,20 @@ internal sealed class MergedModel
                 ColumnOfError[error] = Probabilities.Count;
                 Probabilities.Add(errors.Probabilities[error]);
                 Representatives.Add(error);
+                detectors.Add(errors.Detectors[error]);
             }
             if (end > first)
             {
                 FactorStarts.Add(Probabilities.Count);
             }
         }
+        Detectors = detectors.Build();
     }
 
     public int[] ColumnOfError { get; }
+
+    /// <summary>Each column's detectors.</summary>
+    public IndexLists Detectors { get; }
 
     public List<double> Probabilities { get; } = [];
 

@@ -30,11 +30,13 @@ internal sealed class Part
     public required IndexLists Detectors { get; init; }
 
     /// <summary>
-    /// Each column's logical label, which combines by XOR. Observables below 64 have a bit each. Later ones have a
-    /// random word, so two classes are confused with probability 2^-64. Predictions never come from labels, but from
-    /// the observables of a correction.
+    /// Each column's logical label, which combines by XOR. The first 64 observables of the part's group have a bit each. Later ones
+    /// have a random word, so two classes are confused with probability 2^-64, and predictions then come from corrections.
     /// </summary>
     public required ulong[] Labels { get; init; }
+
+    /// <summary>Whether some labels are random words, so that their bits are no observables.</summary>
+    public bool HasHashedLabels { get; init; }
 
     /// <summary>Where each factor's columns begin, or null where each column is its own factor.</summary>
     public required int[]? FactorStarts { get; init; }
@@ -42,10 +44,11 @@ internal sealed class Part
     /// <summary>For each axis, each detector's coordinate.</summary>
     public required float[][] Coordinates { get; init; }
 
-    /// <summary>
-    /// Only the columns that flip one of the first so many detectors count. The rest are decoded again later, as in a stream.
-    /// </summary>
-    public required int NumDecisive { get; init; }
+    /// <summary>Null unless the part lies in a stream's window, and more rounds follow.</summary>
+    public Cut? Cut { get; init; }
+
+    /// <summary>Only the columns that flip one of the first so many detectors count.</summary>
+    public int NumDecisive => Cut?.Decisive ?? NumDetectors;
 
     public int NumColumns => Probabilities.Length;
 
@@ -71,19 +74,23 @@ internal sealed class Part
     /// <summary>The same columns with other labels.</summary>
     public Part With(ulong[] labels) => With(NumDetectors, Detectors, labels);
 
-    /// <summary>The same columns on other detectors.</summary>
-    public Part With(int numDetectors, IndexLists detectors, ulong[]? labels = null) =>
-        new()
+    /// <summary>The same columns with one more detector, which those flip that have a bit of some labels.</summary>
+    public Part Pinning(ulong[] labels, ulong bit)
+    {
+        var flipped = new IndexLists.Builder();
+        for (int column = 0; column < NumColumns; column++)
         {
-            NumDetectors = numDetectors,
-            NumDecisive = numDetectors,
-            FirstColumn = FirstColumn,
-            Probabilities = Probabilities,
-            Detectors = detectors,
-            Labels = labels ?? Labels,
-            FactorStarts = FactorStarts,
-            Coordinates = [],
-        };
+            flipped.Add((labels[column] & bit) == 0 ? Detectors[column] : [.. Detectors[column], NumDetectors]);
+        }
+        return With(NumDetectors + 1, flipped.Build(), Labels);
+    }
+
+    /// <summary>Bits of the labels in one of which any two classes differ.</summary>
+    public ulong[] LabelBits()
+    {
+        var basis = new BitBasis();
+        return [.. Labels.Select(label => basis.Add(label)).Where(bit => bit >= 0).Select(bit => 1UL << bit)];
+    }
 
     /// <summary>For each detector, 1 more than the columns on its shortest way to some others, or 0 where it has none.</summary>
     public int[] HopsFrom(params int[] starts)
@@ -103,6 +110,9 @@ internal sealed class Part
         }
         return hops;
     }
+
+    /// <summary>The probability of a column's less likely value.</summary>
+    public double Lesser(int column) => Math.Min(Probabilities[column], 1 - Probabilities[column]);
 
     public (int First, int End) ColumnsOf(int factor) =>
         FactorStarts is null ? (factor, factor + 1) : (FactorStarts[factor], FactorStarts[factor + 1]);
@@ -149,6 +159,18 @@ internal sealed class Part
         }
         IndexLists.CancelPairs(syndrome);
     }
+
+    private Part With(int numDetectors, IndexLists detectors, ulong[] labels) =>
+        new()
+        {
+            NumDetectors = numDetectors,
+            FirstColumn = FirstColumn,
+            Probabilities = Probabilities,
+            Detectors = detectors,
+            Labels = labels,
+            FactorStarts = FactorStarts,
+            Coordinates = [],
+        };
 
     private IndexLists FindNeighbours()
     {

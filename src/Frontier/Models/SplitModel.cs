@@ -6,19 +6,32 @@ namespace Frontier.Models;
 /// <summary>A model merged and cut into independent parts, with the way back to its author's numbering.</summary>
 internal sealed class SplitModel
 {
-    private readonly int decisive;
+    private readonly Cut? cut;
 
     /// <param name="model">The errors.</param>
     /// <param name="order">Every error once, or null for the model's own order.</param>
     /// <param name="split">False keeps everything in one part.</param>
-    /// <param name="decisive">See <see cref="Part.NumDecisive"/>.</param>
-    public SplitModel(ErrorModel model, IReadOnlyList<int>? order, bool split, int decisive = int.MaxValue)
+    /// <param name="sparsify">Whether the parts are written in a sparser <see cref="Basis"/>, if there is one.</param>
+    /// <param name="cut">That of a stream's window.</param>
+    public SplitModel(ErrorModel model, IReadOnlyList<int>? order, bool split, bool sparsify = false, Cut? cut = null)
     {
-        (Source, this.decisive) = (model, decisive);
+        (Source, this.cut) = (model, cut);
         var merged = new MergedModel(model, order);
+        Basis = sparsify ? DetectorBasis.Of(model.NumDetectors, merged.Detectors, merged.Probabilities) : null;
         int[] partOfFactor = FindParts(merged, split, out int numParts);
         IndexLists factorsOfPart = IndexLists.Group(partOfFactor, numParts);
         IndexLists detectorsOfPart = IndexLists.Group(PartOfDetector, numParts);
+        GroupOfPart = FindGroups(merged, partOfFactor, numParts, out int numGroups, out int[] groupOfObservable);
+        (Groups, ObservablesOfGroups) = (IndexLists.Group(GroupOfPart, numGroups), IndexLists.Group(groupOfObservable, numGroups));
+        LabelOfObservable = new ulong[model.NumObservables];
+        for (int group = 0; group < numGroups; group++)
+        {
+            for (int rank = 0; rank < ObservablesOfGroups[group].Length; rank++)
+            {
+                LabelOfObservable[ObservablesOfGroups[group][rank]] = LabelOf(rank);
+            }
+        }
+        LabelsArePredictions = Enumerable.Range(0, numGroups).All(group => ObservablesOfGroups[group].Length <= 64);
         DetectorInPart = new int[model.NumDetectors];
         PartOfColumn = new int[merged.Probabilities.Count];
         Parts = new Part[numParts];
@@ -30,7 +43,6 @@ internal sealed class SplitModel
         }
         ColumnOfError = Array.ConvertAll(merged.ColumnOfError, column => renumbered[column]);
         Members = IndexLists.Group(ColumnOfError, renumbered.Length);
-        Groups = FindGroups();
         SharedGroups = [.. Enumerable.Range(0, Groups.Count).Where(group => Groups[group].Length > 1)];
         HasObservables = Array.ConvertAll(Parts, part => part.HasObservables);
         LikelyColumns =
@@ -44,10 +56,21 @@ internal sealed class SplitModel
 
     public ErrorModel Source { get; }
 
+    /// <summary>Null where the parts have the model's own detectors.</summary>
+    public DetectorBasis? Basis { get; }
+
     public Part[] Parts { get; }
 
     /// <summary>Parts that are linked by shared observables. Different groups have independent classes.</summary>
     public IndexLists Groups { get; }
+
+    public int[] GroupOfPart { get; }
+
+    /// <summary>Each group's observables, ascending. Their places here give their labels, so their numbers do not matter.</summary>
+    public IndexLists ObservablesOfGroups { get; }
+
+    /// <inheritdoc cref="Part.Labels"/>
+    public ulong[] LabelOfObservable { get; }
 
     /// <summary>The groups of more than one part.</summary>
     public int[] SharedGroups { get; }
@@ -58,8 +81,8 @@ internal sealed class SplitModel
     /// <summary>The columns of the errors that are likelier to occur than not.</summary>
     public int[] LikelyColumns { get; }
 
-    /// <summary>Whether each observable has a bit of the label, so that a label is a packed prediction.</summary>
-    public bool LabelsArePredictions => Source.NumObservables <= 64;
+    /// <summary>Whether each observable has a bit of the label, so that a prediction needs no correction.</summary>
+    public bool LabelsArePredictions { get; }
 
     /// <summary>Each detector's part, or -1 where no error flips it.</summary>
     public int[] PartOfDetector { get; private set; } = [];
@@ -79,8 +102,8 @@ internal sealed class SplitModel
             Enumerable.Range(part.FirstColumn, part.NumColumns).SelectMany(column => ObservablesOf(column).ToArray()).Distinct().ToArray()
         );
 
-    /// <inheritdoc cref="Part.Labels"/>
-    public static ulong LabelOf(int observable) => observable < 64 ? 1UL << observable : SplitMix.Of((ulong)observable);
+    /// <summary>The label of the observable at some place of a list.</summary>
+    public static ulong LabelOf(int rank) => rank < 64 ? 1UL << rank : SplitMix.Of((ulong)rank);
 
     public ReadOnlySpan<int> ObservablesOf(int column) => Source.Errors.Observables[Members[column][0]];
 
@@ -94,7 +117,7 @@ internal sealed class SplitModel
             sets.Join(factor, split ? factor : 0);
             for (int column = merged.FactorStarts[factor]; column < merged.FactorStarts[factor + 1]; column++)
             {
-                foreach (int detector in Source.Errors.Detectors[merged.Representatives[column]])
+                foreach (int detector in (Basis?.Columns ?? merged.Detectors)[column])
                 {
                     sets.Claim(factor, ref owners[detector]);
                 }
@@ -117,6 +140,7 @@ internal sealed class SplitModel
         }
         List<double> probabilities = [];
         List<ulong> labels = [];
+        bool isHashed = false;
         List<int> starts = [0],
             flipped = [];
         var columns = new IndexLists.Builder();
@@ -128,7 +152,7 @@ internal sealed class SplitModel
                 renumbered[column] = firstColumn + probabilities.Count;
                 probabilities.Add(merged.Probabilities[column]);
                 flipped.Clear();
-                foreach (int detector in Source.Errors.Detectors[error])
+                foreach (int detector in (Basis?.Columns ?? merged.Detectors)[column])
                 {
                     flipped.Add(DetectorInPart[detector]);
                 }
@@ -136,7 +160,8 @@ internal sealed class SplitModel
                 ulong label = 0;
                 foreach (int observable in Source.Errors.Observables[error])
                 {
-                    label ^= LabelOf(observable);
+                    label ^= LabelOfObservable[observable];
+                    isHashed |= !ulong.IsPow2(LabelOfObservable[observable]);
                 }
                 labels.Add(label);
             }
@@ -145,28 +170,35 @@ internal sealed class SplitModel
         return new Part
         {
             NumDetectors = detectors.Length,
-            NumDecisive = detectors.Count(detector => detector < decisive),
+            Cut = cut?.Among(detectors),
             FirstColumn = firstColumn,
             Probabilities = [.. probabilities],
             Detectors = columns.Build(),
             Labels = [.. labels],
+            HasHashedLabels = isHashed,
             FactorStarts = factors.Length == probabilities.Count ? null : [.. starts],
             Coordinates = Array.ConvertAll(Source.Errors.Coordinates, axis => Array.ConvertAll(detectors, d => axis[d])),
         };
     }
 
-    private IndexLists FindGroups()
+    /// <summary>Returns each part's group. An observable that no error flips has the group -1.</summary>
+    private int[] FindGroups(MergedModel merged, int[] partOfFactor, int numParts, out int count, out int[] groupOfObservable)
     {
-        var sets = new DisjointSets(new int[Parts.Length]);
+        var sets = new DisjointSets(new int[numParts]);
         int[] owners = new int[Source.NumObservables];
         Array.Fill(owners, -1);
-        for (int column = 0; column < PartOfColumn.Length; column++)
+        for (int factor = 0; factor < partOfFactor.Length; factor++)
         {
-            foreach (int observable in ObservablesOf(column))
+            for (int column = merged.FactorStarts[factor]; column < merged.FactorStarts[factor + 1]; column++)
             {
-                sets.Claim(PartOfColumn[column], ref owners[observable]);
+                foreach (int observable in Source.Errors.Observables[merged.Representatives[column]])
+                {
+                    sets.Claim(partOfFactor[factor], ref owners[observable]);
+                }
             }
         }
-        return IndexLists.Group(sets.Number(out int count), count);
+        int[] groups = sets.Number(out count);
+        groupOfObservable = Array.ConvertAll(owners, owner => owner < 0 ? -1 : groups[owner]);
+        return groups;
     }
 }

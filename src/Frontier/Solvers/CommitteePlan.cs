@@ -2,6 +2,7 @@ using Frontier.Basics;
 using Frontier.Escalation;
 using Frontier.Models;
 using Frontier.Ordering;
+using Frontier.Stopping;
 using Frontier.Sweeps;
 using Frontier.Sweeps.Columns;
 
@@ -67,24 +68,21 @@ internal sealed class CommitteePlan : IPartPlan
 
         public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
         {
-            result.Rung = 0;
+            result.Start();
+            int rung = 0;
             RunCommittee(fired, priors, plan.rules.Pruning);
             if (plan.rules.Escalates && !one.AgreesWith(other))
             {
-                result.Rung = 1;
+                rung = 1;
                 RunCommittee(fired, priors, PruningOf(1));
             }
 
             (SweepResult winner, SweepResult loser) = other.LogMass > one.LogMass ? (other, one) : (one, other);
-            result.ListSizes.Clear();
             result.ListSizes.AddRange(winner.ListSizes);
-            result.Reach = loser.Lost ? winner.Reach : Math.Max(winner.Reach, loser.Reach);
-            // The paper has no rule for doubt, so a rival may lie just beyond the reach.
-            result.Risk = Math.Exp(-result.Reach);
             Unite(winner.Classes, loser.Classes, result.Classes);
+            result.Evidence = Evidence.OfPaper(loser.Lost ? winner.Reach : Math.Max(winner.Reach, loser.Reach), result.Classes, rung);
             if (!winner.Lost)
             {
-                result.Status = ShotStatus.Ok;
                 return;
             }
             // A sweep that pruned nothing is a proof in itself, and one that holds for factors too.
@@ -98,7 +96,13 @@ internal sealed class CommitteePlan : IPartPlan
             Solve(fired, priors, result);
             // The sweep that gave the answer runs again.
             ColumnPlan winner = other.LogMass > one.LogMass ? plan.second! : plan.first;
-            sweep.Run(winner, winner.WeightsWith(priors), fired, PruningOf(result.Rung), new SweepResult { MarginalRequest = marginals });
+            sweep.Run(
+                winner,
+                winner.WeightsWith(priors),
+                fired,
+                PruningOf(result.Evidence.Trail.Rung),
+                new SweepResult { MarginalRequest = marginals }
+            );
         }
 
         private Pruning PruningOf(int rung) =>

@@ -1,4 +1,3 @@
-using Frontier.Basics;
 using Frontier.Escalation;
 using Frontier.Models;
 using Frontier.Sweeps.DetectorPlans;
@@ -25,12 +24,7 @@ internal sealed class ComplementaryPlan
     private ComplementaryPlan(Part part, ulong[] potentials, ulong bit, double alpha)
     {
         (this.potentials, this.bit) = (potentials, bit);
-        (var flipped, ulong[] labels) = (new IndexLists.Builder(), LabelsLess(part, potentials));
-        for (int column = 0; column < part.NumColumns; column++)
-        {
-            flipped.Add((labels[column] & bit) == 0 ? part.Detectors[column] : [.. part.Detectors[column], part.NumDetectors]);
-        }
-        Part pinned = part.With(part.NumDetectors + 1, flipped.Build());
+        Part pinned = part.Pinning(LabelsLess(part, potentials), bit);
         int[] near = pinned.Neighbours[part.NumDetectors].ToArray();
         double[] places = Places(part, near);
         int[] order =

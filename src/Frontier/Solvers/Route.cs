@@ -2,36 +2,50 @@ using Frontier.Basics;
 using Frontier.Escalation;
 using Frontier.Models;
 using Frontier.Ordering;
+using Frontier.Stopping;
+using Frontier.Subproblems;
 using Frontier.Sweeps;
-using Frontier.Sweeps.DetectorPlans;
 
 namespace Frontier.Solvers;
 
 /// <summary>
-/// A shot's whole route through one independent part, with <c>default</c>, <c>fast</c> or <c>accurate</c>. <see cref="Compile"/>
-/// chooses what serves the part, and <see cref="Solve"/> lists the stages in the order in which a shot meets them.
+/// A shot's whole route through one independent part, with <c>default</c>, <c>fast</c> or <c>accurate</c>. Batches, the windows of
+/// streams, the patches of hubs and marginals all take it. Read it from the top: each method calls those below it.
 /// </summary>
 internal sealed class Route : IPartSolver
 {
     private readonly RoutePlan plan;
+    private readonly ClimbPlan climb;
     private readonly WorkMeter meter;
-    private readonly Folding folding;
+    private readonly Shot shot;
+    private readonly Subproblem whole;
     private readonly UnionFindStage? unionFind;
-    private readonly DetectorClimber ladder;
+    private readonly StoppingRule rule;
+    private readonly Sweeper sweeper;
+    private readonly Climber climber;
+
+    /// <summary>One for each level of regions within regions.</summary>
+    private readonly List<Draft> drafts = [];
 
     public Route(RoutePlan plan, WorkMeter meter)
     {
-        (this.plan, this.meter, ladder) = (plan, meter, new DetectorClimber(plan, meter));
-        folding = new Folding(plan, ladder.Plans);
-        unionFind = plan.Graph is { } graph ? new UnionFindStage(graph, meter) : null;
+        (this.plan, climb, this.meter) = (plan, plan.Climb, meter);
+        (shot, whole) = (new Shot(climb.Plain), new Subproblem(climb.Part));
+        unionFind = plan.UnionFind is { } graph ? new UnionFindStage(graph, climb, shot, meter) : null;
+        rule = new StoppingRule(climb.Part, climb.Blind.Positions, climb.Schedule.Tuning, climb.Schedule.BlindAlpha);
+        sweeper = new Sweeper(climb, shot, meter);
+        climber = new Climber(climb, rule, sweeper, meter);
     }
 
-    private RegionStage Regions => field ??= new RegionStage(plan, unionFind!, ladder, meter);
+    private GapMeasurement Gaps => field ??= new GapMeasurement(climb, shot, sweeper, meter);
 
-    private IPartSolver ColumnLadder => field ??= plan.Columns.CreateSolver(meter);
+    private RivalFinder Rivals => field ??= new RivalFinder(climb, shot, rule, sweeper, meter);
 
-    private MarginalSweep Marginals => field ??= new MarginalSweep();
+    private MarginalSweep Marginals => field ??= new MarginalSweep(climb, shot, sweeper.Blind);
 
+    private Route ByColumns => field ??= new Route(plan.ByColumns, meter);
+
+    /// <summary>Chooses what serves a part.</summary>
     public static IPartPlan Compile(Part part, Schedule schedule, bool seeksHubs = true)
     {
         // Patches that only yokes hold together are decoded apart, each by this same route.
@@ -41,65 +55,144 @@ internal sealed class Route : IPartSolver
         }
         // A small part is swept exactly, once for each syndrome.
         DetectorOrders orders = schedule.KeepsOrder ? OrderSearch.Deadline(part, "given") : OrderSearch.Choose(part);
-        if (SmallPartPlan.Of(part, orders, schedule) is { } small)
-        {
-            return small;
-        }
-        // What the fast sweep cannot hold climbs the same ladder on the paper's sweep.
-        bool fits =
-            part.FactorStarts is null
-            && part.NumDetectors > 0
-            && part.Probabilities.All(RoutePlan.Holds)
-            && Enumerable.Range(0, part.NumColumns).All(column => part.Detectors[column].Length <= StepList.MostNeighbours);
-        return fits ? new RoutePlan(part, orders, schedule) : new ColumnClimbingPlan(part, orders, schedule);
-    }
-
-    public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
-    {
-        if (!folding.TryFold(fired, priors, out ReadOnlySpan<int> events))
-        {
-            ColumnLadder.Solve(fired, priors, result);
-            return;
-        }
-        // 1. Union-find answers where the cluster gap is large. A quiet shot's answer is remembered, so it may as well be swept.
-        bool grows = unionFind is not null && !(fired.IsEmpty && priors.IsEmpty);
-        UnionFindOutcome outcome = grows
-            ? unionFind!.Solve(events, priors, meter.WantsCorrections ? ladder.Weights : null, result)
-            : UnionFindOutcome.Failed;
-        if (outcome == UnionFindOutcome.InDoubt)
-        {
-            // 2. In a large shot, only a region around each doubt climbs the ladder.
-            Regions.Solve(events, priors, result);
-        }
-        else if (outcome == UnionFindOutcome.Failed)
-        {
-            // 3. Ever wider sweeps, blind and then guided by belief propagation, until the stopping rule is content.
-            ladder.Solve(events, priors, folding.NumErased, result);
-            result.Risk += grows ? plan.RiskOfDoubt(result.Reach) : 0;
-        }
-        folding.Unfold(result.Classes);
+        return SmallPartPlan.Of(part, orders, schedule) ?? (IPartPlan)new RoutePlan(part, orders, schedule, DetectorSweeps.Obstacle(part));
     }
 
     public void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, MarginalRequest marginals)
     {
-        Solve(fired, priors, result);
-        if (!folding.TryFold(fired, priors, out ReadOnlySpan<int> events))
+        Route route = RouteFor(priors);
+        route.Solve(fired, priors, result);
+        route.Marginals.Run(result, marginals);
+    }
+
+    public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
+    {
+        if (RouteFor(priors) is var route && route != this)
         {
-            ColumnLadder.Weigh(fired, priors, result, marginals);
+            route.Solve(fired, priors, result);
             return;
         }
-        // The sweeps see a correction, and so its class, without the folded columns.
-        (Part Part, ulong Label)? truth = marginals.Truth;
-        marginals.Truth = truth is var (own, label) ? (own, label ^ own.LabelOf(folding.Columns)) : null;
-        bool isSwept = result.Classes.Count > 0 && Marginals.Run(ladder, events, (folding.Label, folding.LogNothing), result, marginals);
-        marginals.Truth = truth;
-        if (isSwept)
+        shot.Load(fired, priors);
+        result.Start();
+        // A quiet shot's answer is remembered, so it may as well be swept.
+        FirstAnswer first = unionFind is null || (fired.IsEmpty && priors.IsEmpty) ? default : unionFind.Decode(result.Classes);
+        if (first.Draft is { } draft)
         {
-            folding.Unfold(marginals.Terms);
+            // Union-find has left a large shot in doubt at some places.
+            Revise(draft, first.Evidence, result);
+        }
+        else if (result.Classes.Count > 0)
+        {
+            // Its cluster gap is large.
+            (result.Evidence, result.LogUnit) = (first.Evidence, first.LogMass);
         }
         else
         {
-            MarginalSweep.FromCorrections(result.Classes, marginals);
+            whole.TakeWhole(shot.Events, result.Classes);
+            (result.Status, result.Evidence) = Search(whole, first.Doubt);
+            result.ListSizes.AddRange(whole.ListSizes);
         }
+        result.LogUnit += shot.LogNothing;
+        shot.Unfold(result.Classes);
+    }
+
+    /// <summary>Searches a region around each place of union-find's draft, unless correlations uphold the draft there.</summary>
+    private void Revise(Draft draft, Evidence evidence, PartResult result)
+    {
+        for (int place = 0; place < draft.NumPlaces; place++)
+        {
+            Subproblem region = draft.CutOut(place);
+            Doubt doubt = unionFind!.DoubtAt(place);
+            evidence = evidence.Join(unionFind.Uphold(region, doubt) ?? Search(region, doubt).Evidence);
+            draft.PutBack();
+        }
+        result.LogUnit = draft.Finish(result.Classes, meter.WantsCorrections, out double pruned);
+        result.Evidence = evidence with { UnseenOdds = evidence.UnseenOdds + pruned };
+    }
+
+    /// <summary>Finds a subproblem's classes, and says how sure they are.</summary>
+    private (ShotStatus Status, Evidence Evidence) Search(Subproblem problem, Doubt? doubt)
+    {
+        // 1. Ever wider sweeps, blind and then guided by belief propagation, until the stopping rule is content.
+        int numErased = problem.IsWhole ? shot.NumErased : 0;
+        rule.Start(
+            problem.Events,
+            shot.Weights,
+            climb.DistanceOf(shot),
+            shot.Noise,
+            climb.Schedule.Caution,
+            problem.Share * climb.Blind.Slices
+        );
+        int firstRung = problem.Rung = climb.Ladder.Start(problem.Events.Length, numErased);
+        bool isGrouped = Climb(problem, level: 0) && problem.Classes.Count > 0;
+
+        // 2. Where all of them were lost, elimination decides whether there is a correction.
+        ShotStatus status = problem.Classes.Count > 0 ? ShotStatus.Ok : new Rescue(climb, plan.Parity, shot, sweeper, meter).Run(problem);
+        if (problem.Classes.Count == 0 || double.IsPositiveInfinity(problem.Reach))
+        {
+            return (status, status == ShotStatus.NoPath ? Evidence.None(problem.Trail) : Evidence.Exact(problem.Trail));
+        }
+        if (!isGrouped)
+        {
+            rule.Group(problem.Events, problem.Classes.Correction(0));
+        }
+        Verdict verdict = rule.Judge(climb.Blind.Horizon, doubt is { Gap: >= 0 } ? doubt.Value.Gap : double.PositiveInfinity);
+        verdict = verdict with { IsConfirmed = verdict.IsConfirmed && status == ShotStatus.Ok };
+        double bound = rule.GapBoundOf(problem.Reach);
+
+        // 3. A gap that is asked for is measured.
+        (bool isMeasured, long work) = climb.Depth > 0 ? Gaps.Measure(problem, isCrowded: firstRung > 0) : default;
+
+        // 4. A best-first search looks for the chains that sweeps lose. A gap that could not be measured needs no check.
+        RivalSearch rivals =
+            verdict.Work > 0 || verdict.MayTie || climb.Depth > 0
+                ? Rivals.Improve(problem, verdict, isMeasured && verdict.IsConfirmed ? work : 0)
+                : default;
+        var found = new SweepFindings(verdict, problem.Reach, bound, climb.Schedule.Caution, climb.Depth, isMeasured, rivals, doubt);
+        Evidence evidence = double.IsPositiveInfinity(problem.Reach)
+            ? Evidence.Exact(problem.Trail)
+            : Evidence.OfSweeps(found, problem.Classes, climb.Schedule.Tuning, problem.Trail);
+        return (evidence.IsSettled ? ShotStatus.Ok : status, evidence);
+    }
+
+    /// <summary>
+    /// Climbs the ladder. Once the doubts cover only part of a long model, the sweeps' answer is a draft, and a region around each doubt
+    /// climbs on alone. Returns false if that happened.
+    /// </summary>
+    private bool Climb(Subproblem problem, int level)
+    {
+        if (climber.TryClimb(problem))
+        {
+            return true;
+        }
+        if (level == drafts.Count)
+        {
+            drafts.Add(new Draft(climb.Part, shot, climb.Schedule.Tuning.Tolerance, meter));
+        }
+        Draft draft = drafts[level];
+        climb.Blind.Locality!.Sketch(problem, draft);
+        for (int place = 0; place < draft.NumPlaces; place++)
+        {
+            // A region takes whole clusters, so its events are among the subproblem's, and all that the rule knows of them holds.
+            Subproblem region = draft.CutOut(place);
+            (region.Rung, region.Delta, region.Trail) = (problem.Rung, problem.Delta, new Trail(Stages.Regions));
+            Climb(region, level + 1);
+            problem.Trail = problem.Trail.Join(region.Trail);
+            draft.PutBack();
+        }
+        problem.Classes.Scale(draft.Finish(problem.Classes, wantsCorrections: true, out _));
+        return false;
+    }
+
+    private Route RouteFor(ReadOnlySpan<ColumnPrior> priors)
+    {
+        foreach (ColumnPrior prior in climb.Plain.Folds ? priors : [])
+        {
+            if (!DetectorSweeps.Holds(prior.Probability))
+            {
+                return ByColumns;
+            }
+        }
+        return this;
     }
 }

@@ -2,6 +2,7 @@ using Frontier.Basics;
 using Frontier.Escalation;
 using Frontier.Models;
 using Frontier.Ordering;
+using Frontier.Stopping;
 using Frontier.Sweeps;
 using Frontier.Sweeps.Columns;
 
@@ -10,9 +11,6 @@ namespace Frontier.Solvers;
 /// <summary>A part so small that it needs no stopping rule: nothing is pruned, and each syndrome's answer is remembered.</summary>
 internal sealed class SmallPartPlan(ColumnPlan columns, string orderName) : IPartPlan
 {
-    /// <summary>The part has at most 2 to this power syndromes, and a sweep at most that many transitions.</summary>
-    private const int MostBits = 15;
-
     private static readonly Pruning Nothing = new(double.PositiveInfinity, int.MaxValue);
 
     public int Width => columns.Slots.Width;
@@ -24,8 +22,9 @@ internal sealed class SmallPartPlan(ColumnPlan columns, string orderName) : IPar
     /// <summary>Null where the part is too large, or the user has set the pruning.</summary>
     public static SmallPartPlan? Of(Part part, DetectorOrders orders, Schedule schedule)
     {
+        int mostBits = schedule.Sizes.MostExactBits;
         if (
-            Math.Min(part.NumDetectors, part.NumColumns) > MostBits
+            Math.Min(part.NumDetectors, part.NumColumns) > mostBits
             || part.NumDetectors > 64
             || schedule.Delta is not null
             || schedule.Cap is not null
@@ -46,14 +45,14 @@ internal sealed class SmallPartPlan(ColumnPlan columns, string orderName) : IPar
             [],
             Nothing with
             {
-                Cap = (8 << MostBits) / part.NumColumns + 1,
+                Cap = (8 << mostBits) / part.NumColumns + 1,
             },
             trial
         );
         bool fits =
             double.IsPositiveInfinity(trial.Reach)
-            && meter.Transitions <= 1 << MostBits
-            && (long)trial.Classes.Count << Math.Min(part.NumDetectors, part.NumColumns) <= 8 << MostBits;
+            && meter.Transitions <= 1 << mostBits
+            && (long)trial.Classes.Count << Math.Min(part.NumDetectors, part.NumColumns) <= 8 << mostBits;
         return fits ? new SmallPartPlan(columns, orders.Name) : null;
     }
 
@@ -99,7 +98,8 @@ internal sealed class SmallPartPlan(ColumnPlan columns, string orderName) : IPar
                     );
                 }
             }
-            (result.Reach, result.Status) = (double.PositiveInfinity, result.Classes.Count > 0 ? ShotStatus.Ok : ShotStatus.Impossible);
+            result.Evidence = Evidence.Exact(new Trail(Stopping.Stages.ExactSweep));
+            result.Status = result.Classes.Count > 0 ? ShotStatus.Ok : ShotStatus.Impossible;
         }
 
         public void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, MarginalRequest marginals)

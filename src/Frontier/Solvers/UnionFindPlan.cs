@@ -10,6 +10,8 @@ internal sealed record GrowthMetric(EdgeLengths Lengths, AnchorPaths[] AnchorPat
 {
     /// <summary>The length of the shortest logical error.</summary>
     public int Shortest => AnchorPaths.Min(anchors => anchors.Shortest);
+
+    public ClusterGap[] CreateSearches() => Array.ConvertAll(AnchorPaths, anchors => new ClusterGap(Lengths.Graph, anchors));
 }
 
 /// <summary>What the union-find stage needs of a part, and how large a cluster gap it asks for.</summary>
@@ -18,48 +20,38 @@ internal sealed class UnionFindPlan
     /// <summary>How much a column of several edges counts for each of them where the other graph shows no sign of it.</summary>
     private const double Unseen = 0.3;
 
-    /// <summary>
-    /// Correlations are tried from this many detectors on. Below, a sweep costs as little. A stream's window is three times as long for the
-    /// same code.
-    /// </summary>
-    public const int LeastForCorrelations = 200;
-
-    /// <summary>From this many detectors on, each doubt is swept by itself.</summary>
-    private const int LeastForRegions = 1500;
-
-    /// <summary>The share of a length that the number of paths does not make up for.</summary>
-    private readonly double share;
-
-    /// <summary>The log of the number of places where a logical error may lie, each a cube as wide as the shortest one is long.</summary>
-    private readonly double spread;
+    /// <summary>Nats of logical gap for each nat of cluster gap. It is below 1, since many paths of about one length add up.</summary>
+    private readonly double slope;
 
     private readonly int shortest;
 
-    private UnionFindPlan(EdgeLengths lengths, AnchorPaths[] anchors, double gap, Tuning tuning, bool isWindow, bool isPath)
+    private UnionFindPlan(EdgeLengths lengths, AnchorPaths[] anchors, Schedule schedule, bool isPath)
     {
-        (Graph, int size) = (lengths.Graph, lengths.Graph.Part.NumDetectors);
-        IsLocal = size >= LeastForRegions && !isWindow;
-        int across = anchors.Min(own => own.Shortest);
-        share = Math.Max(1 - (tuning.PathEntropy * lengths.Entropy()), 0.01);
-        spread = Math.Clamp(
-            Math.Log(size * Math.Pow(EdgeLengths.Of(lengths.Probabilities.Average()) / (double)across, 3)),
-            0,
-            Math.Log((size / 100.0) + 1)
-        );
-        double first = (tuning.ClusterGap * EdgeLengths.PerNat / share) + (tuning.PerDistance * across);
-        double least = gap > 0 ? (gap + spread) * EdgeLengths.PerNat / share : 0;
+        (Graph, Tuning tuning, int numDetectors) = (lengths.Graph, schedule.Tuning, lengths.Graph.Part.NumDetectors);
+        // A stream's window is three times as long as a memory of the same code.
+        int size = numDetectors / (Graph.Part.Cut is null ? 1 : 3),
+            across = anchors.Min(own => own.Shortest);
+        IsLocal = size >= schedule.Sizes.Large;
+        Hops = Graph.IsBiased ? 3 : 2;
+        SkippingCut = Graph.Part.Cut is not null && Graph.OthersFlipNothing ? Graph.Part.Cut : null;
+        slope = Math.Max(1 - (tuning.PathEntropy * lengths.Entropy()), 0.01);
+        // A logical error may lie in each cube that is as wide as the shortest one is long.
+        double cubes = numDetectors * Math.Pow(EdgeLengths.Of(lengths.Probabilities.Average()) / (double)across, 3),
+            places = Math.Clamp(cubes, 1, (numDetectors / 100.0) + 1);
+        double first = (tuning.ClusterGap * EdgeLengths.PerNat / slope) + (tuning.PerDistance * across),
+            least = schedule.GapDepth is { } depth ? (depth + Math.Log(places)) * EdgeLengths.PerNat / slope : 0;
         Plain = new GrowthMetric(lengths, anchors, (int)Math.Ceiling(Math.Max(first, least)));
-        AnchorPaths? boundary = isPath && anchors is [{ Mask: uint.MaxValue } only] ? only : null;
+        AnchorPaths? boundary = isPath && anchors is [{ IsWall: false } only] ? only : null;
         Hyperedges = Graph.Hyperedges.Length > 0 ? new Hyperedges(lengths, boundary, Plain.Limit, across) : null;
         shortest = Math.Min(across, Hyperedges?.Shortest ?? across);
-        if (Graph.Pieces.Total + Graph.Hyperedges.Length > Graph.Part.NumColumns && size >= LeastForCorrelations * (isWindow ? 3 : 1))
+        Passed = Evidence.OfClusterGap(NatsOf(Plain.Limit), slope, places, Stages.UnionFind, tuning);
+        if (Graph.Pieces.Total + Graph.Hyperedges.Length > Graph.Part.NumColumns && size >= schedule.Sizes.Medium)
         {
             var conditional = new EdgeLengths(Graph, Unseen);
-            Correlated = new GrowthMetric(
-                conditional,
-                AnchorPaths.Of(conditional)!,
-                (int)Math.Ceiling(Math.Max(tuning.CorrelatedShare * first, least))
-            );
+            int limit = (int)Math.Ceiling(Math.Max(tuning.CorrelatedShare * first, least));
+            Correlated = new GrowthMetric(conditional, AnchorPaths.Of(conditional)!, limit);
+            Upheld = Evidence.OfClusterGap(NatsOf(limit), slope, places, Stages.UnionFind | Stages.Correlations, tuning);
+            UpheldPlace = Upheld with { UnseenOdds = Upheld.UnseenOdds / places };
         }
     }
 
@@ -79,23 +71,43 @@ internal sealed class UnionFindPlan
     /// <summary>Whether the part is so large that each doubt is swept by itself.</summary>
     public bool IsLocal { get; }
 
-    /// <summary>About how many logical errors fit side by side.</summary>
-    public double Places => Math.Exp(spread);
+    /// <summary>
+    /// A region holds the detectors within so many columns of the short logical errors of its place. Under biased noise, the correction
+    /// outside is a poorer guess, and must be kept further off.
+    /// </summary>
+    public int Hops { get; }
+
+    /// <summary>The cut of a stream's window, if the graphs without a logical error need be decoded only there.</summary>
+    public Cut? SkippingCut { get; }
+
+    /// <summary>For a shot that passes on the plain lengths.</summary>
+    public Evidence Passed { get; }
+
+    /// <summary>For one that passes on the correlated lengths.</summary>
+    public Evidence Upheld { get; }
+
+    /// <summary>For one region that does.</summary>
+    public Evidence UpheldPlace { get; }
 
     /// <summary>Null where union-find cannot serve the part.</summary>
     /// <param name="graph">Null where the part has none.</param>
-    /// <param name="lightest">The columns of the part's lightest logical error, or null in a stream's window.</param>
-    /// <param name="gap">The least gap that the stage must vouch for.</param>
-    /// <param name="tuning">The constants of the stopping rule.</param>
+    /// <param name="lightest">The columns of the part's lightest logical error.</param>
+    /// <param name="schedule">The options.</param>
     /// <param name="obstacle">Why it cannot, in plain words.</param>
-    public static UnionFindPlan? Of(MatchingGraph? graph, int[]? lightest, double gap, Tuning tuning, out string obstacle)
+    public static UnionFindPlan? Of(MatchingGraph? graph, int[] lightest, Schedule schedule, out string obstacle)
     {
         obstacle = "too many errors are no sum of edges, as in a colour code, an LDPC code or a circuit of many transversal gates";
         if (graph is null)
         {
             return null;
         }
-        bool isPath = lightest is [_, ..] && Array.TrueForAll(lightest, column => graph.Pieces[column].Length > 0);
+        if (graph.Part.Cut is { } cut && cut.Open < cut.Decisive)
+        {
+            obstacle = "the window is too short to tell its boundaries from its future";
+            return null;
+        }
+        bool isPath =
+            graph.Part.Cut is null && lightest is [_, ..] && Array.TrueForAll(lightest, column => graph.Pieces[column].Length > 0);
         var lengths = new EdgeLengths(graph, 1);
         AnchorPaths[]? anchors = AnchorPaths.Of(lengths);
         if (anchors is [])
@@ -106,20 +118,17 @@ internal sealed class UnionFindPlan
         obstacle = "the logical errors are too short, for this noise, to vouch for an answer without a sweep";
         return
             anchors is not null
-            && new UnionFindPlan(lengths, anchors, gap, tuning, lightest is null, isPath) is { Plain.Limit: < 2 * BucketQueue.Span } plan
-            && plan.Pays(gap)
+            && new UnionFindPlan(lengths, anchors, schedule, isPath) is { Plain.Limit: < 2 * BucketQueue.Span } plan
+            && plan.Pays(schedule.GapDepth ?? 0)
             ? plan
             : null;
     }
 
-    /// <summary>The lower bound on the gap that a cluster gap stands for.</summary>
-    public double GapOf(int length) => Math.Max((share * Math.Min(length, shortest) / EdgeLengths.PerNat) - spread, 0);
+    /// <summary>The doubt of a logical error of which the clusters leave some length, or -1 for that of a hyperedge.</summary>
+    public Doubt DoubtOf(int length) => new((double)length / EdgeLengths.PerNat, slope);
 
-    /// <summary>Few places that pass a cluster gap lie near it, so on average their gap is no less than that length itself.</summary>
-    public double RiskOf(int length) => Math.Exp(spread - ((double)Math.Min(length, shortest) / EdgeLengths.PerNat));
-
-    /// <summary>About what all paths weigh together that are heavier than the lightest by some nats.</summary>
-    public double MassBeyond(double nats) => Math.Exp(-share * nats);
+    /// <summary>What a cluster gap vouches for. It is no more than the shortest logical error.</summary>
+    private double NatsOf(int limit) => (double)Math.Min(limit, shortest) / EdgeLengths.PerNat;
 
     /// <summary>Whether a quiet place is out of doubt. A large part may have a few weak ones, unless a depth is asked for.</summary>
     private bool Pays(double gap) =>

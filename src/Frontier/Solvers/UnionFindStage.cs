@@ -2,304 +2,216 @@ using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 using Frontier.Escalation;
 using Frontier.Models;
+using Frontier.Stopping;
+using Frontier.Subproblems;
 using Frontier.Sweeps;
 using Frontier.UnionFind;
 
 namespace Frontier.Solvers;
 
-/// <summary>What a stream's window may leave undone, since it commits only the errors that begin before a cut.</summary>
-/// <param name="Before">
-/// The detectors just before the cut, or null unless <see cref="MatchingGraph.OthersFlipNothing"/>. A graph that flips no observable
-/// is decoded only where one of these has fired, since its errors matter only where they cross the cut.
-/// </param>
-/// <param name="Horizon">A doubt that begins at this detector or later is left to the next window.</param>
-internal sealed record Cut(Stretch? Before, int Horizon);
-
-/// <summary>What union-find made of a shot.</summary>
-internal enum UnionFindOutcome
-{
-    /// <summary>The result is its answer.</summary>
-    Sure,
-
-    /// <summary>It has a correction, and knows the places where the class is in doubt.</summary>
-    InDoubt,
-
-    /// <summary>It has nothing of use.</summary>
-    Failed,
-}
+/// <summary>What a first decoder makes of a shot: a class that it is sure of, or a draft, or neither.</summary>
+/// <param name="Evidence">For the class, or for the draft outside its places.</param>
+/// <param name="LogMass">That of the class's correction, where the meter asks for corrections.</param>
+/// <param name="Draft">A correction with the places where it is in doubt.</param>
+/// <param name="Doubt">Why it gives neither, if it has tried.</param>
+internal readonly record struct FirstAnswer(Evidence Evidence, double LogMass = 0, Draft? Draft = null, Doubt? Doubt = null);
 
 /// <summary>
-/// Answers a shot without a sweep where union-find leaves a large cluster gap. Where that is smaller, the clusters grow again
-/// on lengths that the other graphs' corrections have changed, as in correlated matching. The sweeps decide all that is left.
+/// The first decoder of a matching graph. It is sure where union-find leaves a large cluster gap, at once or with correlations. Otherwise
+/// the short logical errors of a large shot are the places of a draft, and a small shot is left to the sweeps.
 /// </summary>
-internal sealed class UnionFindStage(UnionFindPlan plan, WorkMeter meter, Cut? cut = null)
+internal sealed class UnionFindStage
 {
     /// <summary>Each growth but the last may show that more hyperedges have occurred.</summary>
     private const int MostGrowths = 4;
 
-    private readonly HyperedgeCheck? check = plan.Hyperedges is { } all ? new(all, plan.IsLocal) : null;
-    private readonly Predecoder? predecoder = plan is { IsLocal: true, Hyperedges: { } own } ? new(own) : null;
-    private readonly MatchingGraph graph = plan.Graph;
-    private readonly ClusterGrowth growth = new(plan.Graph),
-        otherGrowth = new(plan.Graph);
-    private readonly ClusterGap[] gaps = GapsOf(plan.Plain, cut),
-        correlatedGaps = GapsOf(plan.Correlated, cut);
-    private readonly ShotLengths lengths = new(plan.Plain.Lengths);
-    private readonly ShotLengths? correlated = plan.Correlated is { } metric ? new(metric.Lengths) : null;
-    private readonly (double Gap, double Risk) plainVerdict = (plan.GapOf(plan.Plain.Limit), plan.RiskOf(plan.Plain.Limit));
-    private readonly (double Gap, double Risk) correlatedVerdict = (
-        plan.GapOf(plan.Correlated?.Limit ?? 0),
-        plan.RiskOf(plan.Correlated?.Limit ?? 0)
-    );
-    private readonly bool[] isOdd = new bool[plan.Graph.IsClosed.Length];
+    private readonly UnionFindPlan plan;
+    private readonly ClimbPlan climb;
+    private readonly Shot shot;
+    private readonly WorkMeter meter;
+    private readonly MatchingGraph graph;
+    private readonly HyperedgeCheck? check;
+    private readonly Predecoder? predecoder;
+    private readonly GraphEvents events;
+    private readonly ClusterGrowth growth,
+        otherGrowth;
+    private readonly ClusterGrowth[] growths;
+    private readonly ClusterGap[] gaps;
+    private readonly ShotLengths lengths;
 
-    /// <summary>The fired detectors of the graphs that have a logical error, and of the others.</summary>
-    private readonly List<int> deciding = [],
-        others = [];
+    /// <summary>The hyperedges of the correction, and those that may or may not have occurred.</summary>
+    private readonly List<int> taken = [],
+        doubted = [];
 
     private readonly List<int> edges = [],
-        hyperedges = [],
-        taken = [],
-        rest = [];
-    private readonly List<ColumnPrior> loaded = [];
-    private double[] probabilities = plan.Graph.Part.Probabilities;
-    private (int, int) unshortened;
+        scratch = [];
 
-    /// <summary>A growth on the correlated lengths, which leaves the first one's clusters as they are.</summary>
-    private ClusterGrowth Regrowth => field ??= new ClusterGrowth(graph);
-
-    /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the clusters of the correction, not yet peeled.</summary>
-    public (ClusterGrowth Deciding, ClusterGrowth Others) Clusters => (growth, otherGrowth);
-
-    /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the class of the correction.</summary>
-    public ulong Label { get; private set; }
-
-    /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the hyperedges of the correction.</summary>
-    public ReadOnlySpan<int> Taken => taken.AsSpan();
-
-    /// <summary>Whether hyperedges have had a say, so that the clusters no longer show that the correction is light.</summary>
-    public bool MayBeHeavy => taken.Count > 0 || check?.HasOvergrown == true;
-
-    /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the searches that hold the short logical errors.</summary>
-    public ReadOnlySpan<ClusterGap> Gaps => gaps;
-
-    /// <summary>After <see cref="UnionFindOutcome.InDoubt"/>: the hyperedges that may have occurred.</summary>
-    public ReadOnlySpan<int> Hyperedges => hyperedges.AsSpan();
-
-    /// <summary>The bound on the gap, and the risk, of all the places that are not in doubt.</summary>
-    public (double Gap, double Risk) Elsewhere => plainVerdict;
-
-    /// <summary>A sure class has a correction and a mass only where the meter asks for them.</summary>
-    public UnionFindOutcome Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, float[]? weights, PartResult result)
+    public UnionFindStage(UnionFindPlan plan, ClimbPlan climb, Shot shot, WorkMeter meter)
     {
-        meter.Tick(8 * fired.Length);
-        if (!priors.IsEmpty || loaded.Count > 0)
+        (this.plan, this.climb, this.shot, this.meter, graph) = (plan, climb, shot, meter, plan.Graph);
+        check = plan.Hyperedges is null ? null : new HyperedgeCheck(plan.Hyperedges, plan.IsLocal);
+        predecoder = plan is { IsLocal: true, Hyperedges: not null } ? new Predecoder(plan.Hyperedges) : null;
+        (events, growth, otherGrowth) = (new GraphEvents(graph), new ClusterGrowth(graph), new ClusterGrowth(graph));
+        growths = [otherGrowth, growth];
+        (gaps, lengths) = (plan.Plain.CreateSearches(), new ShotLengths(plan.Plain.Lengths));
+    }
+
+    private CorrelatedGrowth Correlations => field ??= new CorrelatedGrowth(plan.Correlated!, plan.Plain.Lengths, shot);
+
+    private Draft Draft => field ??= new Draft(graph.Part, shot, climb.Schedule.Tuning.Tolerance, meter);
+
+    private Doubts Doubts => field ??= new Doubts(graph.Part);
+
+    private SlackCheck Slack => field ??= new SlackCheck(graph, climb, shot);
+
+    /// <param name="classes">Gets the class that it is sure of, with a correction if the meter asks for one.</param>
+    public FirstAnswer Decode(ClassList classes)
+    {
+        meter.Tick(8 * shot.Events.Length);
+        lengths.Load(shot.Priors, shot.Probabilities);
+        if (!TryGrow(out ulong label, out bool grewOthers))
         {
-            Load(priors);
+            return new FirstAnswer(default, Doubt: plan.DoubtOf(-1));
         }
-        taken.Clear();
-        predecoder?.Pick(fired, probabilities, taken);
-        ulong potential,
-            label;
-        bool grewOthers;
-        for (int round = 1; ; round++)
-        {
-            if (!Sort(Without(fired), out potential))
-            {
-                return UnionFindOutcome.Failed;
-            }
-            label = growth.Grow(deciding.AsSpan(), lengths.Arcs);
-            // Whether the rest can be explained at all must not depend on whether corrections are wanted.
-            grewOthers = lengths.HasBarredEdges || (plan.Hyperedges is { } all && (!priors.IsEmpty || all.Touches(others.AsSpan())));
-            otherGrowth.Grow(grewOthers ? others.AsSpan() : [], lengths.Arcs);
-            hyperedges.Clear();
-            check?.Find(growth, otherGrowth, priors, probabilities, plan.Plain.Limit, hyperedges);
-            if (predecoder is null || round == MostGrowths || !TakeOvergrown())
-            {
-                break;
-            }
-        }
-        bool isSure = !IsShort(gaps, growth, lengths, plan.Plain.Limit, findsAll: plan.IsLocal),
-            isPlain = isSure;
+        bool isShort = ClusterGap.SearchAll(gaps, growth, lengths, plan.Plain.Limit, findsAll: plan.IsLocal);
         foreach (int column in taken)
         {
-            hyperedges.AddRange(
-                plan.Hyperedges!.MayBeUndone(column, gaps[0].Ways, probabilities[column]) ? [column] : ReadOnlySpan<int>.Empty
-            );
-        }
-        bool isClear = isSure && hyperedges.Count == 0 && !(plan.IsLocal && MayBeHeavy);
-        if (!grewOthers && (isClear ? meter.WantsCorrections && OthersMatter() : plan.IsLocal || correlated is not null))
-        {
-            otherGrowth.Grow(others.AsSpan(), lengths.Arcs);
-        }
-        if (
-            growth.TookBarredEdge
-            || otherGrowth.TookBarredEdge
-            || (!plan.IsLocal && (hyperedges.Count > 0 || (!isSure && correlated is null)))
-        )
-        {
-            return UnionFindOutcome.Failed;
-        }
-        if (plan.IsLocal && !isClear)
-        {
-            Label = potential ^ label ^ graph.Part.LabelOf(Taken);
-            return UnionFindOutcome.InDoubt;
-        }
-        edges.Clear();
-        if (!isClear || meter.WantsCorrections)
-        {
-            otherGrowth.Peel(edges);
-            int numOthers = edges.Count;
-            growth.Peel(edges);
-            if (!isSure && !HoldsWithCorrelations(label))
+            if (plan.Hyperedges!.MayBeUndone(column, gaps[0].Ways, shot.Probabilities[column]))
             {
-                return UnionFindOutcome.Failed;
-            }
-            if (!isSure)
-            {
-                edges.RemoveRange(numOthers, edges.Count - numOthers);
-                Regrowth.Peel(edges);
+                doubted.Add(column);
             }
         }
-        result.Start();
-        double logMass = 0;
-        foreach (int edge in meter.WantsCorrections ? edges.AsSpan() : [])
+        // Once hyperedges have had a say, the clusters no longer show that the correction is light.
+        bool mayBeHeavy = plan.IsLocal && (taken.Count > 0 || check?.HasOvergrown is true),
+            isSure = !isShort && doubted.Count == 0 && !mayBeHeavy,
+            goesOn = plan.IsLocal || (plan.Correlated is not null && doubted.Count == 0);
+        if (!grewOthers && (isSure ? meter.WantsCorrections && OthersMatter() : goesOn))
         {
-            result.Classes.Append(graph.Edges[edge].Column);
-            logMass -= weights?[graph.Edges[edge].Column] ?? 0;
+            otherGrowth.Grow(events.Others, lengths.Arcs);
         }
-        result.Classes.Add(potential ^ label, logMass);
-        (result.Reach, result.Risk) = isPlain ? plainVerdict : correlatedVerdict;
-        return UnionFindOutcome.Sure;
+        if (!growth.TookBarredEdge && !otherGrowth.TookBarredEdge)
+        {
+            if (isSure)
+            {
+                return Answer(label, growth, plan.Passed, classes);
+            }
+            if (plan.IsLocal)
+            {
+                return Sketch(label, mayBeHeavy);
+            }
+            if (goesOn && HoldsWithCorrelations(label))
+            {
+                return Answer(label, Correlations.Growth, plan.Upheld, classes);
+            }
+        }
+        // All that matters of a small shot's cluster gap is whether a rival may tie, and that takes only a short search.
+        int near = (int)(climb.Schedule.Tuning.Tolerance * EdgeLengths.PerNat);
+        return new FirstAnswer(default, Doubt: plan.DoubtOf(ClusterGap.SearchAll(gaps, growth, lengths, near, findsAll: false) ? 0 : near));
     }
 
-    /// <summary>Tries correlations on a piece of the shot. Returns its gap's bound and its risk if they uphold its correction.</summary>
-    public (double Gap, double Risk)? Uphold(ReadOnlySpan<int> fired, ReadOnlySpan<int> correction)
+    /// <summary>Why a place of the last draft is in doubt.</summary>
+    public Doubt DoubtAt(int place) => plan.DoubtOf(Doubts.GapAt(place));
+
+    /// <summary>Tries correlations on a region of the last draft, and returns their evidence if they uphold its incumbent.</summary>
+    public Evidence? Uphold(Subproblem region, in Doubt doubt)
     {
-        edges.Clear();
-        taken.Clear();
-        foreach (int column in correction)
+        if (plan.Correlated is null || doubt.Gap < 0 || region.Detectors.Length < climb.Schedule.Sizes.Medium)
         {
-            taken.AddRange(graph.Pieces[column].IsEmpty ? [column] : ReadOnlySpan<int>.Empty);
+            return null;
+        }
+        edges.Clear();
+        scratch.Clear();
+        foreach (int column in region.Incumbent)
+        {
             edges.AddRange(graph.Pieces[column]);
+            if (graph.Pieces[column].IsEmpty)
+            {
+                scratch.Add(column);
+            }
         }
-        ulong label = graph.Part.LabelOf(correction) ^ graph.Part.LabelOf(Taken);
-        return correlated is not null && Sort(Without(fired), out ulong potential) && HoldsWithCorrelations(label ^ potential)
-            ? correlatedVerdict
-            : null;
+        bool holds =
+            events.TrySort(region.Events, scratch.AsSpan()) && Correlations.Upholds(events, edges.AsSpan(), region.Classes[0].Label);
+        return holds ? plan.UpheldPlace : null;
     }
 
-    private static ClusterGap[] GapsOf(GrowthMetric? metric, Cut? cut) =>
-        [.. (metric?.AnchorPaths ?? []).Select(anchors => new ClusterGap(metric!.Lengths.Graph, anchors, cut?.Horizon ?? int.MaxValue))];
-
-    private static bool IsShort(ClusterGap[] searches, ClusterGrowth clusters, ShotLengths own, int limit, bool findsAll)
+    /// <summary>
+    /// Grows the clusters of the graphs that decide the class, and those of the others where hyperedges or priors call for it.
+    /// </summary>
+    private bool TryGrow(out ulong label, out bool grewOthers)
     {
-        bool any = false;
-        foreach (ClusterGap search in searches)
+        (label, grewOthers) = (0, false);
+        taken.Clear();
+        predecoder?.Pick(shot.Events, shot.Probabilities, taken);
+        for (int round = 1; events.TrySort(shot.Events, taken.AsSpan()); round++)
         {
-            any |= (findsAll || !any) && search.Search(clusters, own, limit, findsAll);
+            label = events.Label ^ growth.Grow(events.Deciding, lengths.Arcs);
+            // Whether the rest can be explained at all must not depend on whether corrections are wanted.
+            grewOthers = lengths.HasBarredEdges || (plan.Hyperedges is { } all && (!shot.Priors.IsEmpty || all.Touches(events.Others)));
+            otherGrowth.Grow(grewOthers ? events.Others : [], lengths.Arcs);
+            doubted.Clear();
+            check?.Find(growth, otherGrowth, shot.Priors, shot.Probabilities, plan.Plain.Limit, doubted);
+            if (predecoder is null || round == MostGrowths || !check!.HasOvergrown)
+            {
+                return true;
+            }
+            check.PickOvergrown(growth, otherGrowth, scratch);
+            taken.AddRange(scratch);
+            IndexLists.CancelPairs(taken);
         }
-        return any;
+        return false;
     }
 
-    private void Load(ReadOnlySpan<ColumnPrior> priors)
-    {
-        probabilities = probabilities == graph.Part.Probabilities ? [.. probabilities] : probabilities;
-        foreach ((int column, _) in loaded)
-        {
-            probabilities[column] = graph.Part.Probabilities[column];
-        }
-        loaded.Clear();
-        loaded.AddRange(priors);
-        foreach ((int column, double probability) in priors)
-        {
-            probabilities[column] = probability;
-        }
-        lengths.Load(priors, probabilities);
-        unshortened = (-1, -1);
-    }
+    /// <summary>In a stream's window, a graph that flips no observable matters only where its errors cross the cut.</summary>
+    private bool OthersMatter() =>
+        plan.SkippingCut is not { } cut || (cut.Near < cut.Decisive && events.Others.ContainsAnyInRange(cut.Near, cut.Decisive - 1));
 
-    /// <summary>The events that the hyperedges taken leave.</summary>
-    private ReadOnlySpan<int> Without(ReadOnlySpan<int> fired)
-    {
-        if (taken.Count == 0)
-        {
-            return fired;
-        }
-        rest.Clear();
-        rest.AddRange(fired);
-        graph.Part.Apply(Taken, rest);
-        return rest.AsSpan();
-    }
-
-    private bool TakeOvergrown()
-    {
-        check!.PickOvergrown(growth, otherGrowth, rest);
-        taken.AddRange(rest);
-        IndexLists.CancelPairs(taken);
-        return rest.Count > 0;
-    }
-
-    private bool OthersMatter()
-    {
-        if (cut?.Before is not { } near)
-        {
-            return true;
-        }
-        bool any = false;
-        foreach (int detector in others)
-        {
-            any |= near.Holds(detector);
-        }
-        return any;
-    }
-
-    /// <summary>Sorts the fired detectors, and sums their potentials. Returns false where a closed graph has an odd number.</summary>
-    private bool Sort(ReadOnlySpan<int> fired, out ulong potential)
-    {
-        deciding.Clear();
-        others.Clear();
-        Array.Clear(isOdd);
-        potential = 0;
-        foreach (int detector in fired)
-        {
-            int own = graph.GraphOf[detector];
-            (graph.Decides[own] ? deciding : others).Add(detector);
-            isOdd[own] ^= graph.IsClosed[own];
-            potential ^= graph.Potentials[detector];
-        }
-        return !isOdd.AsSpan().Contains(true);
-    }
-
-    /// <summary>Grows again, where each edge of the correction makes likelier those that share a column with it.</summary>
+    /// <summary>Leaves the edges of the other graphs listed.</summary>
     private bool HoldsWithCorrelations(ulong label)
     {
-        if (unshortened.Item1 < 0)
+        edges.Clear();
+        otherGrowth.Peel(edges);
+        int numOthers = edges.Count;
+        growth.Peel(edges);
+        bool holds = Correlations.Upholds(events, edges.AsSpan(), label);
+        edges.RemoveRange(numOthers, edges.Count - numOthers);
+        return holds;
+    }
+
+    private FirstAnswer Answer(ulong label, ClusterGrowth deciding, in Evidence evidence, ClassList classes)
+    {
+        double logMass = 0;
+        if (meter.WantsCorrections)
         {
-            correlated!.Load(loaded.AsSpan(), probabilities);
-            unshortened = correlated.Mark;
-        }
-        correlated!.Undo(unshortened);
-        (double[] unseen, double[] marginal) = (plan.Correlated!.Lengths.Probabilities, plan.Plain.Lengths.Probabilities);
-        foreach (int edge in edges)
-        {
-            foreach (int column in graph.Wholes[edge])
+            if (deciding == growth)
             {
-                foreach (int piece in graph.Pieces[column])
-                {
-                    if (piece != edge && graph.Decides[graph.GraphOf[graph.Edges[piece].From]] && probabilities[column] > 0)
-                    {
-                        correlated.Set(
-                            piece,
-                            EdgeLengths.Of(Math.Min(unseen[piece] + (probabilities[column] / marginal[edge]), 0.5)),
-                            mayLengthen: false
-                        );
-                    }
-                }
+                edges.Clear();
+                otherGrowth.Peel(edges);
             }
+            deciding.Peel(edges);
+            foreach (int edge in edges)
+            {
+                classes.Append(graph.Edges[edge].Column);
+            }
+            logMass = shot.LogMassOf(classes.Pending);
         }
-        return Regrowth.Grow(deciding.AsSpan(), correlated.Arcs) == label
-            && !Regrowth.TookBarredEdge
-            && !IsShort(correlatedGaps, Regrowth, correlated, plan.Correlated.Limit, findsAll: false);
+        classes.Add(label, 0);
+        return new FirstAnswer(evidence, logMass);
+    }
+
+    private FirstAnswer Sketch(ulong label, bool mayBeHeavy)
+    {
+        Draft.Start(growths, label, plan.Hops);
+        Draft.Correction.Toggle(taken.AsSpan());
+        if (mayBeHeavy)
+        {
+            Slack.Run(Draft.Correction, growths, doubted);
+        }
+        Doubts.Gather(gaps, doubted.AsSpan());
+        for (int place = 0; place < Doubts.Count; place++)
+        {
+            Draft.AddSeeds(Doubts[place]);
+            Draft.EndPlace();
+        }
+        return new FirstAnswer(plan.Passed with { Trail = new Trail(Stages.UnionFind | Stages.Regions) }, Draft: Draft);
     }
 }

@@ -6,7 +6,7 @@ namespace Frontier.Stopping;
 /// <summary>What the sweeps so far say of one place of a correction, in nats.</summary>
 /// <param name="Reach">How far the widest sweep that found it looked.</param>
 /// <param name="Confirmation">The reach of the other sweeps that found it, less a setback for each that did not.</param>
-internal readonly record struct Evidence(float Reach, float Confirmation);
+internal readonly record struct Support(float Reach, float Confirmation);
 
 /// <summary>Groups columns that are linked by shared detectors, and sums what the stopping rule asks of each group.</summary>
 internal sealed class Clusters(Part part, int[] positions)
@@ -61,7 +61,7 @@ internal sealed class Clusters(Part part, int[] positions)
             First = position,
             Last = position,
         };
-        cluster.Evidence = new Evidence(float.MaxValue, float.MaxValue);
+        cluster.Support = new Support(float.MaxValue, float.MaxValue);
         foreach (int detector in detectors[column])
         {
             if (owners[detector] < first)
@@ -111,6 +111,6 @@ internal sealed class Clusters(Part part, int[] positions)
             Last;
 
         /// <summary>What the stopping rule's sweeps have shown, at the fired detector where they have shown least.</summary>
-        public Evidence Evidence;
+        public Support Support;
     }
 }

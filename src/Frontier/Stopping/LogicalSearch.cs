@@ -236,7 +236,6 @@ internal sealed unsafe class LogicalSearch
         return new Part
         {
             NumDetectors = detectors.Length + 1,
-            NumDecisive = detectors.Length + 1,
             FirstColumn = 0,
             Probabilities = new double[chosen.Length],
             Detectors = flipped.Build(),

@@ -15,7 +15,8 @@ namespace Frontier.Stopping;
 /// <param name="part">The columns.</param>
 /// <param name="positions">Each column's step in the forward sweep.</param>
 /// <param name="tuning">The constants.</param>
-internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
+/// <param name="alpha">That of the blind sweeps.</param>
+internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning, double alpha)
 {
     /// <summary>Rival classes beyond these are not looked at.</summary>
     private const int MostRivals = 8;
@@ -28,12 +29,13 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     private readonly Clusters own = new(part, positions),
         difference = new(part, positions);
     private readonly byte[] sides = new byte[part.NumColumns];
-    private readonly Evidence[] evidence = new Evidence[part.NumDetectors];
+    private readonly Support[] support = new Support[part.NumDetectors];
     private float[] weights = [];
     private double distance,
         surprisePerSlack,
         typicalWeight,
         branching,
+        litCharge,
         caution;
 
     public DualBound Dual { get; } = new(part);
@@ -44,22 +46,25 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     /// <summary>
     /// The nats of a sweep's reach that do not count. Where clusters percolate, a rival may be the sum of one in each slice of the sweep.
     /// </summary>
-    public double Spread { get; set; }
+    public double Spread { get; private set; }
 
-    /// <summary>Begins a shot.</summary>
+    /// <summary>Begins a subproblem, and with it the regions that are later cut out of it.</summary>
     /// <param name="fired">Its detectors.</param>
     /// <param name="weights">Each column's -log odds, none negative.</param>
     /// <param name="distance">The weight of the lightest logical error, W.</param>
     /// <param name="noise">The shot's.</param>
     /// <param name="caution">The margin that every cluster must have.</param>
-    public void Start(ReadOnlySpan<int> fired, float[] weights, double distance, in Noise noise, double caution)
+    /// <param name="slices">How many times as long as a detector's lifetime its sweeps are.</param>
+    public void Start(ReadOnlySpan<int> fired, float[] weights, double distance, in Noise noise, double caution, double slices)
     {
         (this.weights, this.distance, this.caution) = (weights, distance, caution);
+        litCharge = -alpha * Math.Log(noise.Crowding);
+        Spread = noise.Branching * Math.Log(Math.Max(slices, 1));
         (surprisePerSlack, typicalWeight, branching) = (noise.SurprisePerSlack, noise.TypicalWeight, noise.Branching);
         Dual.Compute(fired, weights);
         foreach (int detector in fired)
         {
-            evidence[detector] = default;
+            support[detector] = default;
         }
     }
 
@@ -80,8 +85,8 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     /// <param name="known">The classes of the earlier sweeps.</param>
     /// <param name="latest">The sweep.</param>
     /// <param name="leads">Whether its best class replaces theirs.</param>
-    /// <param name="witness">What the sweep's word is worth.</param>
-    public bool Hear(ReadOnlySpan<int> fired, ClassList known, SweepResult latest, bool leads, in Witness witness)
+    /// <param name="summary">How much the sweep counts.</param>
+    public bool RecordSweep(ReadOnlySpan<int> fired, ClassList known, SweepResult latest, bool leads, in SweepSummary summary)
     {
         bool compares = known.Count > 0 && !latest.Lost;
         if (compares)
@@ -90,17 +95,17 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
             (ClassList best, ClassList other) = leads ? (latest.Classes, known) : (known, latest.Classes);
             Compare(best.Correction(0), other.Correction(Math.Max(other.IndexOf(best[0].Label), 0)));
         }
-        float reach = (float)witness.Reach,
-            setback = witness.IsGuided ? (float)tuning.Setback : 0;
-        float worth = witness.IsIndependent ? 1 : 0;
+        float reach = (float)summary.Reach,
+            setback = summary.IsGuided ? (float)tuning.Setback : 0;
+        float worth = summary.IsIndependent ? 1 : 0;
         float floor = (float)(-tuning.MostSetbacks * tuning.Setback);
         bool all = compares;
         foreach (int detector in fired)
         {
-            (float held, float confirmation) = evidence[detector];
+            (float held, float confirmation) = support[detector];
             bool agrees = compares && Agrees(detector);
             all &= agrees;
-            evidence[detector] =
+            support[detector] =
                 agrees ? new(Math.Max(held, reach), confirmation + (worth * Math.Min(held, reach)))
                 : leads ? new(reach, Math.Max(Math.Min(confirmation, 0) - (compares ? setback : 0), floor))
                 : new(held, Math.Max(confirmation - setback, floor));
@@ -156,68 +161,64 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
         }
         foreach (int detector in fired)
         {
-            ref Evidence least = ref own[own.RootAt(detector)].Evidence;
+            ref Support least = ref own[own.RootAt(detector)].Support;
             least = new(
-                float.MinNative(least.Reach, evidence[detector].Reach),
-                float.MinNative(least.Confirmation, evidence[detector].Confirmation)
+                float.MinNative(least.Reach, support[detector].Reach),
+                float.MinNative(least.Confirmation, support[detector].Confirmation)
             );
         }
     }
 
-    /// <summary>Sums up the clusters last grouped that begin by some position.</summary>
-    public Verdict Judge(int horizon)
+    /// <summary>Sums up the clusters last grouped.</summary>
+    /// <param name="horizon">What begins after this position does not matter.</param>
+    /// <param name="clusterGap">The least that union-find has found, if it has found a short logical error.</param>
+    public Verdict Judge(int horizon, double clusterGap)
     {
-        (double work, double risk, double mostSlack, bool isSettled) = (0, distance > 0 ? Math.Exp(-distance) : 0, 0, true);
+        (double work, double mostSlack, double totalSlack) = (0, 0, 0);
+        (bool isConfirmed, bool mayTie) = (true, false);
+        double hidden = distance > 0 ? Math.Exp(-distance) : 0;
         for (int i = 0; i < own.Count; i++)
         {
-            if (own.IsRoot(i) && own[i] is var cluster && cluster.First <= horizon)
+            ref Clusters.Cluster cluster = ref own[i];
+            if (!own.IsRoot(i) || cluster.First > horizon)
             {
-                // A chain that hides from the sweeps has links that earn nothing, each with about an error's weight of slack.
-                double links = cluster.Value / typicalWeight;
-                // Such a cluster comes once in so many, so its search costs little on average, however long it is.
-                work +=
-                    cluster.Value > tuning.Tolerance
-                        ? tuning.SearchWork * Math.Min(links * links * links, MostLinks) * Math.Exp(Math.Min(SurpriseOf(cluster), 40))
-                        : 0;
-                mostSlack = Math.Max(mostSlack, cluster.Value);
-                isSettled &= SeenBeyond(cluster) >= Math.Min(caution, 0) || cluster.Evidence.Confirmation > 0;
-                // A preset that asks for less evidence than the default also sweeps too narrowly to see the rivals that it finds.
-                double logOdds =
-                    tuning.RiskLevel
-                    + Math.Min(caution, 0)
-                    + (tuning.RiskPerMargin * MarginOf(cluster))
-                    + (tuning.RiskPerDistance * Math.Max(distance - (2 * cluster.Weight), 0));
-                risk += Math.Max(links, 1) * Math.Exp(-logOdds);
+                continue;
             }
+            // A rival and the cluster together are a logical error, so the rival is heavier by at least the headroom.
+            (double slack, double headroom) = (Math.Max(cluster.Value, 0), distance - (2 * cluster.Weight));
+            if (slack > tuning.Tolerance)
+            {
+                // A chain that hides from the sweeps has links that earn nothing, each with about an error's weight of slack. A cluster
+                // that is a surprise comes once in so many, so its search costs little on average, however long it is.
+                double links = slack / typicalWeight;
+                work += tuning.SearchWork * Math.Min(links * links * links, MostLinks) * Math.Exp(Math.Min(SurpriseOf(cluster), 40));
+            }
+            // A rival that passes a quiet detector is charged for it, slack or no slack.
+            mayTie |=
+                distance > 0
+                && Math.Min(headroom, clusterGap) < tuning.Tolerance
+                && cluster.Support.Reach - litCharge < tuning.Tolerance / 2;
+            isConfirmed &= SeenBeyond(cluster) >= Math.Min(caution, 0) || cluster.Support.Confirmation > 0;
+            (mostSlack, totalSlack) = (Math.Max(mostSlack, slack), totalSlack + slack);
+            hidden += Evidence.HiddenOdds(tuning, slack, headroom, branching);
         }
-        return new Verdict(work, mostSlack > tuning.Tolerance && 2 * Dual.Total < distance, mostSlack, risk, isSettled);
-    }
-
-    /// <summary>The probability of the rivals' corrections that sweeps of some reach have pruned.</summary>
-    public double PrunedRisk(ClassList classes, double reach)
-    {
-        double risk = 0;
-        for (int rival = 1; rival < classes.Count; rival++)
-        {
-            double gap = classes[0].LogMass - classes[rival].LogMass;
-            risk += Math.Exp(-gap * (1 - (tuning.RiskOfPruning * gap / Math.Max(reach, gap + 1e-9)))) - Math.Exp(-gap);
-        }
-        return risk;
+        bool mayBeLight = mostSlack > tuning.Tolerance && 2 * Dual.Total < distance;
+        return new Verdict(work, mayBeLight, mayTie, mostSlack, totalSlack, hidden, isConfirmed);
     }
 
     /// <summary>The nats by which the widest sweep looked further than it had to, to see every lighter rival of a cluster.</summary>
-    private double SeenBeyond(in Clusters.Cluster cluster) => (tuning.SeenShare * (cluster.Evidence.Reach - Spread)) - cluster.Value;
+    private double SeenBeyond(in Clusters.Cluster cluster) => (tuning.SeenShare * (cluster.Support.Reach - Spread)) - cluster.Value;
 
     /// <summary>The nats by which the evidence for a cluster passes what it needs.</summary>
     private double MarginOf(in Clusters.Cluster cluster)
     {
         double seen = SeenBeyond(cluster),
             slack = Math.Max(cluster.Value, 0);
-        return cluster.Evidence.Confirmation == 0 && seen >= 0
+        return cluster.Support.Confirmation == 0 && seen >= 0
             ? seen
             : Math.Max(
                 seen,
-                cluster.Evidence.Confirmation
+                cluster.Support.Confirmation
                     - Math.Min(tuning.PerSlack * slack, tuning.TieReach)
                     - (tuning.PerSurprise * SurpriseOf(cluster))
             );
@@ -232,47 +233,6 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     private bool Agrees(int detector) =>
         difference.RootAt(detector) is var root
         && (root < 0 || ((difference[root].Label == 0 || part.HasManyClasses) && Math.Abs(difference[root].Value) <= tuning.Tolerance));
-
-    /// <summary>Lists where the cluster begins for each column of the correction last judged, and then for each fired detector.</summary>
-    public void PlaceClusters(ReadOnlySpan<int> fired, List<int> places)
-    {
-        places.Clear();
-        for (int i = 0; i < own.Count; i++)
-        {
-            places.Add(own[own.RootOf(i)].First);
-        }
-        foreach (int detector in fired)
-        {
-            places.Add(own[own.RootAt(detector)].First);
-        }
-    }
-
-    /// <summary>
-    /// Lists the columns by which a rival changes the class of the best correction. Returns false if a cluster of them
-    /// lies within one of the stretches.
-    /// </summary>
-    public bool DiffersOutside(ReadOnlySpan<int> best, ReadOnlySpan<int> rival, List<Stretch> stretches, List<int> change)
-    {
-        Compare(best, rival);
-        change.Clear();
-        for (int i = 0; i < difference.Count; i++)
-        {
-            ref Clusters.Cluster cluster = ref difference[difference.RootOf(i)];
-            if (cluster.Label == 0)
-            {
-                continue;
-            }
-            foreach (Stretch stretch in stretches)
-            {
-                if (stretch.Holds(cluster.First) && stretch.Holds(cluster.Last))
-                {
-                    return false;
-                }
-            }
-            change.Add(difference[i].Column);
-        }
-        return true;
-    }
 
     /// <summary>Clusters the columns that only one correction has. A value is how much more the other weighs.</summary>
     private void Compare(ReadOnlySpan<int> best, ReadOnlySpan<int> other)
@@ -305,16 +265,28 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning)
     }
 }
 
-/// <summary>A sweep as the stopping rule hears it.</summary>
+/// <summary>What the stopping rule needs to know of a sweep.</summary>
 /// <param name="Reach">See <see cref="StoppingRule.ReachOf"/>.</param>
 /// <param name="IsGuided">Whether it was planned for this shot.</param>
 /// <param name="IsIndependent">False where it was bound to repeat the earlier sweeps, and so confirms nothing.</param>
-internal readonly record struct Witness(double Reach, bool IsGuided, bool IsIndependent);
+internal readonly record struct SweepSummary(double Reach, bool IsGuided, bool IsIndependent);
 
 /// <summary>What the sweeps leave open about a correction.</summary>
 /// <param name="Work">The columns that a <see cref="BestFirstSearch"/> may try: 0 where no cluster has slack to speak of.</param>
 /// <param name="MayBeLight">Whether a lighter rival may weigh under W / 2. The code must correct that at any cost.</param>
+/// <param name="MayTie">
+/// Whether a correction without slack may have a rival of about its weight. A narrow sweep does not see one that passes a quiet detector.
+/// </param>
 /// <param name="MostSlack">That of the cluster that has most.</param>
-/// <param name="Risk">The estimated probability that a likelier class was missed.</param>
-/// <param name="IsSettled">False where some cluster rests on one sweep that was too narrow for it.</param>
-internal readonly record struct Verdict(double Work, bool MayBeLight, double MostSlack, double Risk, bool IsSettled);
+/// <param name="TotalSlack">That of all clusters.</param>
+/// <param name="HiddenOdds">The estimated odds that its clusters hide a likelier class.</param>
+/// <param name="IsConfirmed">False where some cluster rests on one sweep that was too narrow for it.</param>
+internal readonly record struct Verdict(
+    double Work,
+    bool MayBeLight,
+    bool MayTie,
+    double MostSlack,
+    double TotalSlack,
+    double HiddenOdds,
+    bool IsConfirmed
+);

@@ -20,7 +20,7 @@ internal sealed record Tuning
     /// <summary>The confirmation that a place loses with each guided sweep that fails to find it.</summary>
     public double Setback { get; init; } = 6;
 
-    /// <summary>The most setbacks that a place owes.</summary>
+    /// <summary>The cap on an event's penalty from sweeps that disagree, in setbacks.</summary>
     public double MostSetbacks { get; init; } = 2;
 
     /// <summary>Where the cap narrowed a sweep in places, the share of that loss that counts against it everywhere.</summary>
@@ -36,9 +36,6 @@ internal sealed record Tuning
     /// The columns that the best-first search may try for a cluster that is no surprise, and whose slack is one error's weight.
     /// </summary>
     public double SearchWork { get; init; } = 85;
-
-    /// <summary>The search's charge for each quiet detector that a path has lit, in weights of a typical error.</summary>
-    public double LitCharge { get; init; } = 1;
 
     /// <summary>
     /// The gap that cluster growth must vouch for, and the share of the shortest logical error that it must keep in hand too.
@@ -57,24 +54,20 @@ internal sealed record Tuning
     /// <summary>The share of W that adds to the slack in a cluster's surprise.</summary>
     public double SurpriseOfDistance { get; init; } = 0.2;
 
-    /// <summary>
-    /// A cluster hides a better class with log odds of -(level + per margin × its margin + per distance × (W - twice its weight)).
-    /// </summary>
-    public double RiskLevel { get; init; } = 6;
+    /// <summary>A cluster hides a rival with odds of (1 + slack) exp(-level - per headroom × (1 - R) × headroom).</summary>
+    public double RiskLevel { get; init; } = 7.2;
 
     /// <inheritdoc cref="RiskLevel"/>
-    public double RiskPerMargin { get; init; } = 0.2;
-
-    /// <inheritdoc cref="RiskLevel"/>
-    public double RiskPerDistance { get; init; } = 0.2;
+    public double RiskPerHeadroom { get; init; } = 0.2;
 
     /// <summary>
     /// A rival loses more of its mass to pruning than the best class: this share of its gap, where that is as large as the reach.
     /// </summary>
     public double RiskOfPruning { get; init; } = 0.35;
 
-    /// <summary>
-    /// Where cluster growth has found a rival near, the share of Kraft's bound on the paths beyond the reach that counts as risk.
-    /// </summary>
-    public double RiskOfDoubt { get; init; } = 0.08;
+    /// <summary>After guided sweeps, a doubt of union-find's adds odds of this × (1 + slack)² × exp(-slope × cluster gap).</summary>
+    public double RiskOfDoubt { get; init; } = 2.5e-5;
+
+    /// <summary>A place that passes a cluster gap has odds of this × exp(-cluster gap), since few of them lie near it.</summary>
+    public double RiskOfPass { get; init; } = 0.2;
 }

@@ -37,12 +37,13 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
     /// <summary>Takes a part's logical errors from the shortest on, in a stretch that doubles until they give every label.</summary>
     private long Of(SplitModel stretch, Part part, long first)
     {
+        (long view, long member) = (0, first + Array.IndexOf(stretch.PartOfDetector, Array.IndexOf(stretch.Parts, part)));
+        part = Relabelled(stretch, part);
         ulong shape = ShapeOf(part);
         if (seen.Contains(shape))
         {
             return 0;
         }
-        (long view, long member) = (0, first + Array.IndexOf(stretch.PartOfDetector, Array.IndexOf(stretch.Parts, part)));
         BitBasis found = new(),
             all = new();
         List<ulong> wanted = [.. part.Labels.Where(label => all.Add(label) >= 0)];
@@ -76,9 +77,17 @@ internal sealed class LookAhead(Timeline timeline, int span, int? period)
             {
                 return view;
             }
-            part = grown;
+            part = Relabelled(stretch, grown);
         }
     }
+
+    /// <summary>The part with labels that mean the same in every stretch.</summary>
+    private static Part Relabelled(SplitModel stretch, Part part) =>
+        part.With([
+            .. Enumerable
+                .Range(part.FirstColumn, part.NumColumns)
+                .Select(column => stretch.ObservablesOf(column).ToArray().Aggregate(0UL, (label, own) => label ^ SplitModel.LabelOf(own))),
+        ]);
 
     /// <summary>The errors that lie wholly within some detectors, in independent parts.</summary>
     private SplitModel Read(long first, long end)

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Frontier.Basics;
 using Frontier.Dem;
+using Frontier.Stopping;
 using Frontier.Streaming;
 
 namespace Frontier;
@@ -46,6 +47,9 @@ public sealed class StreamDecoder
 
     /// <summary>The windows of this shot that were impossible, left in doubt, or full of far more events than the model expects.</summary>
     public long NumLost { get; private set; }
+
+    /// <summary>Those that the windows of this shot have met.</summary>
+    internal Stages Stages { get; private set; }
 
     internal Action? Poll { get; set; }
 
@@ -139,6 +143,7 @@ public sealed class StreamDecoder
     {
         Array.Clear(waiting);
         Array.Clear(flips);
+        Stages = Stages.None;
         (NumPushed, NumCommitted, NumLost, Status, isFinished, wasLost) = (0, 0, 0, ShotStatus.Ok, false, false);
     }
 
@@ -178,6 +183,7 @@ public sealed class StreamDecoder
                 Bits.Flip(flips, errors.Observables[error]);
             }
         }
+        Stages |= solver.Stages;
         wasLost = status != ShotStatus.Ok || !solver.IsSettled;
         window.Solvers.Return(solver);
         Bits.Shift(waiting, own.Decisive.Detectors);

@@ -2,11 +2,7 @@ using Frontier.Basics;
 using Frontier.Batches;
 using Frontier.Decoding;
 using Frontier.Dem;
-using Frontier.Escalation;
 using Frontier.Models;
-using Frontier.Solvers;
-using Frontier.Sweeps;
-using Frontier.UnionFind;
 
 namespace Frontier.Streaming;
 
@@ -16,9 +12,9 @@ namespace Frontier.Streaming;
 /// </summary>
 internal sealed class Window
 {
-    /// <summary>The probabilities with which a forgiving window explains a detector by nothing: one of its first, or a later one.</summary>
-    private const double EarlyExcuse = 1e-4,
-        LateExcuse = 1e-12;
+    /// <summary>The probabilities with which a forgiving window flips one detector alone: one of its first, or a later one.</summary>
+    private const double EarlyFallback = 1e-4,
+        LateFallback = 1e-12;
 
     /// <summary>A window is a burst where more than this share of its detectors fire, and that is this many times the usual.</summary>
     private const double BurstShare = 0.3,
@@ -37,12 +33,16 @@ internal sealed class Window
         (Whole, Length, Decisive, this.span, this.options) = (model, length, decisive, span, options);
         FlatDem errors = model.Errors;
         var seen = new IndexLists.Builder();
-        double fired = 0;
+        (double fired, int open) = (0, length);
         for (int error = 0; error < model.NumErrors; error++)
         {
             ReadOnlySpan<int> detectors = errors.Detectors[error];
             seen.Add(detectors = detectors[..(detectors.LastIndexOfAnyInRange(0, length - 1) + 1)]);
             fired += errors.Probabilities[error] * detectors.Length;
+            if (!detectors.IsEmpty && detectors.Length < errors.Detectors[error].Length)
+            {
+                open = Math.Min(open, detectors[0]);
+            }
         }
         Lasts =
         [
@@ -54,37 +54,9 @@ internal sealed class Window
                 ),
         ];
         Burst = length < 64 ? int.MaxValue : (int)Math.Min(Math.Max(BurstShare * length, BurstFactor * fired), int.MaxValue);
-        Model = Presets.Compile(
-            ErrorModel.Of(length, model.NumObservables, errors with { Detectors = seen.Build() }),
-            options,
-            decisive.Detectors
-        );
-        if (
-            model.NumDetectors > length
-            && Model.Gauge is null
-            && options.Preset is Preset.Default or Preset.Fast
-            && Presets.ScheduleOf(options).TakesShortcuts
-        )
-        {
-            Unbounded = new SplitModel(model, null, split: false);
-            int InGraph(int detectors) => Unbounded.PartOfDetector.AsSpan(0, Math.Clamp(detectors, 0, length)).Count(0);
-            Graph =
-                Unbounded.Parts.Length > 0
-                    ? UnionFindPlan.Of(
-                        MatchingGraph.Of(Unbounded.Parts[0], InGraph(length)),
-                        null,
-                        0,
-                        Presets.ScheduleOf(options).Tuning,
-                        out _
-                    )
-                    : null;
-            Cut = new Cut(
-                Graph is { Graph.OthersFlipNothing: true }
-                    ? new Stretch(InGraph(decisive.Detectors - span), InGraph(decisive.Detectors))
-                    : null,
-                InGraph(Math.Max(decisive.Detectors + span, (decisive.Detectors + length) / 2))
-            );
-        }
+        int horizon = Math.Max(decisive.Detectors + span, (decisive.Detectors + length) / 2);
+        Cut? cut = model.NumDetectors > length ? new Cut(decisive.Detectors - span, decisive.Detectors, horizon, open) : null;
+        Model = Presets.Compile(ErrorModel.Of(length, model.NumObservables, errors with { Detectors = seen.Build() }), options, cut);
         Solvers = new Pool<WindowSolver>(() => new WindowSolver(this));
         Solvers.Return(Solvers.Rent());
     }
@@ -103,13 +75,6 @@ internal sealed class Window
 
     public CompiledModel Model { get; }
 
-    /// <summary>The whole errors as one part, and its shortcut, where the window has a future and a matching graph.</summary>
-    public SplitModel? Unbounded { get; }
-
-    public UnionFindPlan? Graph { get; }
-
-    public Cut? Cut { get; }
-
     public Pool<WindowSolver> Solvers { get; }
 
     /// <summary>
@@ -122,7 +87,7 @@ internal sealed class Window
                 Whole.Errors.With([
                     .. Enumerable
                         .Range(0, Length)
-                        .Select(detector => (detector < span ? EarlyExcuse : LateExcuse, new[] { detector }, Array.Empty<int>())),
+                        .Select(detector => (detector < span ? EarlyFallback : LateFallback, new[] { detector }, Array.Empty<int>())),
                 ])
             ),
             Length,

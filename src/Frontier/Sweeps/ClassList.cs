@@ -14,6 +14,9 @@ internal sealed class ClassList
 
     public ref Entry this[int index] => ref entries[index];
 
+    /// <summary>The log of the first class's mass over the second's, which is infinite where there is none.</summary>
+    public double Gap => Count > 1 ? entries[0].LogMass - entries[1].LogMass : double.PositiveInfinity;
+
     /// <summary>The log of all classes' mass.</summary>
     public double LogTotal
     {

@@ -47,6 +47,8 @@ internal sealed class AnchorPaths
     /// <summary>The bits of the arcs' labels that count.</summary>
     public uint Mask { get; }
 
+    public bool IsWall => Mask != uint.MaxValue;
+
     /// <summary>For each detector, and then for the boundary and the future.</summary>
     public AnchorPath[] Ways { get; }
 
@@ -68,6 +70,15 @@ internal sealed class AnchorPaths
             }
         }
         return all.Contains(null) ? null : [.. all.OfType<AnchorPaths>().Where(anchors => anchors.Shortest < Unreached)];
+    }
+
+    /// <summary>How far along an arc the anchor lies, or <see cref="Unreached"/> where it does not lie on that arc.</summary>
+    public int DistanceAlong(in Arc arc)
+    {
+        int boundary = Ways.Length - 2;
+        return IsWall ? (arc.To < boundary && (arc.Label & Mask) != 0 ? arc.Length / 2 : Unreached)
+            : arc.To == boundary ? arc.Length
+            : Unreached;
     }
 
     /// <summary>For each arc at which two ways close a logical error, its length.</summary>

@@ -12,12 +12,14 @@ internal readonly record struct Cycle(int From, int To, int Length, uint Label);
 /// </summary>
 /// <param name="graph">The edges.</param>
 /// <param name="anchors">On the plain lengths.</param>
-/// <param name="horizon">A way is not looked for if the first growth that it uses is at this detector or a later one.</param>
 [SkipLocalsInit]
-internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors, int horizon = int.MaxValue)
+internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors)
 {
     /// <summary>In place of a next node: the way goes on as it does without growth.</summary>
     private const int AsPlain = -2;
+
+    /// <summary>A way is not looked for if the first growth that it uses is at this detector or a later one.</summary>
+    private readonly int horizon = graph.Part.Cut?.Horizon ?? int.MaxValue;
 
     private readonly BucketQueue queue = new();
     private readonly AnchorPath[] ways = [.. anchors.Ways];
@@ -30,6 +32,17 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors
 
     /// <summary>Those of the last search. One that is longer than half of its limit may have missed some growth.</summary>
     public ReadOnlySpan<AnchorPath> Ways => ways;
+
+    /// <summary>Runs some searches as <see cref="Search"/> does, and returns whether any has found a short logical error.</summary>
+    public static bool SearchAll(ClusterGap[] searches, ClusterGrowth growth, ShotLengths lengths, int limit, bool findsAll)
+    {
+        bool any = false;
+        foreach (ClusterGap search in searches)
+        {
+            any |= (findsAll || !any) && search.Search(growth, lengths, limit, findsAll);
+        }
+        return any;
+    }
 
     /// <summary>Returns whether some logical error is shorter than a limit.</summary>
     /// <param name="growth">The clusters.</param>
@@ -123,16 +136,12 @@ internal sealed unsafe class ClusterGap(MatchingGraph graph, AnchorPaths anchors
             AnchorPath way = ways[detector];
             foreach (Arc arc in lengths.Arcs.AsSpan(graph.Incident.Start(detector), graph.Incident[detector].Length))
             {
-                if (
-                    ways[arc.To].Length + Math.Max(arc.Length - growth.RadiusAt(detector), 0) is int distance
-                    && distance < way.Length
-                    && arc.To == ways.Length - 2
-                )
+                if (anchors.DistanceAlong(arc) is int along && Math.Max(along - growth.RadiusAt(detector), 0) < way.Length)
                 {
                     way = new AnchorPath
                     {
-                        Length = distance,
-                        Label = arc.Label,
+                        Length = Math.Max(along - growth.RadiusAt(detector), 0),
+                        Label = anchors.IsWall ? anchors.Ways[detector].Label : arc.Label,
                         Via = -1,
                     };
                 }

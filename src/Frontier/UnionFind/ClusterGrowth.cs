@@ -36,6 +36,8 @@ internal sealed unsafe class ClusterGrowth
         }
     }
 
+    public MatchingGraph Graph => graph;
+
     /// <summary>The detectors within clusters.</summary>
     public ReadOnlySpan<int> Claimed => claimed.First(numClaimed);
 

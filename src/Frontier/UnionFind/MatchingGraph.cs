@@ -72,18 +72,39 @@ internal sealed class MatchingGraph
     public bool[] IsClosed { get; }
 
     /// <summary>Whether each graph without a logical error flips no observable, and has a boundary that explains any event.</summary>
+    /// <remarks>One that lies wholly at the open end of a stream's window does not count, since none of it is committed.</remarks>
     public bool OthersFlipNothing =>
         Edges
             .Where(edge => !Decides[GraphOf[edge.From]])
             .GroupBy(edge => GraphOf[edge.From])
+            .Where(edges => !edges.All(edge => edge.From >= Part.Cut?.Open))
             .All(edges => edges.Any(edge => edge.To == Boundary) && edges.All(edge => Part.Labels[edge.Column] == 0));
 
-    /// <summary>Null where too many columns are no sum of edges, as in a colour code.</summary>
-    /// <param name="part">The columns.</param>
-    /// <param name="present">Detectors from this one on are in the future. A class is then that of a correction's own columns.</param>
-    public static MatchingGraph? Of(Part part, int present = int.MaxValue)
+    /// <summary>
+    /// Whether much of the probability lies in columns that are likelier than their edges' own, as under noise biased to Y.
+    /// </summary>
+    public bool IsBiased
     {
-        var decomposition = new Decomposition(part, present);
+        get
+        {
+            (double biased, double all) = (0, 0);
+            for (int column = 0; column < Part.NumColumns; column++)
+            {
+                all += Part.Lesser(column);
+                if (Pieces[column] is [int edge, _, ..] && Part.Lesser(column) > Part.Lesser(Edges[edge].Column))
+                {
+                    biased += Part.Lesser(column);
+                }
+            }
+            return biased > 2 * MostHyperedges * all;
+        }
+    }
+
+    /// <summary>Null where too many columns are no sum of edges, as in a colour code.</summary>
+    /// <remarks>In a stream's window, a class is that of a correction's own columns, and not the sum of its edges' labels.</remarks>
+    public static MatchingGraph? Of(Part part)
+    {
+        var decomposition = new Decomposition(part);
         return decomposition.FindPieces(MostHyperedges) is { } pieces ? new MatchingGraph(part, decomposition, pieces) : null;
     }
 

@@ -35,7 +35,10 @@ internal sealed class ShotLengths(EdgeLengths plain)
     /// <summary>Takes a shot's priors. The probabilities are those of all columns, with the priors.</summary>
     public void Load(ReadOnlySpan<ColumnPrior> priors, double[] probabilities)
     {
-        Undo();
+        if (changes.Count > 0)
+        {
+            Undo();
+        }
         HasBarredEdges = plain.HasBarredEdges;
         foreach ((int column, double probability) in priors)
         {

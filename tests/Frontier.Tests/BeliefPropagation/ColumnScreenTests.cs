@@ -5,6 +5,7 @@ using Frontier.Models;
 using Frontier.Sweeps;
 using Frontier.Sweeps.DetectorPlans;
 using Frontier.Sweeps.Detectors;
+using Frontier.Sweeps.Guided;
 
 namespace Frontier.Tests.BeliefPropagation;
 
@@ -18,7 +19,9 @@ public class ColumnScreenTests
         var split = new SplitModel(model.Build(), null, split: false);
         Part part = split.Parts[0];
         Assert.True(ColumnScreen.Pays(part));
-        var climber = new GuidedSweeps(part, 0.8, folds: true, new WorkMeter());
+        var climber = new GuidedSweeps(part, 0.8, new WorkMeter());
+        var odds = new ShotOdds(part, folds: true);
+        odds.Load([]);
         Rung[] rungs = [.. new Ladder(part, new Schedule(), 0).Rungs.Where(rung => rung.IsGuided).Take(8)];
         var plan = new DetectorPlan(part, new StepList(part, [.. Enumerable.Range(0, 300)]), 0.75);
         DetectorSweep blind = DetectorSweep.Create(plan.Words, new WorkMeter());
@@ -27,10 +30,10 @@ public class ColumnScreenTests
         {
             (List<int> fired, PartResult result, SweepResult latest, SweepResult wide) = ([], new(), new(), new());
             part.Apply([.. model.Sample(random).Select(error => split.ColumnOfError[error])], fired);
-            climber.Start([], []);
+            climber.Start([], 0);
             foreach (Rung rung in rungs)
             {
-                climber.Sweep([.. fired], result.Classes, rung, isDisputed: false, latest);
+                climber.Sweep([.. fired], odds, result.Classes, rung, isDisputed: false, latest);
                 result.Classes.Unite(latest.Classes);
             }
             blind.Run(plan, [.. fired], new Pruning(12, 2000), wide);

@@ -6,10 +6,10 @@ public class TwinPartsTests
 {
     [Theory]
     [InlineData("error(0.1) D1 L2\nerror(0.2) D1 L3\nerror(0.3) D1 L2 L3", true)]
-    [InlineData("error(0.1) D1 L0 L5\nerror(0.2) D1 L5\nerror(0.3) D1 L0", true)]
+    [InlineData("error(0.1) D1 L105\nerror(0.2) D1 L200\nerror(0.3) D1 L105 L200", true)]
     [InlineData("error(0.1) D1 L2\nerror(0.2) D1 L3\nerror(0.3) D1 L4", false)]
     [InlineData("error(0.1) D1 L2\nerror(0.2) D1 L3\nerror(0.31) D1 L2 L3", false)]
-    public void Twins_have_equal_columns_and_equivalent_labels(string second, bool twins)
+    public void Twins_have_equal_columns_and_labels_whatever_the_numbers_of_their_observables(string second, bool twins)
     {
         Part[] parts = new SplitModel(
             ErrorModel.Parse("error(0.1) D0 L0\nerror(0.2) D0 L1\nerror(0.3) D0 L0 L1\n" + second),

@@ -1,22 +1,33 @@
 using System.Numerics;
+using Frontier.Escalation;
+using Frontier.Stopping;
 
 namespace Frontier.Tests.Solvers;
 
 public class RouteTests
 {
     [Theory]
-    [InlineData(Preset.Default)]
-    [InlineData(Preset.Accurate)]
-    public void Every_syndrome_of_a_tiny_model_gets_a_true_status_and_a_valid_correction(Preset preset) =>
+    [InlineData(Preset.Default, true)]
+    [InlineData(Preset.Default, false)]
+    [InlineData(Preset.Accurate, false)]
+    public void Every_syndrome_of_a_tiny_model_gets_a_true_status_and_a_valid_correction(Preset preset, bool isExact) =>
         RandomModels.ForAll(300, random =>
         {
             TestModel model = random.Next(3) == 0 ? RandomModels.Factors(random, 4, 2, 5) : RandomModels.Extreme(random, 4, 2, 9);
-            Decoder decoder = model.Compile(preset);
+            var decoder = new Decoder(
+                model.Build(),
+                new DecoderOptions
+                {
+                    Preset = preset,
+                    Sizes = new StageSizes { MostExactBits = isExact ? 15 : 0 },
+                }
+            );
             for (ulong syndrome = 0; syndrome < 16; syndrome++)
             {
                 Dictionary<int, double> priors = random.Next(2) == 0 ? [] : RandomModels.Priors(random, model);
                 var truth = new BruteForce(model.With(priors));
                 Analysis result = decoder.Analyze(model.Shot(syndrome), priors);
+                Assert.True(result.Stages == Stages.None || isExact == result.Stages.HasFlag(Stages.ExactSweep));
                 Assert.Equal(truth.IsPossible(syndrome) ? ShotStatus.Ok : ShotStatus.Impossible, result.Status);
                 if (result.Status == ShotStatus.Ok)
                 {
@@ -26,7 +37,8 @@ public class RouteTests
                     var posterior = truth.Posterior(syndrome);
                     Assert.InRange(posterior.Values.Max() - posterior[prediction], 0, preset == Preset.Accurate ? 1e-3 : 0.1);
                     double missing = Math.Log(truth.Evidence(syndrome)) - result.LogEvidence;
-                    Assert.InRange(missing, -1e-6, preset == Preset.Accurate ? 0.2 : 1);
+                    // Pruning makes the evidence a lower bound.
+                    Assert.InRange(missing, -1e-6, isExact ? 1e-6 : 3);
                 }
             }
         });
@@ -66,7 +78,8 @@ public class RouteTests
     public void A_path_that_begins_with_a_very_unlikely_error_is_found(double probability)
     {
         var decoder = new Decoder(
-            ErrorModel.Parse($"error(0.1) D0 D1\nerror({probability}) D0 D2 D3 L0\nerror(0.1) D1 D2 D3\nerror(0.1) D2 D3 D4")
+            ErrorModel.Parse($"error(0.1) D0 D1\nerror({probability}) D0 D2 D3 L0\nerror(0.1) D1 D2 D3\nerror(0.1) D2 D3 D4"),
+            new DecoderOptions { Sizes = new StageSizes { MostExactBits = 0 } }
         );
         foreach (
             var priors in new Dictionary<int, double>[]

@@ -19,10 +19,10 @@ public class BestFirstSearchTests
                 change = [];
             part.Apply(correction.AsSpan(), fired);
             var (rule, search) = (
-                new StoppingRule(part, new int[part.NumColumns], new Tuning()),
+                new StoppingRule(part, new int[part.NumColumns], new Tuning(), 0.75),
                 new BestFirstSearch(part, new WorkMeter())
             );
-            rule.Start(fired.AsSpan(), weights, 0, Noise.Of(part, weights), 0);
+            rule.Start(fired.AsSpan(), weights, 0, Noise.Of(part, weights), 0, 1);
             for (bool improves = true; improves; )
             {
                 rule.Group(fired.AsSpan(), correction.AsSpan());

@@ -106,8 +106,7 @@ public class StreamDecoderTests
         );
         TestModel model = TestModel.Independent(1600, 2, edges.Concat(twins).Concat(both));
         var stream = new StreamDecoder(StreamModel.Parse(model.ToString(), 16 * 18));
-        Assert.Equal(isMute, stream.Model.WindowAt(0).Cut!.Before is not null);
-        Assert.NotNull(stream.Model.WindowAt(0).Graph);
+        Assert.Equal(isMute, ((RoutePlan)stream.Model.WindowAt(0).Model.Plans.Single()).UnionFind!.SkippingCut is not null);
         var swept = new StreamDecoder(StreamModel.Parse(model.ToString(), 16 * 18, new DecoderOptions { MinDelta = 10 }));
         for (int shot = 0; shot < 100; shot++)
         {

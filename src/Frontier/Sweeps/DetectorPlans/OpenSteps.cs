@@ -15,17 +15,20 @@ internal sealed class OpenSteps(StepList steps)
 
     public bool HasAnyInBlock(int step) => blocks[step / Block] != 0;
 
+    public bool HasAllInBlock(int step) => blocks[step / Block] == ushort.MaxValue;
+
     /// <summary>Opens the steps whose pivots are some detectors, and no others.</summary>
     public void Set(ReadOnlySpan<int> detectors)
     {
         blocks.AsSpan(Stretch.First / Block, (Stretch.End / Block) - (Stretch.First / Block) + 1).Clear();
         (int first, int last) = (steps.Count, 0);
+        (int[] opens, int[] starts, int[] ends) = (steps.Opens, steps.BlockStarts, steps.Ends);
         foreach (int detector in detectors)
         {
-            (first, last) = (Math.Min(first, steps.Opens[detector]), Math.Max(last, steps.Ends[detector]));
-            for (int step = steps.Ends[detector]; step >= steps.BlockStarts[detector]; step--)
+            (first, last) = (Math.Min(first, opens[detector]), Math.Max(last, ends[detector]));
+            for (uint step = (uint)starts[detector]; step <= ends[detector]; step++)
             {
-                blocks[step / Block] |= (ushort)(1 << (step % Block));
+                blocks[step / Block] |= (ushort)(1 << (int)(step % Block));
             }
         }
         Stretch = new Stretch(Math.Min(first, last), last + 1);

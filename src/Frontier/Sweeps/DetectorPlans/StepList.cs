@@ -1,3 +1,4 @@
+using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 using Frontier.Models;
 
@@ -96,6 +97,8 @@ internal sealed class StepList
     public int Width { get; }
 
     public int Pivot(int step) => pivots[step];
+
+    public ReadOnlySpan<int> PivotsOf(Stretch stretch) => pivots.AsSpan()[stretch.First..stretch.End];
 
     public bool Closes(int step) => closes[step];
 

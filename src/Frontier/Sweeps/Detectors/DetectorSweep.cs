@@ -250,6 +250,14 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         while (index < end)
         {
             int stop = Math.Min((index | (OpenSteps.Block - 1)) + 1, end);
+            if (open.HasAllInBlock(index))
+            {
+                if ((index = NextBusy(plan, index, stop)) < stop)
+                {
+                    return index;
+                }
+                continue;
+            }
             ulong touched = open.HasAnyInBlock(index) ? 1UL : 0;
             for (int w = 0; w < plan.Words; w++)
             {

@@ -8,14 +8,15 @@ namespace Frontier.Sweeps.Guided;
 /// <param name="folds">Whether independent columns that are likelier than not are taken to have occurred.</param>
 internal sealed class ShotOdds(Part part, bool folds)
 {
-    private List<int>? changed;
+    private PatchedTable<double>? foldedOdds;
+    private PatchedTable<int>? foldedPriors;
     private bool isPlain;
 
     /// <summary>Each column's probability over that of "nothing happens" in its factor, or over 1 where that is 0.</summary>
-    public double[] Odds { get; } = new double[part.NumColumns];
+    public double[] Odds { get; private set; } = folds ? [] : new double[part.NumColumns];
 
     /// <summary>The same by <see cref="LogOdds"/>. It is above 0 for every outcome of a factor that must occur.</summary>
-    public int[] Priors { get; } = new int[part.NumColumns];
+    public int[] Priors { get; private set; } = folds ? [] : new int[part.NumColumns];
 
     /// <summary>For each column, whether its factor must have some outcome.</summary>
     public bool[] Forced { get; } = new bool[part.NumColumns];
@@ -39,19 +40,13 @@ internal sealed class ShotOdds(Part part, bool folds)
         }
         else
         {
-            foreach (int column in changed ??= [.. Enumerable.Range(0, part.NumColumns)])
-            {
-                Set(column, Scores.Odds(part.Probabilities[column]));
-            }
-            changed.Clear();
-            foreach ((int column, double probability) in priors)
-            {
-                changed.Add(column);
-                Set(column, Scores.Odds(probability));
-            }
+            Odds = (foldedOdds ??= new(Array.ConvertAll(part.Probabilities, Scores.Odds), Scores.Odds)).With(priors);
+            Priors = (foldedPriors ??= new(Array.ConvertAll(part.Probabilities, LogOddsOf), LogOddsOf)).With(priors);
         }
         isPlain = priors.IsEmpty;
     }
+
+    private static int LogOddsOf(double probability) => LogOdds.OfOdds(Scores.Odds(probability));
 
     private void LoadFactors(double[] probabilities)
     {
@@ -69,6 +64,6 @@ internal sealed class ShotOdds(Part part, bool folds)
         }
     }
 
-    private void Set(int column, double odds, bool forced = false) =>
+    private void Set(int column, double odds, bool forced) =>
         (Odds[column], Forced[column], Priors[column]) = (odds, forced, LogOdds.OfOdds(forced ? 1 + (100 * odds) : odds));
 }

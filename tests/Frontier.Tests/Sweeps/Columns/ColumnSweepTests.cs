@@ -78,7 +78,7 @@ public class ColumnSweepTests
         }
     }
 
-    private static Part PartOf(ErrorModel model) => new SplitModel(model, null, split: false).Parts[0];
+    private static Part PartOf(ErrorModel model) => TestModel.PartOf(model);
 
     private static SweepResult Run(Part part, int[] fired, Pruning pruning, double alpha = 0.8, int[]? order = null)
     {

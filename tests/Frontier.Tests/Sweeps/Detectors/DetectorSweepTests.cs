@@ -248,7 +248,7 @@ public class DetectorSweepTests
 
     private static unsafe int BodyOf(DetectorPlan plan, int index) => plan[index]->Body;
 
-    private static Part PartOf(TestModel model) => new SplitModel(model.Build(), null, split: false).Parts[0];
+    private static Part PartOf(TestModel model) => TestModel.PartOf(model.Build());
 
     private static double LogNothing(Part part) => part.Probabilities.Sum(p => Math.Log(1 - p));
 

@@ -91,7 +91,7 @@ public class GuidedSweepTests
             AssertExplains(part, fired, result.Classes, 1);
         });
 
-    private static Part PartOf(TestModel model) => new SplitModel(model.Build(), null, split: false).Parts[0];
+    private static Part PartOf(TestModel model) => TestModel.PartOf(model.Build());
 
     private static void AssertExplains(Part part, int[] fired, ClassList classes, int index)
     {

@@ -1,9 +1,9 @@
 using Frontier.Escalation;
 using Frontier.Models;
-using Frontier.Regions;
 using Frontier.Solvers;
+using Frontier.Subproblems;
 
-namespace Frontier.Tests.Regions;
+namespace Frontier.Tests.Subproblems;
 
 public class LocalityTests
 {
@@ -18,7 +18,7 @@ public class LocalityTests
     public void The_margin_covers_a_logical_error(int rows, bool across, int least, int most)
     {
         Part part = new SplitModel(Grid(rows, across, 0.01).Build(), null, split: true).Parts.Single();
-        Assert.InRange(((RoutePlan)Route.Compile(part, new Schedule())).Margin, least, most);
+        Assert.InRange(((RoutePlan)Route.Compile(part, new Schedule())).Climb.Blind.Locality!.Margin, least, most);
     }
 
     [Fact]

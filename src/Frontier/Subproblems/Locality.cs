@@ -1,14 +1,15 @@
 using Frontier.Basics;
 using Frontier.Models;
+using Frontier.Sweeps;
 using Frontier.Sweeps.DetectorPlans;
 
-namespace Frontier.Regions;
+namespace Frontier.Subproblems;
 
 /// <summary>
-/// Judges how far along the sweep a rival of a correction may reach. A stretch that climbs alone cannot find a rival
-/// that leaves it, so stretches must be wider than that.
+/// Turns the doubts of a narrow sweep into the places of a <see cref="Draft"/>. A region cannot find a rival that leaves it, so each doubt
+/// is widened along the sweep by as much as a rival may reach.
 /// </summary>
-internal static class Locality
+internal sealed class Locality
 {
     /// <summary>The least margin, in lifetimes of a detector.</summary>
     private const int LeastLifetimes = 2;
@@ -16,12 +17,66 @@ internal static class Locality
     /// <summary>The margin in diameters of the code. At half of it, surface codes make up to a tenth more mistakes.</summary>
     private const double Diameters = 1.25;
 
-    /// <summary>The steps by which a doubt is widened on each side. It is the whole sweep where nothing may be split off.</summary>
+    /// <summary>Regions climb alone if together they are at most this share of the whole. More saves little.</summary>
+    private const double MostShare = 0.85;
+
+    private readonly StepList steps;
+
     /// <param name="part">The columns.</param>
     /// <param name="steps">The forward sweep.</param>
-    /// <param name="lifetime">The steps for which a detector stays open.</param>
     /// <param name="hop">The steps from an error's first detector to its last.</param>
-    public static int Margin(Part part, StepList steps, int lifetime, double hop)
+    public Locality(Part part, StepList steps, double hop)
+    {
+        int[] lifetimes = [.. steps.Ends.Zip(steps.Opens, (end, open) => end - open + 1).Order()];
+        (this.steps, Lifetime) = (steps, lifetimes[(int)(0.9 * lifetimes.Length)]);
+        Margin = MarginOf(part, steps, Lifetime, hop);
+    }
+
+    /// <summary>The steps for which nine in ten detectors stay open.</summary>
+    public int Lifetime { get; }
+
+    /// <summary>The steps by which a doubt is widened on each side. It is the whole sweep where nothing may be cut out.</summary>
+    public int Margin { get; }
+
+    /// <summary>Widens and joins a subproblem's doubts. Returns whether they then leave enough of it out.</summary>
+    public bool TryWiden(Subproblem problem)
+    {
+        double most = MostShare * problem.Share * steps.Count;
+        if (Margin > most)
+        {
+            return false;
+        }
+        List<Stretch> doubts = problem.Doubts;
+        doubts.Sort(static (a, b) => a.First.CompareTo(b.First));
+        (int kept, int covered) = (0, 0);
+        for (int i = 0; i < doubts.Count; i++)
+        {
+            Stretch wide = new(Math.Max(0, doubts[i].First - Margin), Math.Min(steps.Count, doubts[i].End + Margin));
+            // Columns reach a lifetime beyond their stretch, and two regions must not share a detector.
+            if (kept > 0 && wide.First < doubts[kept - 1].End + (2 * Lifetime))
+            {
+                covered -= doubts[--kept].Length;
+                wide = new Stretch(doubts[kept].First, Math.Max(wide.End, doubts[kept].End));
+            }
+            doubts[kept++] = wide;
+            covered += wide.Length;
+        }
+        doubts.RemoveRange(kept, doubts.Count - kept);
+        return covered <= most;
+    }
+
+    /// <summary>Makes a draft of a subproblem's classes, with a place for each of its widened doubts.</summary>
+    public void Sketch(Subproblem problem, Draft draft)
+    {
+        draft.Start(problem.Classes);
+        foreach (Stretch doubt in problem.Doubts)
+        {
+            draft.AddSeeds(steps.PivotsOf(doubt));
+            draft.EndPlace();
+        }
+    }
+
+    private static int MarginOf(Part part, StepList steps, int lifetime, double hop)
     {
         // Experiments are made about as long as their code is wide, so a logical error may be that long too.
         int hops = Enumerable.Range(1, 3).Max(quarter => Diameter(part, steps, steps.Count * quarter / 4, 2 * lifetime));

@@ -1,9 +1,8 @@
 using CommunityToolkit.HighPerformance;
 using Frontier.Basics;
 using Frontier.Models;
-using Frontier.UnionFind;
 
-namespace Frontier.Regions;
+namespace Frontier.UnionFind;
 
 /// <summary>The places where union-find has left the class in doubt. Short logical errors that share a detector are one place.</summary>
 internal sealed class Doubts(Part part)
@@ -16,21 +15,26 @@ internal sealed class Doubts(Part part)
         path = [],
         starts = [];
     private readonly List<long> sorted = [];
-    private readonly List<bool> isHyperedge = [];
+
+    /// <summary>
+    /// Beside <see cref="detectors"/>: the length of the shortest logical error there, or -1 where a hyperedge is in doubt.
+    /// </summary>
+    private readonly List<int> lengths = [];
 
     public int Count => starts.Count - 1;
 
     /// <summary>The detectors of a place.</summary>
     public ReadOnlySpan<int> this[int place] => path.AsSpan()[starts[place]..starts[place + 1]];
 
-    public bool HasHyperedge(int place)
+    /// <summary>The cluster gap at a place, or -1 where a hyperedge is in doubt there.</summary>
+    public int GapAt(int place)
     {
-        bool any = false;
+        int least = int.MaxValue;
         foreach (int detector in this[place])
         {
-            any |= isHyperedge[indices[detector] - 1];
+            least = Math.Min(least, lengths[indices[detector] - 1]);
         }
-        return any;
+        return least;
     }
 
     public void Gather(ReadOnlySpan<ClusterGap> gaps, ReadOnlySpan<int> hyperedges)
@@ -41,24 +45,24 @@ internal sealed class Doubts(Part part)
         }
         detectors.Clear();
         parents.Clear();
-        isHyperedge.Clear();
+        lengths.Clear();
         foreach (ClusterGap gap in gaps)
         {
             foreach (Cycle cycle in gap.Cycles)
             {
                 path.Clear();
                 gap.Trace(cycle, path);
-                Join(path.AsSpan(), hyperedge: false);
+                Join(path.AsSpan(), cycle.Length);
             }
         }
         foreach (int column in hyperedges)
         {
-            Join(part.Detectors[column], hyperedge: true);
+            Join(part.Detectors[column], -1);
         }
         List();
     }
 
-    private void Join(ReadOnlySpan<int> joined, bool hyperedge)
+    private void Join(ReadOnlySpan<int> joined, int length)
     {
         foreach (int detector in joined)
         {
@@ -66,10 +70,10 @@ internal sealed class Doubts(Part part)
             {
                 parents.Add(detectors.Count);
                 detectors.Add(detector);
-                isHyperedge.Add(false);
+                lengths.Add(length);
                 indices[detector] = detectors.Count;
             }
-            isHyperedge[indices[detector] - 1] |= hyperedge;
+            lengths[indices[detector] - 1] = Math.Min(lengths[indices[detector] - 1], length);
             DisjointSets.Over(parents.AsSpan()).Join(indices[joined[0]] - 1, indices[detector] - 1);
         }
     }

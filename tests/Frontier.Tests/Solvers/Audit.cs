@@ -1,0 +1,62 @@
+using System.Numerics;
+using Frontier.Stopping;
+
+namespace Frontier.Tests.Solvers;
+
+/// <summary>Sums up how far a decoder's answers are from the exact ones.</summary>
+internal sealed class Audit
+{
+    private readonly List<Stages> stages = [];
+
+    /// <summary>The expected mistakes of the best possible decoder.</summary>
+    public double LeastMistakes { get; private set; }
+
+    /// <summary>Those of the decoder's predictions.</summary>
+    public double Mistakes { get; private set; }
+
+    /// <summary>The sum of the risks that it gave.</summary>
+    public double Risk { get; private set; }
+
+    /// <summary>The shots whose gap, or bound, is over a nat above the true gap.</summary>
+    public int NumOverstated { get; private set; }
+
+    /// <summary>Those whose gap is no bound, and over a nat below.</summary>
+    public int NumUnderstated { get; private set; }
+
+    public int NumUnsettled { get; private set; }
+
+    public long Transitions { get; private set; }
+
+    /// <summary>The shots that met all of some stages.</summary>
+    public int Met(Stages wanted) => stages.Count(own => own.HasFlag(wanted));
+
+    /// <param name="result">The decoder's.</param>
+    /// <param name="masses">Each class's exact mass, in the decoder's numbering of the observables.</param>
+    public void Add(Analysis result, Dictionary<BigInteger, double> masses)
+    {
+        Assert.Equal(ShotStatus.Ok, result.Status);
+        double[] sorted = [.. masses.Values.OrderDescending(), 0];
+        double total = sorted.Sum(),
+            gap = Math.Log(sorted[0] / sorted[1]);
+        stages.Add(result.Stages);
+        Transitions += result.Transitions;
+        LeastMistakes += 1 - (sorted[0] / total);
+        Mistakes += 1 - (masses[TestModel.Unpack(result.Prediction.Span)] / total);
+        Risk += result.Risk;
+        NumUnsettled += result.Settled ? 0 : 1;
+        NumOverstated += result.Gap > gap + 1 ? 1 : 0;
+        NumUnderstated += !result.GapIsBound && result.Gap < gap - 1 ? 1 : 0;
+    }
+
+    /// <summary>Asserts the manual's promises.</summary>
+    /// <param name="mostOff">The share of the shots whose gap may be over a nat off.</param>
+    public void Check(double mostOff)
+    {
+        Assert.InRange(LeastMistakes, 0.5, double.MaxValue);
+        Assert.InRange(Mistakes, 0, (1.05 * LeastMistakes) + 0.2);
+        Assert.InRange(Risk, Mistakes / 2, 2 * Mistakes);
+        Assert.InRange(NumOverstated, 0, mostOff * stages.Count);
+        Assert.InRange(NumUnderstated, 0, mostOff * stages.Count);
+        Assert.InRange(NumUnsettled, 0, stages.Count / 100);
+    }
+}
