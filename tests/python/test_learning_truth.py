@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from oracle import random_errors, to_dem
 
+import codes
 import frontier_decoder as fd
 
 
@@ -29,6 +30,14 @@ def test_the_true_model_stays(stim, seed, measured):
     shots, flips = sample(stim, to_dem(errors), 100_000)
     learned = fd.learn_model(to_dem(errors), shots, flips if measured else None)
     assert learned.probabilities == pytest.approx([error[0] for error in errors], rel=0.12)
+
+
+def test_a_noisy_circuit_keeps_its_detection_rate_on_any_number_of_threads(stim):
+    model = codes.surface_memory(stim, 5, 0.009, rounds=3).detector_error_model()
+    shots, flips, _ = model.compile_sampler(seed=0).sample(3000)
+    one, two = (fd.learn_model(model, shots, flips, threads=threads).text for threads in (1, 2))
+    assert one == two
+    assert sample(stim, one, 100_000)[0].mean() == pytest.approx(shots.mean(), rel=0.01)
 
 
 def test_strong_evidence_overrules_the_first_model():

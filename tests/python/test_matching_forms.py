@@ -84,3 +84,14 @@ def test_a_circuit_from_a_file(stim, tmp_path, encoding):
 def test_one_repetition_takes_a_column_of_checks():
     decoder = fd.Decoder.from_check_matrix([[1, 1, 0], [0, 1, 1]], repetitions=1)
     assert decoder.decode([[1], [0]]).tolist() == [1, 0, 0]
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_batch_gives_the_weight_of_each_correction(packed):
+    decoder = fd.Decoder([[1, 1, 0], [0, 1, 1]], weights=[3, 4, 9], use_virtual_boundary_node=True)
+    shots = [[0, 0], [1, 0], [1, 1], [0, 1]]
+    predictions, weights = decoder.decode_batch(shots, return_weights=True, bit_packed_predictions=packed)
+    assert weights.tolist() == [0, 3, 4, 7]
+    assert predictions.tolist() == ([[0], [1], [2], [3]] if packed else [[0, 0, 0], [1, 0, 0], [0, 1, 0], [1, 1, 0]])
+    with pytest.raises(ValueError, match="return_weights .* takes no priors"):
+        decoder.decode_batch(shots, return_weights=True, priors=[None] * 4)

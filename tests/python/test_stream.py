@@ -4,6 +4,7 @@ import concurrent.futures
 import pickle
 import random
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -108,3 +109,17 @@ def test_a_surface_memory_through_sinter(stim, sinter):
         for name in ("frontier-stream", "frontier")
     )
     assert 20 < (streamed != flips).sum() <= 1.1 * (whole != flips).sum() + 5
+
+
+def test_a_long_push_is_cut_into_parts_between_which_python_hears_ctrl_c():
+    text = "error(0.1) D0 L0\nrepeat 20000 {\nerror(0.1) D0 D1\nerror(0.1) D1\nshift_detectors 1\n}"
+    stream = fd.Stream.from_detector_error_model(text)
+
+    def interrupt(frame, event, _):
+        if frame.f_code.co_name == "check" and event == "return":  # The library has taken the first part.
+            raise KeyboardInterrupt
+
+    sys.setprofile(interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        stream.push(np.zeros(stream.num_detectors, bool))
+    assert sys.getprofile() is None and 0 < stream.num_pushed <= max(stream.lag, 8)

@@ -147,11 +147,18 @@ static void use_doubts(void) {
     double risk[2] = {0};
     batch.risk = risk;
 #endif
+#ifdef HAS_corrections
+    uint8_t corrections[2] = {0};
+    batch.corrections = corrections;
+#endif
     CHECK(frontier_decode_batch(decoder, 2, shots, 2, 1, predictions, 2, 1, &batch) == FRONTIER_OK);
     CHECK(settled[0] == 1 && settled[1] == 1 && unsettled == 0 && NEAR(expected, 0.08 / 0.26 + 0.2));
     CHECK(NEAR(marginals[0], 0.08 / 0.26) && NEAR(marginals[1], 0.18 / 0.26) && NEAR(marginals[2], 0.8));
 #ifdef HAS_risk
     CHECK(NEAR(risk[0], 0.08 / 0.26) && NEAR(risk[1], 0.2));
+#endif
+#ifdef HAS_corrections
+    CHECK(corrections[0] == 2 && corrections[1] == 1);
 #endif
 
     /* The decoder always says 0, so it is wrong whenever error 0 occurs: in two of the four sets of errors. */
@@ -175,6 +182,9 @@ static void use_stream(void) {
     CHECK(frontier_stream_get_state(stream, &state) == FRONTIER_OK);
     CHECK(state.num_detectors == 40 && state.num_observables == 3 && state.lag == 12 && state.num_pushed == 7);
     CHECK(state.num_committed == 0 && state.num_lost == 0 && state.status == FRONTIER_SHOT_OK && state.in_time_order == 1);
+#ifdef HAS_advised_lag
+    CHECK(state.advised_lag == 0 || (state.advised_lag > state.lag && state.advised_lag <= 40));
+#endif
     frontier_stream_free(stream);
     frontier_stream_model_free(compiled);
 }

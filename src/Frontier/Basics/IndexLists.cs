@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using CommunityToolkit.HighPerformance;
 
 namespace Frontier.Basics;
@@ -76,6 +77,25 @@ internal sealed class IndexLists(int[] starts, int[] indices)
     {
         int kept = CancelPairs(items.AsSpan());
         items.RemoveRange(kept, items.Count - kept);
+    }
+
+    /// <summary>Overwrites a list with the indices that just one of two ascending lists has, ascending.</summary>
+    public static void Sum(ReadOnlySpan<int> one, ReadOnlySpan<int> other, List<int> sum)
+    {
+        CollectionsMarshal.SetCount(sum, one.Length + other.Length);
+        Span<int> items = sum.AsSpan();
+        (int i, int j, int count) = (0, 0, 0);
+        while (i < one.Length && j < other.Length)
+        {
+            (int a, int b) = (one[i], other[j]);
+            items[count] = Math.Min(a, b);
+            count += a != b ? 1 : 0;
+            i += a <= b ? 1 : 0;
+            j += b <= a ? 1 : 0;
+        }
+        ReadOnlySpan<int> rest = i < one.Length ? one[i..] : other[j..];
+        rest.CopyTo(items[count..]);
+        CollectionsMarshal.SetCount(sum, count + rest.Length);
     }
 
     internal sealed class Builder

@@ -45,7 +45,9 @@ public sealed unsafe class Decoder
 
     internal CompiledModel Model => model;
 
-    /// <summary>"name: value" lines for people: sizes, independent parts, frontier width, chosen order, vector width and stages.</summary>
+    /// <summary>
+    /// "name: value" lines for people: sizes, normal form, independent parts, frontier width, order, vector width and stages.
+    /// </summary>
     public string Describe() => model.Describe(options.Preset.ToString().ToLowerInvariant());
 
     /// <summary>Predicts which observables one shot flipped.</summary>

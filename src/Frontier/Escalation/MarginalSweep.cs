@@ -24,7 +24,7 @@ internal sealed class MarginalSweep(ClimbPlan plan, Shot shot, IBlindSweeps swee
     {
         // The sweeps see a correction, and so its class, without the folded columns.
         (Part Part, ulong Label)? truth = marginals.Truth;
-        ulong folded = plan.Part.LabelOf(shot.Folded);
+        ulong folded = shot.FoldedLabel;
         marginals.Truth = truth is var (part, label) ? (part, label ^ folded) : null;
         bool isSwept = answer.Classes.Count > 0 && TrySweep(answer, answer.Classes[0].Label ^ folded, marginals);
         marginals.Truth = truth;

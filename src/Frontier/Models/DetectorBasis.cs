@@ -207,8 +207,8 @@ internal sealed class DetectorBasis
                     own.Add(target);
                 }
             }
-            int[] sum = [.. Row(target), .. Row(source)];
-            newRows[target] = sum[..IndexLists.CancelPairs(sum)];
+            IndexLists.Sum(Row(target), Row(source), scratch);
+            newRows[target] = [.. scratch];
             numRowsOfHash[hashes[target]]--;
             Measure(target);
             Additions.Add((target, source));

@@ -30,7 +30,7 @@ internal sealed class DetectorSweeps : IBlindPlan
         Forward = new DetectorPlan(part, new StepList(part, orders.Forward), schedule.BlindAlpha);
         Backward = !schedule.Backward ? Forward : new DetectorPlan(part, new StepList(part, orders.Backward), schedule.BlindAlpha);
         double hop = OrderSearch.Cost(part, OrderSearch.Weights(part), orders.Forward) * Forward.Count / part.NumDetectors;
-        Locality = new Locality(part, Forward.Steps, hop);
+        Locality = new Locality(part, Forward.Steps, hop, percolates: plain.Noise.Branching >= 1);
         // Halfway from the last decisive column to the end, since the rival of a cluster may begin before it does.
         Horizon = (Forward.Steps.Ends[..part.NumDecisive].DefaultIfEmpty(-1).Max() + Forward.Count) / 2;
         var ladder = new Ladder(part, schedule, Width);
@@ -56,14 +56,10 @@ internal sealed class DetectorSweeps : IBlindPlan
 
     public Locality Locality { get; }
 
-    /// <summary>Whether the sweep's scores and masses have room for a probability.</summary>
-    public static bool Holds(double probability) => Scores.Odds(probability) is 0 or >= Scores.LeastOdds;
-
     /// <summary>What the sweep cannot hold of a part, in plain words, or null.</summary>
     public static string? Obstacle(Part part) =>
         part.FactorStarts is not null ? "errors that exclude each other"
         : part.NumDetectors == 0 ? "a part without detectors"
-        : !part.Probabilities.All(Holds) ? "odds below 1e-40"
         : Enumerable.Range(0, part.NumColumns).Any(column => part.Detectors[column].Length > StepList.MostNeighbours)
             ? "an error of more than 63 detectors"
         : null;

@@ -60,18 +60,25 @@ internal sealed class Route : IPartSolver
 
     public void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, MarginalRequest marginals)
     {
-        Route route = RouteFor(priors);
-        route.Solve(fired, priors, result);
+        Route route = TrySolve(fired, priors, result) ? this : ByColumns;
+        if (route != this)
+        {
+            route.Solve(fired, priors, result);
+        }
         route.Marginals.Run(result, marginals);
     }
 
     public void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
     {
-        if (RouteFor(priors) is var route && route != this)
+        if (!TrySolve(fired, priors, result))
         {
-            route.Solve(fired, priors, result);
-            return;
+            ByColumns.Solve(fired, priors, result);
         }
+    }
+
+    /// <summary>Returns false after an <see cref="Stages.Underflow"/>.</summary>
+    private bool TrySolve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result)
+    {
         shot.Load(fired, priors);
         result.Start();
         // A quiet shot's answer is remembered, so it may as well be swept.
@@ -93,7 +100,8 @@ internal sealed class Route : IPartSolver
             result.ListSizes.AddRange(whole.ListSizes);
         }
         result.LogUnit += shot.LogNothing;
-        shot.Unfold(result.Classes);
+        shot.Unfold(result.Classes, meter.WantsCorrections);
+        return (result.Evidence.Trail.Stages & Stages.Underflow) == 0;
     }
 
     /// <summary>Searches a region around each place of union-find's draft, unless correlations uphold the draft there.</summary>
@@ -130,7 +138,7 @@ internal sealed class Route : IPartSolver
         ShotStatus status = problem.Classes.Count > 0 ? ShotStatus.Ok : new Rescue(climb, plan.Parity, shot, sweeper, meter).Run(problem);
         if (problem.Classes.Count == 0 || double.IsPositiveInfinity(problem.Reach))
         {
-            return (status, status == ShotStatus.NoPath ? Evidence.None(problem.Trail) : Evidence.Exact(problem.Trail));
+            return (status, status == ShotStatus.NoPath ? Evidence.None(TrailOf(problem)) : Evidence.Exact(TrailOf(problem)));
         }
         if (!isGrouped)
         {
@@ -150,8 +158,8 @@ internal sealed class Route : IPartSolver
                 : default;
         var found = new SweepFindings(verdict, problem.Reach, bound, climb.Schedule.Caution, climb.Depth, isMeasured, rivals, doubt);
         Evidence evidence = double.IsPositiveInfinity(problem.Reach)
-            ? Evidence.Exact(problem.Trail)
-            : Evidence.OfSweeps(found, problem.Classes, climb.Schedule.Tuning, problem.Trail);
+            ? Evidence.Exact(TrailOf(problem))
+            : Evidence.OfSweeps(found, problem.Classes, climb.Schedule.Tuning, TrailOf(problem));
         return (evidence.IsSettled ? ShotStatus.Ok : status, evidence);
     }
 
@@ -184,15 +192,6 @@ internal sealed class Route : IPartSolver
         return false;
     }
 
-    private Route RouteFor(ReadOnlySpan<ColumnPrior> priors)
-    {
-        foreach (ColumnPrior prior in climb.Plain.Folds ? priors : [])
-        {
-            if (!DetectorSweeps.Holds(prior.Probability))
-            {
-                return ByColumns;
-            }
-        }
-        return this;
-    }
+    private Trail TrailOf(Subproblem problem) =>
+        shot.Underflows(problem.Classes) ? problem.Trail.Join(new Trail(Stages.Underflow)) : problem.Trail;
 }

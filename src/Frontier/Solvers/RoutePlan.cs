@@ -48,8 +48,8 @@ internal sealed class RoutePlan : IPartPlan
 
     public ParitySolver Parity { get; }
 
-    /// <summary>For shots with a prior that the tuned sweep cannot hold. Threads that race here compile equal copies.</summary>
-    public RoutePlan ByColumns => field ??= new RoutePlan(Climb.Part, orders, Climb.Schedule, "a prior of odds below 1e-40");
+    /// <summary>For shots that need a column whose odds the tuned sweep has raised. Threads that race here compile equal copies.</summary>
+    public RoutePlan ByColumns => field ??= new RoutePlan(Climb.Part, orders, Climb.Schedule, "odds below 1e-40");
 
     public int Width => Climb.Blind.Width;
 

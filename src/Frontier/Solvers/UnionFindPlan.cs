@@ -44,13 +44,15 @@ internal sealed class UnionFindPlan
         AnchorPaths? boundary = isPath && anchors is [{ IsWall: false } only] ? only : null;
         Hyperedges = Graph.Hyperedges.Length > 0 ? new Hyperedges(lengths, boundary, Plain.Limit, across) : null;
         shortest = Math.Min(across, Hyperedges?.Shortest ?? across);
-        Passed = Evidence.OfClusterGap(NatsOf(Plain.Limit), slope, places, Stages.UnionFind, tuning);
+        // Who asks for a depth relies on the risk of each shot, and not only on their sum.
+        double share = schedule.GapDepth is null ? tuning.RiskOfPass : 1;
+        Passed = Evidence.OfClusterGap(NatsOf(Math.Min(Plain.Limit, shortest)), slope, places, share, Stages.UnionFind);
         if (Graph.Pieces.Total + Graph.Hyperedges.Length > Graph.Part.NumColumns && size >= schedule.Sizes.Medium)
         {
             var conditional = new EdgeLengths(Graph, Unseen);
             int limit = (int)Math.Ceiling(Math.Max(tuning.CorrelatedShare * first, least));
             Correlated = new GrowthMetric(conditional, AnchorPaths.Of(conditional)!, limit);
-            Upheld = Evidence.OfClusterGap(NatsOf(limit), slope, places, Stages.UnionFind | Stages.Correlations, tuning);
+            Upheld = Evidence.OfClusterGap(NatsOf(Math.Min(limit, shortest)), slope, places, share, Stages.UnionFind | Stages.Correlations);
             UpheldPlace = Upheld with { UnseenOdds = Upheld.UnseenOdds / places };
         }
     }
@@ -125,10 +127,9 @@ internal sealed class UnionFindPlan
     }
 
     /// <summary>The doubt of a logical error of which the clusters leave some length, or -1 for that of a hyperedge.</summary>
-    public Doubt DoubtOf(int length) => new((double)length / EdgeLengths.PerNat, slope);
+    public Doubt DoubtOf(int length) => new(NatsOf(length), slope);
 
-    /// <summary>What a cluster gap vouches for. It is no more than the shortest logical error.</summary>
-    private double NatsOf(int limit) => (double)Math.Min(limit, shortest) / EdgeLengths.PerNat;
+    private static double NatsOf(int length) => (double)length / EdgeLengths.PerNat;
 
     /// <summary>Whether a quiet place is out of doubt. A large part may have a few weak ones, unless a depth is asked for.</summary>
     private bool Pays(double gap) =>

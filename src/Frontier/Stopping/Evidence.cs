@@ -16,6 +16,9 @@ internal enum Stages
     OtherClass = 64,
     BestFirst = 128,
     Hubs = 256,
+
+    /// <summary>The tuned sweep has used a column whose odds are too small for it, so the paper's must decide.</summary>
+    Underflow = 512,
 }
 
 /// <summary>What was run for an answer.</summary>
@@ -57,15 +60,10 @@ internal readonly record struct Evidence(double GapBound, double UnseenOdds, boo
     /// <param name="clusterGap">That weight.</param>
     /// <param name="slope">Nats of logical gap for each nat of cluster gap.</param>
     /// <param name="places">How many logical errors fit side by side where it looked.</param>
+    /// <param name="share">That of the places which count as lying at that weight.</param>
     /// <param name="stages">What it ran.</param>
-    /// <param name="tuning">The constants.</param>
-    public static Evidence OfClusterGap(double clusterGap, double slope, double places, Stages stages, Tuning tuning) =>
-        new(
-            Math.Max((slope * clusterGap) - Math.Log(places), 0),
-            tuning.RiskOfPass * places * Math.Exp(-clusterGap),
-            true,
-            new Trail(stages)
-        );
+    public static Evidence OfClusterGap(double clusterGap, double slope, double places, double share, Stages stages) =>
+        new(Math.Max((slope * clusterGap) - Math.Log(places), 0), share * places * Math.Exp(-clusterGap), true, new Trail(stages));
 
     /// <summary>Pruned sweeps have ranked the classes.</summary>
     public static Evidence OfSweeps(in SweepFindings found, ClassList classes, Tuning tuning, Trail trail)
@@ -78,16 +76,19 @@ internal readonly record struct Evidence(double GapBound, double UnseenOdds, boo
             hidden += tuning.RiskOfDoubt * slack * slack * Math.Exp(-slope * gap);
         }
         // The constants are the default's. A preset that asks for more evidence, or for less, hides fewer rivals, or more.
-        hidden *= found.Caution == 0 ? 1 : Math.Exp(-found.Caution / 2);
-        double bound = Math.Max(Math.Min(-Math.Log(hidden), found.Bound), 0);
+        hidden *= found.Caution == 0 ? 1 : Math.Exp(-Math.Min(found.Caution, 2));
+        double underrated = PrunedOdds(classes, found.Reach, tuning) + (found.Rivals.Skipped / 2);
+        // The unseen mass is a mean. The more clusters percolate, the further a single shot may lie above it.
+        double bound = -Math.Log(hidden + underrated) * (1 - (tuning.RiskOfPercolation * found.Verdict.Branching));
+        bound = Math.Max(Math.Min(bound, found.Bound), 0);
         bool isSettled = found.Verdict.IsConfirmed || found.Rivals.IsExhausted;
         if (found.Depth > 0)
         {
             isSettled = found.Verdict.IsConfirmed && found.IsMeasured && !found.Rivals.HasMissed;
+            // A rival just beyond the depth is as unseen as any other, but no likelier than that.
             (bound, hidden) = (found.Depth, Math.Min(hidden, Math.Exp(-found.Depth)));
         }
-        double unseen = hidden + PrunedOdds(classes, found.Reach, tuning) + (found.Rivals.Skipped / 2);
-        return new Evidence(bound, unseen, isSettled, trail);
+        return new Evidence(bound, hidden + underrated, isSettled, trail);
     }
 
     /// <summary>The odds that one cluster of the best correction hides a rival from the sweeps.</summary>

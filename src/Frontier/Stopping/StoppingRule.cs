@@ -203,7 +203,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning, do
             hidden += Evidence.HiddenOdds(tuning, slack, headroom, branching);
         }
         bool mayBeLight = mostSlack > tuning.Tolerance && 2 * Dual.Total < distance;
-        return new Verdict(work, mayBeLight, mayTie, mostSlack, totalSlack, hidden, isConfirmed);
+        return new Verdict(work, mayBeLight, mayTie, mostSlack, totalSlack, branching, hidden, isConfirmed);
     }
 
     /// <summary>The nats by which the widest sweep looked further than it had to, to see every lighter rival of a cluster.</summary>
@@ -279,6 +279,7 @@ internal readonly record struct SweepSummary(double Reach, bool IsGuided, bool I
 /// </param>
 /// <param name="MostSlack">That of the cluster that has most.</param>
 /// <param name="TotalSlack">That of all clusters.</param>
+/// <param name="Branching">See <see cref="Noise.Branching"/>.</param>
 /// <param name="HiddenOdds">The estimated odds that its clusters hide a likelier class.</param>
 /// <param name="IsConfirmed">False where some cluster rests on one sweep that was too narrow for it.</param>
 internal readonly record struct Verdict(
@@ -287,6 +288,7 @@ internal readonly record struct Verdict(
     bool MayTie,
     double MostSlack,
     double TotalSlack,
+    double Branching,
     double HiddenOdds,
     bool IsConfirmed
 );

@@ -54,11 +54,16 @@ internal sealed record Tuning
     /// <summary>The share of W that adds to the slack in a cluster's surprise.</summary>
     public double SurpriseOfDistance { get; init; } = 0.2;
 
-    /// <summary>A cluster hides a rival with odds of (1 + slack) exp(-level - per headroom × (1 - R) × headroom).</summary>
+    /// <summary>
+    /// A cluster hides a rival with odds of (1 + slack) exp(-level - per headroom × (1 - R) × headroom).
+    /// </summary>
     public double RiskLevel { get; init; } = 7.2;
 
     /// <inheritdoc cref="RiskLevel"/>
     public double RiskPerHeadroom { get; init; } = 0.2;
+
+    /// <summary>A bound on the gap is at most (1 - this × R) times the -log odds of the unseen rivals.</summary>
+    public double RiskOfPercolation { get; init; } = 0.6;
 
     /// <summary>
     /// A rival loses more of its mass to pruning than the best class: this share of its gap, where that is as large as the reach.

@@ -25,11 +25,12 @@ internal sealed class Locality
     /// <param name="part">The columns.</param>
     /// <param name="steps">The forward sweep.</param>
     /// <param name="hop">The steps from an error's first detector to its last.</param>
-    public Locality(Part part, StepList steps, double hop)
+    /// <param name="percolates">Whether clusters of errors do, so that a rival may reach any distance.</param>
+    public Locality(Part part, StepList steps, double hop, bool percolates)
     {
         int[] lifetimes = [.. steps.Ends.Zip(steps.Opens, (end, open) => end - open + 1).Order()];
         (this.steps, Lifetime) = (steps, lifetimes[(int)(0.9 * lifetimes.Length)]);
-        Margin = MarginOf(part, steps, Lifetime, hop);
+        Margin = percolates ? steps.Count : MarginOf(part, steps, Lifetime, hop);
     }
 
     /// <summary>The steps for which nine in ten detectors stay open.</summary>

@@ -17,6 +17,9 @@ internal sealed class PartWeights
         {
             Weights = Array.ConvertAll(part.Probabilities, FoldedWeightOf);
             Folded = [.. Enumerable.Range(0, part.NumColumns).Where(column => part.Probabilities[column] > 0.5)];
+            part.Apply(Folded, FoldedEvents);
+            FoldedLabel = part.LabelOf(Folded);
+            HasRaisedOdds = part.Probabilities.Any(IsRaised);
             NumErased = part.Probabilities.Count(IsErased);
             LogNothing = part.Probabilities.Sum(probability => Math.Log(Math.Max(probability, 1 - probability)));
         }
@@ -43,6 +46,14 @@ internal sealed class PartWeights
     /// <summary>The columns that are taken to have occurred, ascending.</summary>
     public int[] Folded { get; } = [];
 
+    /// <summary>The detectors that they flip, ascending.</summary>
+    public List<int> FoldedEvents { get; } = [];
+
+    public ulong FoldedLabel { get; }
+
+    /// <summary>Whether some column's odds are too small for the sweeps, and count as <see cref="Scores.LeastOdds"/>.</summary>
+    public bool HasRaisedOdds { get; }
+
     /// <summary>The columns of probability near ½, among which a blind sweep cannot prune.</summary>
     public int NumErased { get; }
 
@@ -50,6 +61,8 @@ internal sealed class PartWeights
     public double LogNothing { get; }
 
     public Noise Noise { get; }
+
+    public static bool IsRaised(double probability) => probability is > 0 and < Scores.LeastOdds;
 
     public static bool IsErased(double probability) => Math.Abs(probability - 0.5) < 0.05;
 

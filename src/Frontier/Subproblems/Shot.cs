@@ -18,13 +18,19 @@ internal sealed class Shot(PartWeights plain)
     private readonly PatchedTable<double> probabilityTable = new(plain.Part.Probabilities, probability => probability);
     private readonly ShotOdds odds = new(plain.Part, plain.Folds);
     private readonly List<ColumnPrior> priors = [];
+
+    /// <summary>The columns that the priors take across ½.</summary>
+    private readonly List<int> refolded = [];
+
     private readonly List<int> events = [],
         folded = [],
+        sorted = [],
         scratch = [];
     private readonly ClassList unfolded = new();
     private float[]? weights;
     private double[]? probabilities;
-    private bool hasOdds;
+    private bool hasOdds,
+        hasRaisedOdds;
 
     /// <summary>Counts the shots, so that a stage can tell whether its own tables are those of this one.</summary>
     public long Serial { get; private set; }
@@ -35,7 +41,9 @@ internal sealed class Shot(PartWeights plain)
     public ReadOnlySpan<ColumnPrior> Priors => priors.AsSpan();
 
     /// <inheritdoc cref="PartWeights.Folded"/>
-    public ReadOnlySpan<int> Folded => folded.AsSpan();
+    public ReadOnlySpan<int> Folded => refolded.Count > 0 ? folded.AsSpan() : plain.Folded;
+
+    public ulong FoldedLabel => plain.FoldedLabel ^ part.LabelOf(refolded.AsSpan());
 
     /// <inheritdoc cref="PartWeights.NumErased"/>
     public int NumErased { get; private set; }
@@ -68,25 +76,29 @@ internal sealed class Shot(PartWeights plain)
     {
         Serial++;
         (weights, probabilities, hasOdds) = (null, null, false);
-        (LogNothing, NumErased) = (plain.LogNothing, plain.NumErased);
+        (LogNothing, NumErased, hasRaisedOdds) = (plain.LogNothing, plain.NumErased, plain.HasRaisedOdds);
         priors.Clear();
-        events.Clear();
-        events.AddRange(fired);
-        folded.Clear();
-        if (plain.Folded.Length == 0 && shotPriors.IsEmpty)
+        refolded.Clear();
+        IndexLists.Sum(fired, plain.FoldedEvents.AsSpan(), events);
+        if (!shotPriors.IsEmpty)
         {
-            return;
-        }
-        priors.AddRange(shotPriors);
-        folded.AddRange(plain.Folded.AsSpan());
-        if (plain.Folds && priors.Count > 0)
-        {
+            priors.AddRange(shotPriors);
             FoldPriors();
         }
-        if (folded.Count > 0)
+    }
+
+    /// <summary>Whether the correction of some class has a column whose odds were raised, so that its mass is too large.</summary>
+    public bool Underflows(ClassList classes)
+    {
+        bool any = false;
+        for (int i = 0; hasRaisedOdds && i < classes.Count; i++)
         {
-            part.Apply(Folded, events);
+            foreach (int column in classes.Correction(i))
+            {
+                any |= PartWeights.IsRaised(Probabilities[column]);
+            }
         }
+        return any;
     }
 
     /// <summary>
@@ -122,22 +134,24 @@ internal sealed class Shot(PartWeights plain)
     }
 
     /// <summary>Makes the classes of the <see cref="Events"/> into those of the fired detectors.</summary>
-    public void Unfold(ClassList classes)
+    public void Unfold(ClassList classes, bool wantsCorrections)
     {
-        if (folded.Count == 0)
+        if (Folded.IsEmpty)
         {
             return;
         }
         unfolded.Clear();
-        ulong label = part.LabelOf(Folded);
         for (int i = 0; i < classes.Count; i++)
         {
-            scratch.Clear();
-            scratch.AddRange(classes.Correction(i));
-            scratch.AddRange(Folded);
-            IndexLists.CancelPairs(scratch);
-            unfolded.Append(scratch.AsSpan());
-            unfolded.Add(classes[i].Label ^ label, classes[i].LogMass);
+            if (wantsCorrections)
+            {
+                sorted.Clear();
+                sorted.AddRange(classes.Correction(i));
+                IndexLists.CancelPairs(sorted);
+                IndexLists.Sum(sorted.AsSpan(), Folded, scratch);
+                unfolded.Append(scratch.AsSpan());
+            }
+            unfolded.Add(classes[i].Label ^ FoldedLabel, classes[i].LogMass);
         }
         classes.CopyFrom(unfolded);
     }
@@ -145,14 +159,14 @@ internal sealed class Shot(PartWeights plain)
     /// <summary>The same for the terms of the columns' marginals: a folded column has occurred unless it is an exception.</summary>
     public void Unfold(List<ColumnPrior> terms)
     {
-        foreach (ref ColumnPrior term in folded.Count > 0 ? terms.AsSpan() : [])
+        foreach (ref ColumnPrior term in Folded.IsEmpty ? [] : terms.AsSpan())
         {
-            if (folded.BinarySearch(term.Column) >= 0)
+            if (Folded.BinarySearch(term.Column) >= 0)
             {
                 term = term with { Probability = -term.Probability };
             }
         }
-        foreach (int column in folded)
+        foreach (int column in Folded)
         {
             terms.Add(new ColumnPrior(column, 1));
         }
@@ -162,7 +176,7 @@ internal sealed class Shot(PartWeights plain)
     {
         // A product saves a logarithm for each prior.
         double factor = 1;
-        foreach ((int column, double probability) in priors)
+        foreach ((int column, double probability) in plain.Folds ? Priors : [])
         {
             double old = part.Probabilities[column];
             factor *= Math.Max(probability, 1 - probability) / Math.Max(old, 1 - old);
@@ -174,10 +188,16 @@ internal sealed class Shot(PartWeights plain)
             NumErased += (PartWeights.IsErased(probability) ? 1 : 0) - (PartWeights.IsErased(old) ? 1 : 0);
             if (probability > 0.5 != old > 0.5)
             {
-                folded.Add(column);
+                refolded.Add(column);
             }
+            hasRaisedOdds |= PartWeights.IsRaised(probability);
         }
         LogNothing += Math.Log(factor);
-        IndexLists.CancelPairs(folded);
+        if (refolded.Count > 0)
+        {
+            refolded.Sort();
+            IndexLists.Sum(plain.Folded, refolded.AsSpan(), folded);
+            part.Apply(refolded.AsSpan(), events);
+        }
     }
 }

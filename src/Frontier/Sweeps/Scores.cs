@@ -39,8 +39,14 @@ internal static class Scores
 
     public static byte ChargeOfLog(double logOdds, double alpha) => (byte)Math.Clamp(Math.Round(-alpha * logOdds * PerNat), 0, MostCharge);
 
-    /// <summary>A column's odds once it is folded: where p is above ½, it counts as having occurred.</summary>
-    public static double Odds(double probability) => probability > 0.5 ? (1 - probability) / probability : probability / (1 - probability);
+    /// <summary>
+    /// A column's odds once it is folded: where p is above ½, it counts as having occurred. Odds between 0 and <see cref="LeastOdds"/> are
+    /// raised to that.
+    /// </summary>
+    public static double Odds(double probability) =>
+        probability is 0 or 1
+            ? 0
+            : Math.Max(probability > 0.5 ? (1 - probability) / probability : probability / (1 - probability), LeastOdds);
 
     /// <summary>Math.Max, which the compiler would turn into a branch within a loop.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -20,7 +20,7 @@ internal struct Arc
 
 /// <summary>
 /// The weights of a matching graph's edges as whole numbers. They are even, so that two clusters meet at a whole time. An odd
-/// one marks an edge whose own column cannot occur, and so must not be part of a correction.
+/// one marks an edge whose own column is unlikelier than any length can say, and so must not be part of a correction.
 /// </summary>
 internal sealed class EdgeLengths
 {
@@ -85,6 +85,9 @@ internal sealed class EdgeLengths
     public static int Of(double probability) =>
         2 * (int)Math.Clamp(Math.Round(Math.Abs(Math.Log((1 - probability) / probability)) * PerNat / 2), 1, Longest / 2);
 
+    /// <summary>Whether an error of some probability weighs more than <see cref="Longest"/>.</summary>
+    public static bool IsBarred(double probability) => Math.Min(probability, 1 - probability) < 1e-13;
+
     public ReadOnlySpan<Arc> At(int detector) => Arcs.AsSpan(Graph.Incident.Start(detector), Graph.Incident[detector].Length);
 
     /// <summary>An edge's length under other probabilities of the columns.</summary>
@@ -145,7 +148,7 @@ internal sealed class EdgeLengths
         Math.Min(probabilities[column], 1 - probabilities[column]) * (shared != 1 && Graph.Pieces[column].Length > 1 ? shared : 1);
 
     private int Finish(int edge, int length, double[] probabilities) =>
-        Math.Min(length, caps[edge]) | (probabilities[Graph.Edges[edge].Column] is 0 or 1 ? 1 : 0);
+        Math.Min(length, caps[edge]) | (IsBarred(probabilities[Graph.Edges[edge].Column]) ? 1 : 0);
 
     /// <summary>
     /// A path may use several edges of one column. Together they must then be no longer than the column, or its distance would be

@@ -42,7 +42,7 @@ internal sealed class ShotLengths(EdgeLengths plain)
         HasBarredEdges = plain.HasBarredEdges;
         foreach ((int column, double probability) in priors)
         {
-            HasBarredEdges |= probability is 0 or 1;
+            HasBarredEdges |= EdgeLengths.IsBarred(probability);
             foreach (int edge in graph.Pieces[column])
             {
                 Set(edge, plain.Under(probabilities, edge), mayLengthen: true);

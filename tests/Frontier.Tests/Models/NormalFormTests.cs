@@ -26,7 +26,7 @@ public class NormalFormTests
         ["sums of two rounds"] = ((own, count) => own + Checks < count ? [own, own + Checks] : [own], 1, "sparser"),
     };
 
-    public static TheoryData<string> Forms => [.. Bases.Keys, "rare errors", "likely errors", "late observables"];
+    public static TheoryData<string> Forms => [.. Bases.Keys, "rare errors", "vanishing errors", "likely errors", "late observables"];
 
     [Theory]
     [MemberData(nameof(Forms))]
@@ -104,8 +104,12 @@ public class NormalFormTests
         int[] opposite = [.. Enumerable.Range(0, errors.Length).Where(error => error % 7 == 0)];
         return form switch
         {
-            "rare errors" => (
-                TestModel.Independent(count, 1, [.. errors, .. Enumerable.Range(0, count).Select(own => new Outcome(1e-12, [own], []))]),
+            "rare errors" or "vanishing errors" => (
+                TestModel.Independent(
+                    count,
+                    1,
+                    [.. errors, .. Enumerable.Range(0, count).Select(own => new Outcome(form == "rare errors" ? 1e-12 : 1e-60, [own], []))]
+                ),
                 [],
                 0
             ),

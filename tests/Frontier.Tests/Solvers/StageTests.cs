@@ -10,6 +10,9 @@ public class StageTests
 {
     private const int NumShots = 400;
 
+    /// <summary>Its shots have far more errors than its model's noise, which would never show what fails.</summary>
+    private const string Planted = "best-first search";
+
     private static readonly StageSizes Small = new() { MostExactBits = 0, Medium = 0 };
 
     private static readonly Dictionary<string, (Func<Random, TestModel> Model, StageSizes Sizes, Stages Stages)> Cases = new()
@@ -28,7 +31,7 @@ public class StageTests
         ),
         ["regions of a sweep"] = (random => Memories.Repetition(random, 3, 80, 0.006), Small, Stages.BlindSweep | Stages.Regions),
         ["guided sweeps"] = (random => Memories.Repetition(random, 5, 8, 0.05), Small with { Crowded = 0 }, Stages.GuidedSweep),
-        ["best-first search"] = (random => RandomModels.Banded(random, 50, 6, 4, 0.01), Small, Stages.BestFirst),
+        [Planted] = (random => Memories.Repetition(random, 6, 6, 1e-4), Small, Stages.BestFirst),
         ["one yoke"] = (random => Memories.Yoked(Memories.Repetition(random, 4, 6, 0.03), 5, 1, _ => [0]), Small, Stages.Hubs),
         ["yokes on rows and columns"] = (
             random => Memories.Yoked(Memories.Repetition(random, 3, 8, 0.06), 6, 5, copy => [copy / 3, 2 + (copy % 3)]),
@@ -142,6 +145,7 @@ public class StageTests
         var random = new Random(1);
         TestModel model = Cases[stage].Model(random);
         int numErrors = model.Errors.Length;
+        TestModel noisy = model.With(Enumerable.Range(0, numErrors).ToDictionary(error => error, _ => 0.05));
         var shots = new Sample[NumShots];
         for (int shot = 0; shot < NumShots; shot++)
         {
@@ -151,7 +155,7 @@ public class StageTests
                 priors[random.Next(numErrors)] = probability;
             }
             TestModel own = model.With(priors);
-            BigInteger syndrome = own.Effect(own.Sample(random)).Syndrome;
+            BigInteger syndrome = own.Effect((stage == Planted ? noisy.With(priors) : own).Sample(random)).Syndrome;
             shots[shot] = new Sample(syndrome, priors, ExactMasses.Of(own, syndrome));
         }
         return (model, shots);
