@@ -11,11 +11,12 @@ internal sealed class OpenSteps(StepList steps)
     /// <summary>From the first step that touches the region to the last.</summary>
     public Stretch Stretch { get; private set; }
 
+    /// <summary>The first run of blocks in which every step is open. It is most of a region of whole rounds, and may be empty.</summary>
+    public Stretch Core { get; private set; }
+
     public bool Has(int step) => ((blocks[step / Block] >> (step % Block)) & 1) != 0;
 
     public bool HasAnyInBlock(int step) => blocks[step / Block] != 0;
-
-    public bool HasAllInBlock(int step) => blocks[step / Block] == ushort.MaxValue;
 
     /// <summary>Opens the steps whose pivots are some detectors, and no others.</summary>
     public void Set(ReadOnlySpan<int> detectors)
@@ -32,5 +33,8 @@ internal sealed class OpenSteps(StepList steps)
             }
         }
         Stretch = new Stretch(Math.Min(first, last), last + 1);
+        int full = blocks.AsSpan((Stretch.First / Block)..((last / Block) + 1)).IndexOf(ushort.MaxValue),
+            start = (Stretch.First / Block) + full;
+        Core = full < 0 ? default : new Stretch(start * Block, (start + blocks.AsSpan(start).IndexOfAnyExcept(ushort.MaxValue)) * Block);
     }
 }

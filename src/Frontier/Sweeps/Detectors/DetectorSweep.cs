@@ -133,6 +133,7 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
     {
         Candidates<TWidth> list = this.list;
         (int index, int opened) = place;
+        Stretch core = Open?.Core ?? new Stretch(0, plan.Count);
         while (true)
         {
             for (; eventQueue[opened] >> 32 == index; opened++)
@@ -143,16 +144,17 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
             {
                 return new Place(index, opened);
             }
-            int end = Math.Min((int)(eventQueue[opened] >> 32), last),
+            bool isOpen = core.Holds(index);
+            int end = Math.Min((int)(eventQueue[opened] >> 32), isOpen ? Math.Min(last, core.End) : last),
                 busy = !TakesShortcuts ? index
-                : Open is null ? NextBusy(plan, index, end)
-                : NextBusy(plan, Open, index, end);
+                : isOpen ? NextBusy(plan, index, end)
+                : NextBusy(plan, Open!, index, end);
             listSizeSum += (long)list.Count * (busy - index);
             Trace(result, busy - index);
             index = busy;
             if (busy < end)
             {
-                Advance(plan[index], plan.Bodies, Open?.Has(index) != false, result);
+                Advance(plan[index], plan.Bodies, isOpen || Open!.Has(index), result);
                 index++;
                 listSizeSum += list.Count;
                 peak = Math.Max(peak, list.Count);
@@ -250,14 +252,6 @@ internal sealed unsafe class DetectorSweep<TWidth> : DetectorSweep
         while (index < end)
         {
             int stop = Math.Min((index | (OpenSteps.Block - 1)) + 1, end);
-            if (open.HasAllInBlock(index))
-            {
-                if ((index = NextBusy(plan, index, stop)) < stop)
-                {
-                    return index;
-                }
-                continue;
-            }
             ulong touched = open.HasAnyInBlock(index) ? 1UL : 0;
             for (int w = 0; w < plan.Words; w++)
             {
