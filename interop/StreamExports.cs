@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Frontier.Batches;
 
 namespace Frontier.Interop;
 
@@ -47,19 +48,11 @@ internal static unsafe class StreamExports
     public static void Free(nint stream) => Arguments.FreeHandle(stream);
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_stream_push")]
-    public static Status Push(nint handle, byte* events, nuint length, long count)
-    {
-        try
-        {
-            Arguments.Require(events, "events", length > 0);
-            Stream(handle).Push(new ReadOnlySpan<byte>(events, int.CreateSaturating(length)), count);
-            return Status.Ok;
-        }
-        catch (Exception exception)
-        {
-            return Failure.Record(exception);
-        }
-    }
+    public static Status Push(nint handle, byte* events, nuint length, long count) => Push(handle, events, length, count, null);
+
+    [UnmanagedCallersOnly(EntryPoint = "frontier_stream_push_watched")]
+    public static Status PushWatched(nint handle, byte* events, nuint length, long count, NativeBatch* request) =>
+        Push(handle, events, length, count, request);
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_stream_get_state")]
     public static Status GetState(nint handle, NativeStreamState* state)
@@ -158,6 +151,29 @@ internal static unsafe class StreamExports
             return Failure.Record(exception);
         }
     }
+
+    private static Status Push(nint handle, byte* events, nuint length, long count, NativeBatch* request)
+    {
+        StreamDecoder? stream = null;
+        try
+        {
+            Arguments.Require(events, "events", length > 0);
+            stream = Stream(handle);
+            stream.Poll = request == null ? null : PollOf(NativeBatch.Read(request, 0, 0));
+            stream.Push(new ReadOnlySpan<byte>(events, int.CreateSaturating(length)), count);
+            return Status.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Failure.Record(exception);
+        }
+        finally
+        {
+            stream?.Poll = null;
+        }
+    }
+
+    private static Action PollOf(Batch settings) => () => settings.ThrowIfCancelled();
 
     private static StreamDecoder Stream(nint handle) => Arguments.Target<StreamDecoder>(handle, "stream");
 

@@ -230,6 +230,11 @@ void frontier_stream_free(frontier_stream *stream);
  * push allocates nothing. */
 frontier_status frontier_stream_push(frontier_stream *stream, const uint8_t *events, size_t length, int64_t count);
 
+/* The same, but the keep_going of `batch` may cancel it, also within a window. The stream has then taken the detectors
+ * up to num_pushed, and can go on from there. */
+frontier_status frontier_stream_push_watched(
+    frontier_stream *stream, const uint8_t *events, size_t length, int64_t count, const frontier_batch *batch);
+
 typedef struct frontier_stream_state {
     size_t size;
     int64_t num_detectors, num_observables, lag;

@@ -74,6 +74,7 @@ class Stream:
     def _open(self) -> None:
         self._stream = Handle(self._library.frontier_stream_free)
         _abi.check(self._library.frontier_stream_create(self._model.pointer, self._stream.pointer))
+        self._call: Call | None = None
         self._state = _abi.StreamState(size=ctypes.sizeof(_abi.StreamState))
         self._update()
 
@@ -141,6 +142,8 @@ class Stream:
     def push(self, events: ArrayLike) -> None:
         """Takes the 0s and 1s of the next detectors, in index order: any number of them.
 
+        Ctrl-C interrupts it. The stream has then taken the detectors up to `num_pushed`, and can go on from there.
+
         Raises:
             ValueError: A value is not 0 or 1, or they are too many for the shot. Nothing has then changed.
         """
@@ -148,12 +151,12 @@ class Stream:
         if bits.ndim != 1:
             raise ValueError(f"events must have one dimension, with a bit for each detector, not shape {bits.shape}")
         packed = np.packbits(as_bits("events", bits), bitorder="little").tobytes()
-        # A long push goes in parts of half a lag, each of which decodes at most a window, so that Ctrl-C is heard.
-        step = self.lag // 16 + 1 if len(bits) <= self.num_detectors - self.num_pushed else len(packed)
+        # A call that was interrupted cancels all later ones, so it is kept only after it has ended well.
+        call, self._call = self._call or Call(), None
         try:
-            for first in range(0, len(packed), step):
-                part, count = packed[first:first + step], min(8 * step, len(bits) - 8 * first)
-                _abi.check(self._library.frontier_stream_push(self._stream.pointer, part, len(part), count))
+            push = self._library.frontier_stream_push_watched
+            call.check(push(self._stream.pointer, packed, len(packed), len(bits), call.address))
+            self._call = call
         finally:
             self._update()
 

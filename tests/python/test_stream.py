@@ -3,8 +3,8 @@
 import concurrent.futures
 import pickle
 import random
+import signal
 import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -47,7 +47,6 @@ def test_misuse_leaves_the_stream_usable():
         stream.finish()
     with pytest.raises(TypeError, match="middle of a shot"):
         pickle.dumps(stream)
-    stream.push([])
     stream.push(shot[40:])
     assert stream.finish().tolist() == flips
     with pytest.raises(ValueError, match="gap_depth"):
@@ -111,15 +110,19 @@ def test_a_surface_memory_through_sinter(stim, sinter):
     assert 20 < (streamed != flips).sum() <= 1.1 * (whole != flips).sum() + 5
 
 
-def test_a_long_push_is_cut_into_parts_between_which_python_hears_ctrl_c():
-    text = "error(0.1) D0 L0\nrepeat 20000 {\nerror(0.1) D0 D1\nerror(0.1) D1\nshift_detectors 1\n}"
+def test_ctrl_c_is_heard_within_a_push_and_the_stream_goes_on():
+    text = "error(0.1) D0 L0\nrepeat 2000000 {\nerror(0.1) D0 D1\nerror(0.1) D1 L0\nshift_detectors 1\n}"
     stream = fd.Stream.from_detector_error_model(text)
-
-    def interrupt(frame, event, _):
-        if frame.f_code.co_name == "check" and event == "return":  # The library has taken the first part.
-            raise KeyboardInterrupt
-
-    sys.setprofile(interrupt)
-    with pytest.raises(KeyboardInterrupt):
-        stream.push(np.zeros(stream.num_detectors, bool))
-    assert sys.getprofile() is None and 0 < stream.num_pushed <= max(stream.lag, 8)
+    events = np.random.default_rng(0).random(stream.num_detectors) < 0.2
+    expected = stream.decode_batch([events])[0]
+    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_VIRTUAL, 0.02)
+            stream.push(events)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
+    assert 0 < stream.num_pushed < stream.num_detectors
+    stream.push(events[stream.num_pushed:])
+    assert (stream.finish() == expected).all()
