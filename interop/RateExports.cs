@@ -17,7 +17,7 @@ internal static unsafe class RateExports
                 seed,
                 NativeBatch.Read(request, 0, 0)
             );
-            Arguments.WriteStruct(rate, new NativeRate(0, found.Rate, found.Low, found.High, found.Shots, found.Mistakes));
+            Write(found, rate);
             return Status.Ok;
         }
         catch (Exception exception)
@@ -45,7 +45,6 @@ internal static unsafe class RateExports
         }
     }
 
-    /// <summary><c>frontier_rate</c>.</summary>
-    [StructLayout(LayoutKind.Sequential)]
-    internal readonly record struct NativeRate(nuint Size, double Rate, double Low, double High, long Shots, long Mistakes);
+    public static void Write(RateEstimate found, NativeRate* rate) =>
+        Arguments.WriteStruct(rate, new NativeRate(0, found.Rate, found.Low, found.High, found.Shots, found.Mistakes));
 }

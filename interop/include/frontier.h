@@ -309,10 +309,44 @@ typedef struct frontier_rate {
     int64_t shots, mistakes;
 } frontier_rate;
 
-/* Decodes at most `shots` shots of the decoder's own model, with each number of faults sampled or enumerated apart.
+/* Decodes at most `shots` shots of the decoder's own model, by all the steps of a frontier_estimator.
  * Of `batch`, which may be NULL, only the threads, keep_going and its context count. */
 frontier_status frontier_estimate_rate(
     const frontier_decoder *decoder, int64_t shots, uint64_t seed, const frontier_batch *batch, frontier_rate *rate);
+
+/* Works towards a rate in short steps, by enumerating, sampling or splitting. It is for one thread at a time. */
+typedef struct frontier_estimator frontier_estimator;
+
+/* It goes on until both ends of the interval are within a factor of 1 + `precision` of the rate, or `shots` have been
+ * decoded. Either may be 0 for none. Where both are, it decodes 100,000 shots. */
+frontier_status frontier_estimator_create(
+    const frontier_decoder *decoder, int64_t shots, double precision, uint64_t seed, frontier_estimator **estimator);
+
+/* Measures for a short while, and sets *goes_on to 0 once there is nothing more to do. Of `batch`, which may be NULL,
+ * only the threads, keep_going and its context count. A step that fails or is cancelled is the last. */
+frontier_status frontier_estimator_step(frontier_estimator *estimator, const frontier_batch *batch, int32_t *goes_on);
+
+/* These read what the steps so far have measured, also after a cancelled one. With a NULL output, they only set *count. */
+frontier_status frontier_estimator_rate(const frontier_estimator *estimator, frontier_rate *rate);
+
+/* Four values for each level: a multiple of the model's noise, from 1 up, and the rate, low and high there. */
+frontier_status frontier_estimator_curve(
+    const frontier_estimator *estimator, double *values, size_t capacity, size_t *count);
+
+/* Shots that fail, each as the ascending indices of its errors and then -1. */
+frontier_status frontier_estimator_failures(
+    const frontier_estimator *estimator, int64_t *errors, size_t capacity, size_t *count);
+
+/* Each one's share of the rate. */
+frontier_status frontier_estimator_weights(
+    const frontier_estimator *estimator, double *weights, size_t capacity, size_t *count);
+
+/* Empty, or why the estimate falls short or cannot be vouched for. *count includes the NUL at its end. */
+frontier_status frontier_estimator_warning(
+    const frontier_estimator *estimator, char *text, size_t capacity, size_t *count);
+
+/* NULL is allowed. */
+void frontier_estimator_free(frontier_estimator *estimator);
 
 /* Ascending indices of the fewest errors found that flip an observable and no detector, or none where there is no such
  * set. Their number, *count, is an upper bound on the circuit's distance. Each call searches anew, for up to some

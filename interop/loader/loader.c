@@ -44,6 +44,14 @@
     X(analysis_list_sizes, (const frontier_analysis *a, int32_t *b, size_t c, size_t *d), (a, b, c, d))               \
     X(estimate_rate, (const frontier_decoder *a, int64_t b, uint64_t c, const frontier_batch *d, frontier_rate *e),   \
       (a, b, c, d, e))                                                                                                \
+    X(estimator_create, (const frontier_decoder *a, int64_t b, double c, uint64_t d, frontier_estimator **e),         \
+      (a, b, c, d, e))                                                                                                \
+    X(estimator_step, (frontier_estimator *a, const frontier_batch *b, int32_t *c), (a, b, c))                        \
+    X(estimator_rate, (const frontier_estimator *a, frontier_rate *b), (a, b))                                        \
+    X(estimator_curve, (const frontier_estimator *a, double *b, size_t c, size_t *d), (a, b, c, d))                   \
+    X(estimator_failures, (const frontier_estimator *a, int64_t *b, size_t c, size_t *d), (a, b, c, d))               \
+    X(estimator_weights, (const frontier_estimator *a, double *b, size_t c, size_t *d), (a, b, c, d))                 \
+    X(estimator_warning, (const frontier_estimator *a, char *b, size_t c, size_t *d), (a, b, c, d))                   \
     X(shortest_logical_error,                                                                                         \
       (const frontier_decoder *a, uint64_t b, const frontier_batch *c, int64_t *d, size_t e, size_t *f),              \
       (a, b, c, d, e, f))                                                                                             \
@@ -68,7 +76,7 @@
     X(learned_left_out, (const frontier_learned *a, int64_t *b, int64_t *c), (a, b, c))
 
 /* The types that have a function to free them. */
-#define HANDLES(X) X(decoder) X(analysis) X(stream_model) X(stream) X(learned)
+#define HANDLES(X) X(decoder) X(analysis) X(stream_model) X(stream) X(learned) X(estimator)
 
 /* These three are written once, by `load`. */
 static frontier_status failure;

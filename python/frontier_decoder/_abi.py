@@ -165,6 +165,14 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "frontier_learned_left_out": (c_int32, [c_void_p, POINTER(c_int64), POINTER(c_int64)]),
     "frontier_learned_free": (None, [c_void_p]),
     "frontier_estimate_rate": (c_int32, [c_void_p, c_int64, c_uint64, c_void_p, POINTER(Rate)]),
+    "frontier_estimator_create": (c_int32, [c_void_p, c_int64, c_double, c_uint64, POINTER(c_void_p)]),
+    "frontier_estimator_step": (c_int32, [c_void_p, c_void_p, POINTER(c_int32)]),
+    "frontier_estimator_rate": (c_int32, [c_void_p, POINTER(Rate)]),
+    "frontier_estimator_curve": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
+    "frontier_estimator_failures": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
+    "frontier_estimator_weights": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
+    "frontier_estimator_warning": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
+    "frontier_estimator_free": (None, [c_void_p]),
     "frontier_shortest_logical_error": (c_int32, [c_void_p, c_uint64, c_void_p, *_BUFFER, _SIZE_OUT]),
 }
 

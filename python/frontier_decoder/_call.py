@@ -19,7 +19,7 @@ from ._tally import Tally
 Progress = Union[None, bool, Callable[[int, int], object]]
 Report = Callable[[int], object]
 
-_SECONDS_BEFORE_BAR = 2
+SECONDS_BEFORE_BAR = 2
 
 # Python runs a pending signal handler as soon as it enters a function, before any try block, and ctypes would swallow
 # the exception. A suspended generator resumes inside its try block, so the callback is the builtin `next`.
@@ -103,7 +103,7 @@ class Call:
         _abi.check(status)
 
 
-def _is_watched() -> bool:
+def is_watched() -> bool:
     """Whether this is a notebook, or has a terminal."""
     try:
         return "ipykernel" in sys.modules or sys.stderr.isatty()
@@ -115,7 +115,7 @@ class _LateBar:
     """A bar that appears once a batch has proved long, if tqdm is installed. Short batches do not even import it."""
 
     def __init__(self, total: int) -> None:
-        self._total, self._due = total, time.monotonic() + _SECONDS_BEFORE_BAR
+        self._total, self._due = total, time.monotonic() + SECONDS_BEFORE_BAR
         self._bar: Any = None
 
     def show(self, done: int) -> None:
@@ -136,7 +136,7 @@ class _LateBar:
 @contextlib.contextmanager
 def reporting(progress: Progress, total: int) -> Iterator[Report | None]:
     """Gives what to call with the number of shots done, and reports the end of a batch that succeeds."""
-    if progress is False or (progress is None and not _is_watched()):
+    if progress is False or (progress is None and not is_watched()):
         yield None
     elif progress is None:
         with contextlib.closing(_LateBar(total)) as late:

@@ -15,13 +15,13 @@ from . import _abi, _gap_counts
 from ._arrays import as_bits
 from ._call import Call
 from ._decoder import Decoder
-from ._handles import DecoderHandle
 from ._options import as_integer, as_real
+from ._rates import RateEstimate, estimate_rate, handle_of, pool_rates
 from ._results import BatchAnalysis
 
 __all__ = [
     "FailureSplit", "LambdaFit", "RateEstimate", "estimate_rate", "failure_split", "fit_lambda", "gap_counts",
-    "rate_per_round", "shortest_logical_error", "wilson_interval",
+    "pool_rates", "rate_per_round", "shortest_logical_error", "wilson_interval",
 ]
 
 
@@ -49,32 +49,6 @@ class FailureSplit(NamedTuple):
     bad_ranking: int
 
 
-class RateEstimate(NamedTuple):
-    """The probability that a shot is wrong with its 95% interval, and the shots and mistakes that it rests on."""
-
-    rate: float
-    low: float
-    high: float
-    shots: int
-    mistakes: int
-
-
-def estimate_rate(decoder: Decoder, shots: int = 100_000, seed: int = 0, *, threads: int | None = None) -> RateEstimate:
-    """Estimates a rate that plain sampling cannot reach, on the decoder's own model. Ctrl-C interrupts it.
-
-    Each number of faults is sampled apart, or enumerated where that is cheaper, and the shots go where they narrow the
-    interval most. The interval allows for the numbers at which no mistake was seen, so nothing is extrapolated.
-
-    Args:
-        shots: The most to decode.
-        seed: The result depends on it, and not on `threads`.
-    """
-    handle, call, found = _handle_of(decoder), Call(threads), _abi.Rate(size=ctypes.sizeof(_abi.Rate))
-    counts = as_integer("shots", shots, least=1), as_integer("seed", seed, least=0, most=2**64 - 1)
-    call.check(_abi.library().frontier_estimate_rate(handle.pointer, *counts, call.address, found))
-    return RateEstimate(found.rate, found.low, found.high, found.shots, found.mistakes)
-
-
 def shortest_logical_error(decoder: Decoder, seed: int = 0) -> NDArray[np.int64]:
     """Finds the fewest errors that it can which flip an observable and no detector. Ctrl-C interrupts it.
 
@@ -86,7 +60,7 @@ def shortest_logical_error(decoder: Decoder, seed: int = 0) -> NDArray[np.int64]
     Returns:
         Ascending error indices, as int64. There are none where the model has no logical error.
     """
-    handle, call, count = _handle_of(decoder), Call(), ctypes.c_size_t()
+    handle, call, count = handle_of(decoder), Call(), ctypes.c_size_t()
     errors, seed = np.zeros(handle.num_errors + 1, np.int64), as_integer("seed", seed, least=0, most=2**64 - 1)
     search = _abi.library().frontier_shortest_logical_error
     call.check(search(handle.pointer, seed, call.address, errors.ctypes.data, errors.size, count))
@@ -190,12 +164,6 @@ def gap_counts(result: BatchAnalysis, observables: ArrayLike, *, depth: float = 
     """
     wrong = (result.prediction != _truth(result, observables)).any(axis=1)
     return _gap_counts.count(result, wrong, as_real("depth", depth))
-
-
-def _handle_of(decoder: Decoder) -> DecoderHandle:
-    if not isinstance(decoder, Decoder):
-        raise TypeError(f"decoder must be a frontier_decoder.Decoder, not {type(decoder).__name__}")
-    return decoder._open()
 
 
 def _truth(result: BatchAnalysis, observables: ArrayLike) -> NDArray[np.generic]:

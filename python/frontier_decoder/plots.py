@@ -1,4 +1,4 @@
-"""A picture of one shot, and plots of how far the gaps can be trusted. They need matplotlib.
+"""A picture of one shot, curves of rare rates, and plots of how far the gaps can be trusted. They need matplotlib.
 
 `counts` is the `custom_counts` of a run of `SinterSampler`, or comes from `diagnostics.gap_counts`. The functions that
 take it draw on `ax`, by default the current axes, and return them. Error bars are 95% Wilson intervals.
@@ -13,10 +13,29 @@ from typing import Any
 import numpy as np
 
 from . import _gap_counts
+from ._rates import RateEstimate
 from ._shot_plot import shot
 from .diagnostics import wilson_interval
 
-__all__ = ["calibration", "postselection", "shot"]
+__all__ = ["calibration", "postselection", "rates", "shot"]
+
+
+def rates(estimates: Mapping[str, RateEstimate], *, ax: Any = None) -> Any:
+    """Plots the curves of `diagnostics.estimate_rate` with their 95% bands, each under its label.
+
+    A level at which no failure was seen shows as its upper limit.
+    """
+    ax = _axes(ax)
+    for label, estimate in estimates.items():
+        curve = estimate.curve if len(estimate.curve) else np.array([[1, *estimate[:3]]])
+        seen = curve[:, 1] > 0
+        scale, rate, low, high = curve[seen].T
+        colour = ax.errorbar(scale, rate, (rate - low, high - rate), marker=".", label=label).lines[0].get_color()
+        ax.fill_between(scale, low, high, color=colour, alpha=0.2, linewidth=0)
+        ax.plot(curve[~seen, 0], curve[~seen, 3], "v", color=colour)
+    ax.set(xscale="log", yscale="log", xlabel="multiple of the model's noise", ylabel="mistakes per shot")
+    ax.legend()
+    return ax
 
 
 def postselection(counts: Mapping[str, int], *, ax: Any = None, label: str | None = None) -> Any:
@@ -53,12 +72,17 @@ def calibration(counts: Mapping[str, int], *, ax: Any = None, label: str | None 
     return ax
 
 
+def _axes(ax: Any) -> Any:
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot
+
+    return matplotlib.pyplot.gca()
+
+
 def _draw_rates(ax: Any, points: list[tuple[float, int, int]], label: str | None, linestyle: str) -> Any:
     """Takes (x, mistakes, shots). The first point without a mistake shows as its upper limit."""
-    if ax is None:
-        import matplotlib.pyplot
-
-        ax = matplotlib.pyplot.gca()
+    ax = _axes(ax)
     seen = [(x, wrong / shots, *wilson_interval(wrong, shots)) for x, wrong, shots in points if wrong]
     x, rate, low, high = np.array(seen).reshape(-1, 4).T
     line = ax.errorbar(x, rate, (rate - low, high - rate), marker=".", linestyle=linestyle, label=label).lines[0]

@@ -43,6 +43,7 @@ internal static class Program
             Predict.Command(),
             CountMistakes.Command(),
             Learn.Command(),
+            Estimate.Command(),
             Inspect.Command(),
         };
 

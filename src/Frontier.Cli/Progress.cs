@@ -15,13 +15,13 @@ internal sealed class Progress : IDisposable
     /// <summary>Null unless standard error is a terminal.</summary>
     public static Progress? OnTerminal() => Console.IsErrorRedirected ? null : new Progress();
 
-    public void Show(long shots)
+    public void Show(long shots, string more = "")
     {
         double seconds = clock.Elapsed.TotalSeconds;
         if (seconds >= due)
         {
             due = seconds + Interval;
-            string line = $"{shots} shots done, {shots / seconds:F0} a second".PadRight(shown);
+            string line = $"{shots} shots done, {shots / seconds:F0} a second{more}".PadRight(shown);
             Messages.Write($"\r{line}");
             shown = line.Length;
         }

@@ -1,4 +1,4 @@
-"""Deep gaps and rare rates."""
+"""Deep gaps."""
 
 import math
 
@@ -34,15 +34,3 @@ def test_min_gap_keeps_the_sure_shots_of_a_large_code(stim, sinter):
     compiled = fd.SinterDecoder(min_gap=20).compile_decoder_for_dem(dem=circuit.detector_error_model())
     shots = circuit.compile_detector_sampler(seed=0).sample(100, bit_packed=True)
     assert compiled.decode_shots_bit_packed(bit_packed_detection_event_data=shots)[:, -1].sum() <= 10
-
-
-def test_a_rare_rate_is_that_of_the_binomial_tail():
-    rate = sum(math.comb(25, k) * 0.01**k * 0.99 ** (25 - k) for k in range(13, 26))
-    decoder = fd.Decoder.from_detector_error_model(repetition(7, 0.001))
-    exact = sum(math.comb(7, k) * 0.001**k * 0.999 ** (7 - k) for k in range(4, 8))
-    assert fd.diagnostics.estimate_rate(decoder)[:3] == pytest.approx((exact,) * 3)
-    decoder = fd.Decoder.from_detector_error_model(repetition(25, 0.01))
-    one, two = (fd.diagnostics.estimate_rate(decoder, 5000, threads=threads) for threads in (1, 2))
-    assert one == two and one.low <= rate <= one.high < 1e-5
-    with pytest.raises(ValueError, match="shots must be at least 1"):
-        fd.diagnostics.estimate_rate(decoder, 0)

@@ -125,6 +125,24 @@ internal static unsafe partial class Library
     [LibraryImport(Name, EntryPoint = "frontier_learned_free")]
     public static partial void FreeLearned(nint learned);
 
+    [LibraryImport(Name, EntryPoint = "frontier_estimator_create")]
+    public static partial int CreateEstimator(nint decoder, long shots, double precision, ulong seed, out nint estimator);
+
+    [LibraryImport(Name, EntryPoint = "frontier_estimator_step")]
+    public static partial int StepEstimator(nint estimator, in NativeBatch batch, out int goesOn);
+
+    [LibraryImport(Name, EntryPoint = "frontier_estimator_rate")]
+    public static partial int EstimatorRate(nint estimator, NativeRate* rate);
+
+    [LibraryImport(Name, EntryPoint = "frontier_estimator_curve")]
+    public static partial int EstimatorCurve(nint estimator, Span<double> values, nuint capacity, out nuint count);
+
+    [LibraryImport(Name, EntryPoint = "frontier_estimator_warning")]
+    public static partial int EstimatorWarning(nint estimator, Span<byte> text, nuint capacity, out nuint count);
+
+    [LibraryImport(Name, EntryPoint = "frontier_estimator_free")]
+    public static partial void FreeEstimator(nint estimator);
+
     /// <summary>A <c>keep_going</c> whose context is the handle of an action, which must not throw.</summary>
     [UnmanagedCallersOnly]
     public static int KeepGoing(void* context)

@@ -37,6 +37,8 @@ internal sealed unsafe class NativeDecoder : IDisposable
         (Detectors, Observables) = ((int)detectors, (int)observables);
     }
 
+    public nint Handle => handle;
+
     public int Detectors { get; }
 
     public int Observables { get; }

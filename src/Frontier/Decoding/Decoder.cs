@@ -45,6 +45,8 @@ public sealed unsafe class Decoder
 
     internal CompiledModel Model => model;
 
+    internal DecoderOptions Options => options;
+
     /// <summary>
     /// "name: value" lines for people: sizes, normal form, independent parts, frontier width, order, vector width and stages.
     /// </summary>

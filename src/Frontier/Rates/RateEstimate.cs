@@ -1,4 +1,3 @@
-using Frontier.Basics;
 using Frontier.Batches;
 using Frontier.Rates;
 
@@ -7,19 +6,21 @@ namespace Frontier;
 /// <summary>A decoder's rate of wrong shots on its own model, with a 95% interval. Nothing in it is extrapolated.</summary>
 public sealed class RateEstimate
 {
-    /// <summary>The shots of a stratum's first turn. Each later one adds half of what it has.</summary>
-    private const int FirstShots = 16;
+    private readonly (int[] Faults, double Weight)[] failures;
+    private readonly Func<int[], int[]> errorsOf;
 
-    /// <summary>The strata without a shot keep this share of the shots that plain sampling would give them.</summary>
-    private const double Reserve = 0.9;
-
-    private RateEstimate(Stratum[] strata)
+    internal RateEstimate(
+        (double Scale, Interval Interval)[] curve,
+        (long Shots, long Mistakes) counts,
+        (int[] Faults, double Weight)[] failures,
+        Func<int[], int[]> errorsOf,
+        string? warning
+    )
     {
-        // Strata are independent, so their doubts add as squares.
-        Rate = strata.Sum(stratum => stratum.Rate);
-        Low = Math.Max(0, Rate - Math.Sqrt(strata.Sum(stratum => Math.Pow(stratum.Rate - stratum.Low, 2))));
-        High = Math.Min(1, Rate + Math.Sqrt(strata.Sum(stratum => Math.Pow(stratum.High - stratum.Rate, 2))));
-        (Shots, Mistakes) = (strata.Sum(stratum => stratum.Shots), strata.Sum(stratum => stratum.Mistakes));
+        (Rate, Low, High) = curve[0].Interval;
+        (Shots, Mistakes) = counts;
+        Curve = Array.ConvertAll(curve, point => (point.Scale, point.Interval.Rate, point.Interval.Low, point.Interval.High));
+        (this.failures, this.errorsOf, Warning) = ([.. failures.Where(failure => failure.Weight > 0)], errorsOf, warning);
     }
 
     /// <summary>The probability that a shot has any observable wrong.</summary>
@@ -28,19 +29,28 @@ public sealed class RateEstimate
     /// <summary>The low end of the interval.</summary>
     public double Low { get; }
 
-    /// <summary>The high end. It allows for the numbers of faults at which no mistake was seen.</summary>
+    /// <summary>The high end. It allows for failures that were not seen.</summary>
     public double High { get; }
 
-    /// <summary>The shots that were decoded: fewer than allowed where the model was enumerated whole.</summary>
+    /// <summary>The shots that were decoded, at any noise: fewer than allowed where the model was enumerated whole.</summary>
     public long Shots { get; }
 
-    /// <summary>The mistakes among them.</summary>
+    /// <summary>The mistakes among them. Few of the shots are plain samples, so the ratio of the two is no rate.</summary>
     public long Mistakes { get; }
 
+    /// <summary>The rate and its interval at some multiples of the model's noise, from 1 up.</summary>
+    public IReadOnlyList<(double Scale, double Rate, double Low, double High)> Curve { get; }
+
     /// <summary>
-    /// Samples each number of faults apart, enumerates it where that is cheaper, and spends the shots where they narrow
-    /// the interval most. The result depends on the seed, and not on the threads.
+    /// Up to a few thousand shots that fail, each as ascending indices of errors, with the share of the rate that it stands for.
     /// </summary>
+    public IReadOnlyList<(IReadOnlyList<int> Errors, double Share)> Failures =>
+        field ??= Array.ConvertAll(failures, failure => ((IReadOnlyList<int>)errorsOf(failure.Faults), failure.Weight / Rate));
+
+    /// <summary>Null, or why the estimate falls short of what was asked or cannot be vouched for.</summary>
+    public string? Warning { get; }
+
+    /// <summary>Takes all the steps of a <see cref="RateEstimator"/>.</summary>
     /// <param name="decoder">Its model gives the shots.</param>
     /// <param name="shots">The most to decode.</param>
     /// <param name="seed">Of the samples.</param>
@@ -54,75 +64,14 @@ public sealed class RateEstimate
         CancellationToken cancellation = default
     )
     {
-        ArgumentNullException.ThrowIfNull(decoder);
         ArgumentOutOfRangeException.ThrowIfNegative(threads);
         return Run(decoder, shots, seed, new Batch { Threads = threads, Cancellation = cancellation });
     }
 
     internal static RateEstimate Run(Decoder decoder, long shots, ulong seed, in Batch settings)
     {
-        if (shots < 1)
-        {
-            throw new ArgumentException($"shots must be 1 or more, not {shots}.");
-        }
-        var faults = new Faults(decoder.Model.Split.Source);
-        var trials = new Trials(decoder, faults.UsualErrors, settings.Settings);
-        Stratum[] strata = [.. faults.Probabilities.Select((probability, size) => new Stratum(size, probability))];
-        var draws = new RandomStream(seed);
-        long left = shots;
-        // The square of a width falls as 1 / shots, so that is what one more shot gains.
-        while (strata.MaxBy(own => (own.High - own.Low) / Math.Sqrt(own.Shots + FirstShots)) is { } stratum && stratum.High > stratum.Low)
-        {
-            double unsampled = strata.Where(other => other.Shots == 0 && other != stratum).Sum(other => other.Probability);
-            long free = left - (long)Math.Ceiling(Reserve * shots * unsampled);
-            if (free < 1)
-            {
-                break;
-            }
-            long count = Math.Min(Math.Max(stratum.Shots / 2, FirstShots), Math.Min(free, FirstShots + (shots / 20)));
-            double sets = faults.SetCounts[stratum.Size];
-            if (sets <= free && sets <= Math.Max(4 * (stratum.Shots + count), left / 8))
-            {
-                faults.Enumerate(stratum.Size, trials.Add);
-                (long mistakes, stratum.Exact) = trials.Finish();
-                (count, stratum.Mistakes) = ((long)sets, stratum.Mistakes + mistakes);
-            }
-            else
-            {
-                stratum.Mistakes += Sample([stratum], count, faults, trials, ref draws);
-            }
-            (stratum.Shots, left) = (stratum.Shots + count, left - count);
-        }
-        // The numbers of faults that had no turn are sampled together.
-        Stratum[] rest = Array.FindAll(strata, stratum => stratum.Shots == 0 && stratum.Probability > 0);
-        if (rest.Length > 0 && left > 0)
-        {
-            var pooled = new Stratum(-1, rest.Sum(stratum => stratum.Probability)) { Shots = left };
-            pooled.Mistakes = Sample(rest, left, faults, trials, ref draws);
-            strata = [.. strata.Where(stratum => stratum.Shots > 0), pooled];
-        }
-        return new RateEstimate(strata);
-    }
-
-    /// <summary>Decodes shots that are drawn from some strata in proportion, and returns the mistakes.</summary>
-    private static long Sample(Stratum[] strata, long count, Faults faults, Trials trials, ref RandomStream draws)
-    {
-        (double total, List<int> changes) = (strata.Sum(stratum => stratum.Probability), []);
-        for (long shot = 0; shot < count; shot++)
-        {
-            int chosen = 0;
-            for (
-                double left = strata.Length > 1 ? draws.Next() * total : 0;
-                chosen + 1 < strata.Length && left >= strata[chosen].Probability;
-
-            )
-            {
-                left -= strata[chosen++].Probability;
-            }
-            changes.Clear();
-            faults.Draw(strata[chosen].Size, ref draws, changes);
-            trials.Add(changes, 1);
-        }
-        return trials.Finish().Count;
+        var estimator = new RateEstimator(decoder, shots, null, seed);
+        while (estimator.Step(settings)) { }
+        return estimator.Estimate;
     }
 }

@@ -1,104 +1,76 @@
 using Frontier.Basics;
 using Frontier.Batches;
-using Frontier.Dem;
 
 namespace Frontier.Rates;
 
-/// <summary>Turns sets of errors into shots, decodes them in batches, and sums the weights of those that go wrong.</summary>
-internal sealed unsafe class Trials
+/// <summary>Runs trials on all threads, and counts their shots. Each trial has its own random numbers, so threads change nothing.</summary>
+internal sealed class Trials
 {
-    private const int MostBytes = 1 << 22,
-        MostShots = 1 << 14;
+    private readonly Pool<Worker> referees;
+    private readonly ulong seed;
+    private Trial? current;
+    private long shots,
+        mistakes,
+        work,
+        numTrials;
 
-    private readonly Decoder decoder;
-    private readonly Batch settings;
-    private readonly FlatDem errors;
-    private readonly int shotBytes,
-        predictionBytes;
-
-    /// <summary>A row is a shot and then its observables. The last one is that of the usual errors.</summary>
-    private readonly byte[] rows,
-        predictions;
-
-    private readonly double[] weights;
-    private (long Count, double Weight) wrong;
-    private int count;
-
-    /// <param name="decoder">The decoder on trial.</param>
-    /// <param name="usual">The errors of every shot, which each set changes.</param>
-    /// <param name="settings">The threads, and the ways to cancel.</param>
-    public Trials(Decoder decoder, IEnumerable<int> usual, in Batch settings)
+    public Trials(Faults faults, ulong seed, long mostShots)
     {
-        (this.decoder, this.settings, errors) = (decoder, settings, decoder.Model.Split.Source.Errors);
-        (shotBytes, predictionBytes) = (decoder.ShotBytes, decoder.PredictionBytes);
-        weights = new double[Math.Clamp(MostBytes / (1 + shotBytes + predictionBytes), 1, MostShots)];
-        (rows, predictions) = (
-            new byte[((weights.Length + 1) * (shotBytes + predictionBytes)) + 1],
-            new byte[(weights.Length * predictionBytes) + 1]
-        );
-        Apply([.. usual], Row(weights.Length));
+        (this.seed, MostShots) = (seed, mostShots);
+        referees = new Pool<Worker>(() => new Runner(this, faults));
     }
 
-    public void Add(List<int> changes, double weight)
+    /// <summary>One trial, with its number among those of its call.</summary>
+    public delegate void Trial(int index, Referee referee, ref RandomStream draws);
+
+    /// <summary>The threads, and the ways to cancel.</summary>
+    public Batch Settings { get; set; }
+
+    public long MostShots { get; }
+
+    /// <summary>Those decoded so far, at all levels.</summary>
+    public long Shots => shots;
+
+    public long ShotsLeft => MostShots - shots;
+
+    public long Mistakes => mistakes;
+
+    /// <summary>What they took, in transitions of a sweep. Unlike the time, it is the same in every run.</summary>
+    public long Work => work;
+
+    public void Run(int count, Trial trial)
     {
-        Row(weights.Length).CopyTo(Row(count));
-        Apply(changes, Row(count));
-        weights[count++] = weight;
-        if (count == weights.Length)
+        current = trial;
+        Worker worker = referees.Rent();
+        (worker.Run ??= new BatchRun(referees)).Run(Settings with { Count = count }, worker);
+        referees.Return(worker);
+        numTrials += count;
+        Settings.ThrowIfCancelled();
+    }
+
+    /// <summary>Random numbers for what is done between trials.</summary>
+    public RandomStream NextDraws() => new(seed, (ulong)numTrials++);
+
+    private sealed class Runner : Worker
+    {
+        private readonly Trials trials;
+        private readonly Referee referee;
+
+        public Runner(Trials trials, Faults faults) => (this.trials, referee) = (trials, new Referee(faults, WorkMeter));
+
+        public override void Check(in Batch batch) { }
+
+        public override void Decode(in Batch batch, long first, long end, ref Tally tally)
         {
-            Decode();
-        }
-    }
-
-    /// <summary>The mistakes since the last call, and their weight.</summary>
-    public (long Count, double Weight) Finish()
-    {
-        Decode();
-        ((long, double) result, wrong) = (wrong, default);
-        return result;
-    }
-
-    private Span<byte> Row(int index) => rows.AsSpan(index * (shotBytes + predictionBytes), shotBytes + predictionBytes);
-
-    private void Apply(List<int> changes, Span<byte> row)
-    {
-        foreach (int error in changes)
-        {
-            if (error != Faults.Nothing)
+            for (long index = first; index < end; index++)
             {
-                Bits.Flip(row, errors.Detectors[error]);
-                Bits.Flip(row[shotBytes..], errors.Observables[error]);
+                var draws = new RandomStream(trials.seed, (ulong)(trials.numTrials + index));
+                trials.current!((int)index, referee, ref draws);
             }
+            (long shots, long mistakes, long work) = referee.TakeCounts();
+            Interlocked.Add(ref trials.shots, shots);
+            Interlocked.Add(ref trials.mistakes, mistakes);
+            Interlocked.Add(ref trials.work, work);
         }
-    }
-
-    private void Decode()
-    {
-        fixed (
-            byte* shots = rows,
-                predicted = predictions
-        )
-        {
-            decoder.Run(
-                settings with
-                {
-                    Count = count,
-                    Shots = shots,
-                    ShotStride = shotBytes + predictionBytes,
-                    Predictions = predicted,
-                    PredictionStride = predictionBytes,
-                },
-                analyze: false
-            );
-        }
-        settings.ThrowIfCancelled();
-        for (int i = 0; i < count; i++)
-        {
-            if (!Row(i)[shotBytes..].SequenceEqual(predictions.AsSpan(i * predictionBytes, predictionBytes)))
-            {
-                wrong = (wrong.Count + 1, wrong.Weight + weights[i]);
-            }
-        }
-        count = 0;
     }
 }
