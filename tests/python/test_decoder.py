@@ -132,7 +132,7 @@ def test_a_long_batch_shows_a_bar_where_someone_is_watching(
     screen = type("Screen", (io.StringIO,), {"isatty": lambda _: terminal})()
     monkeypatch.setattr("sys.stderr", screen)
     monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
-    monkeypatch.setattr("frontier_decoder._call._SECONDS_BEFORE_BAR", 0)
+    monkeypatch.setattr("frontier_decoder._call.SECONDS_BEFORE_BAR", 0)
     data = Recording("bb72")
     decoder = fd.Decoder.from_detector_error_model(data.model, preset="paper", delta=14)
     decoder.decode_batch(data.shots[:200], threads=1, progress=progress)

@@ -35,7 +35,7 @@ def golay(p):
 
 def chain_with_shortcuts(count):
     """A long code, and in the same part and observable many pairs of errors, of which the rarer is always missed."""
-    pairs = "".join(f"error(1e-18) D{12 + k} L0\nerror(1e-9) D{12 + k}\nerror(1e-30) D{12 + k} D0\n" for k in range(count))
+    pairs = "".join(f"error(1e-18) D{k} L0\nerror(1e-9) D{k}\nerror(1e-30) D{k} D0\n" for k in range(12, 12 + count))
     return compiled(repetition(13, 3e-4) + pairs), count * 1e-18 + majority(13, 3e-4)
 
 

@@ -34,7 +34,9 @@ public class LocalityTests
             byte[] shot = model.Shot(model.Effect(model.Sample(random)).Syndrome);
             if (exact.Analyze(shot).Gap is < 7 and double gap)
             {
-                Assert.Equal(gap, accurate.Analyze(shot).Gap, 1.5);
+                // A bound may lie further below the gap than a measured one. Neither may overstate it.
+                Analysis found = accurate.Analyze(shot);
+                Assert.InRange(found.Gap, gap - (found.GapIsBound ? 2 : 1), gap + 0.1);
                 close++;
             }
         }
