@@ -76,7 +76,7 @@ class SoftDecoder:
         """Decodes one shot, of shapes (num_measurements,) and (num_sweep_bits,), as `decode_batch` does."""
         bits = None if sweep_bits is None else np.atleast_2d(as_numbers("sweep_bits", sweep_bits))
         shots = self._prepare(as_numbers("ones", ones)[np.newaxis], bits)
-        return self._decoder.decode_batch(**shots, threads=1, progress=False).reshape(-1)
+        return self._decoder.decode_batch(**shots, threads=1, progress=False, return_weights=False).reshape(-1)
 
     def decode_batch(
         self, ones: ArrayLike, *, sweep_bits: ArrayLike | None = None, threads: int | None = None,
@@ -94,7 +94,8 @@ class SoftDecoder:
         Returns:
             uint8 of shape (shots, num_observables).
         """
-        return self._decoder.decode_batch(**self._prepare(ones, sweep_bits), threads=threads, progress=progress)
+        shots = self._prepare(ones, sweep_bits)
+        return self._decoder.decode_batch(**shots, threads=threads, progress=progress, return_weights=False)
 
     def analyze_batch(
         self, ones: ArrayLike, *, sweep_bits: ArrayLike | None = None, threads: int | None = None,

@@ -99,7 +99,8 @@ def _send(client: Any, decoder: Decoder) -> tuple[str, Any]:
 
 def _compiled(key: str, pickled: bytes) -> Decoder:
     with _lock:
-        decoder = _decoders[key] = _decoders.pop(key) if key in _decoders else pickle.loads(pickled)
+        decoder: Decoder = _decoders.pop(key) if key in _decoders else pickle.loads(pickled)
+        _decoders[key] = decoder
         if len(_decoders) > _MOST_DECODERS:
             del _decoders[next(iter(_decoders))]
     return decoder
