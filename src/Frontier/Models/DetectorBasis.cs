@@ -19,6 +19,9 @@ internal sealed class DetectorBasis
     /// <summary>The search ends after so many looks at an entry of the matrix, and keeps the steps that it has taken.</summary>
     private const long MostWork = 1L << 32;
 
+    /// <summary>A chain with a loose end would take a pass for each of its links, and gains nothing by them.</summary>
+    private const int MostPasses = 64;
+
     private readonly (int Target, int Source)[] additions;
 
     private DetectorBasis(Search search)
@@ -42,7 +45,7 @@ internal sealed class DetectorBasis
     public static DetectorBasis? Of(int numDetectors, IndexLists columns, IReadOnlyList<double> probabilities)
     {
         var search = new Search(numDetectors, columns, probabilities);
-        while (search.TryPass()) { }
+        for (int pass = 0; pass < MostPasses && search.TryPass(); pass++) { }
         return search.Additions.Count > 0 ? new DetectorBasis(search) : null;
     }
 
