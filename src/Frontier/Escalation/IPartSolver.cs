@@ -20,6 +20,9 @@ internal interface IPartPlan
     /// <summary>The columns that are likelier than not, and that it takes to have occurred.</summary>
     int NumFolded => 0;
 
+    /// <summary>Whether some shots are answered without a sweep.</summary>
+    bool HasFirstDecoder => false;
+
     IPartSolver CreateSolver(WorkMeter meter);
 
     /// <summary>A solver for each of some plans. Twins, which share their plan, share that too.</summary>

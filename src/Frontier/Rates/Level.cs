@@ -16,6 +16,9 @@ internal sealed class Level
     /// </summary>
     private const double MostOwnScale = 3;
 
+    /// <summary>Below so many faults for each detector, they seldom meet.</summary>
+    private const double SparseFaults = 0.008;
+
     private readonly Faults faults;
     private readonly Decoder decoder;
 
@@ -41,7 +44,33 @@ internal sealed class Level
         Model = isOwn ? decoder.Model : Presets.Compile(Scaled(), decoder.Options);
     }
 
+    private Level(Level same, CompiledModel model) =>
+        (faults, decoder, all, added, Scale, Below, Probabilities, MeanFaults, Model, IsHasty) = (
+            same.faults,
+            same.decoder,
+            same.all,
+            same.added,
+            same.Scale,
+            same.Below,
+            same.Probabilities,
+            same.MeanFaults,
+            model,
+            true
+        );
+
     public double Scale { get; }
+
+    /// <summary>Whether its decoder is a stand-in, whose rate is no point of the curve.</summary>
+    public bool IsHasty { get; }
+
+    /// <summary>
+    /// The same noise for sampling failures, with first decoders that are trusted more readily. Most shots then cost several times less,
+    /// and nearly the same ones fail. Splitting makes up for the others. It is this level itself where nothing would change.
+    /// </summary>
+    public Level Hasty =>
+        field ??= Array.Exists(Model.Plans, plan => plan.HasFirstDecoder)
+            ? new Level(this, Presets.Compile(Model.Split.Source, decoder.Options with { Tuning = decoder.Options.Tuning.Hasty() }))
+            : this;
 
     public Level? Below { get; }
 
@@ -63,7 +92,7 @@ internal sealed class Level
                 Scale
                     * (
                         MeanFaults < 0.01 ? 8
-                        : MeanFaults < 1 ? 2
+                        : MeanFaults < Math.Max(1, faults.Model.NumDetectors * SparseFaults) ? 2
                         : Math.Sqrt(2)
                     ),
                 this

@@ -25,6 +25,10 @@ public sealed class RateEstimator
     private const int FirstMistakes = 3,
         ProbeShots = 2000;
 
+    /// <summary>The mistakes by which two levels are priced, and how many times dearer those of the lower may be for it to be the top.</summary>
+    private const int PricedMistakes = 8;
+    private const double DearerBelow = 2;
+
     /// <summary>Splitting gives up where so many families have not been enough to vouch for the rate.</summary>
     private const int MostFounders = 20_000;
 
@@ -86,7 +90,7 @@ public sealed class RateEstimator
                 .. sampledAbove,
                 .. Enumerable
                     .Range(0, splitting?.Levels.Length ?? 0)
-                    .Skip(1)
+                    .Where(level => level > 0 && !splitting!.Levels[level].IsHasty)
                     .Select(level => (splitting!.Levels[level].Scale, SplitAt(level))),
             ],
             (trials.Shots, trials.Mistakes),
@@ -262,21 +266,23 @@ public sealed class RateEstimator
         while (topRate == 0 && trials.ShotsLeft > trials.MostShots / 2 && levels[^1].Raise() is { } next)
         {
             levels.Add(next);
-            (topRate, cost) = CostOfMistakes(next, FirstMistakes, probeShots, long.MaxValue);
+            (topRate, cost) = CostOfMistakes(next.Hasty, FirstMistakes, probeShots, long.MaxValue);
             yield return true;
         }
         // Near the threshold, shots are slow and few families last. So a lower level is better, unless its failures cost far more.
-        while (
-            topRate > 0
-            && !IsLimited
-            && levels.Count > 2
-            && CostOfMistakes(levels[^2], 2 * FirstMistakes, long.MaxValue, 3 * FirstMistakes * cost) is (> 0 and double rate, long lower)
-        )
+        for (int level = levels.Count - 1; topRate > 0 && !IsLimited && levels.Count > 2; level--)
         {
-            levels.RemoveAt(levels.Count - 1);
-            (topRate, cost) = (rate, Math.Min(cost, lower));
+            long most = level == levels.Count - 1 ? long.MaxValue : (long)(DearerBelow * PricedMistakes * cost);
+            (double rate, long each) = CostOfMistakes(levels[level].Hasty, PricedMistakes, long.MaxValue, most);
+            if (rate == 0 || each > most / PricedMistakes)
+            {
+                break;
+            }
+            levels.RemoveRange(level + 1, levels.Count - level - 1);
+            (topRate, cost) = (rate, each);
             yield return true;
         }
+        levels[^1] = levels[^1].Hasty;
         if (topRate == 0)
         {
             doubt = "no multiple of the noise made shots fail often, so the high end is only the bound that sampling gives";

@@ -16,9 +16,9 @@ internal sealed class Splitting
     private const int Founders = 12;
 
     /// <summary>
-    /// The fewest and the most thinnings at each level for each founder. Between, they take half the work that founding does.
+    /// The fewest and the most thinnings at each level for each founder. Between, they take as much work as founding does.
     /// </summary>
-    private const int LeastTries = 8,
+    private const int LeastTries = 3,
         MostTries = 64;
 
     /// <summary>
@@ -115,7 +115,7 @@ internal sealed class Splitting
         spent = (spent.Founding + founded - start, spent.Thinning + trials.Work - founded, spent.Tries + (triesPerFounder * founders));
         if (spent.Thinning > 0 && trials.MostShots == long.MaxValue)
         {
-            triesPerFounder = Math.Clamp(spent.Founding / 2.0 / NumFounders / (spent.Thinning / spent.Tries), LeastTries, MostTries);
+            triesPerFounder = Math.Clamp((double)spent.Founding / NumFounders / (spent.Thinning / spent.Tries), LeastTries, MostTries);
         }
         return count > 0;
     }
@@ -190,7 +190,9 @@ internal sealed class Splitting
                 referee.Shot.Add(failure.Faults[i]);
             }
         }
-        if (referee.Examine(below) is not { } child)
+        // Where faults are few, thinning and thickening often leave a shot as it is.
+        bool isSameDecoder = above.Model == below.Model;
+        if ((isSameDecoder && referee.Shot.Count == failure.Faults.Length ? failure : referee.Examine(below)) is not { } child)
         {
             return null;
         }
@@ -200,7 +202,7 @@ internal sealed class Splitting
             referee.Shot.Clear();
             referee.Shot.AddRange(child.Faults);
             above.Thicken(ref draws, referee.Shot);
-        } while (++thickenings < mostThickenings && !referee.Fails(above));
+        } while (++thickenings < mostThickenings && !(isSameDecoder && referee.Shot.Count == child.Faults.Length) && !referee.Fails(above));
         return new Particle(child, weight * thickenings, parent.Family);
     }
 

@@ -59,5 +59,7 @@ internal sealed class RoutePlan : IPartPlan
 
     public int NumFolded => Climb.Plain.Folded.Length;
 
+    public bool HasFirstDecoder => UnionFind is not null;
+
     public IPartSolver CreateSolver(WorkMeter meter) => new Route(this, meter);
 }

@@ -75,4 +75,7 @@ internal sealed record Tuning
 
     /// <summary>A place that passes a cluster gap has odds of this × exp(-cluster gap), since few of them lie near it.</summary>
     public double RiskOfPass { get; init; } = 0.2;
+
+    /// <summary>The same, but the first decoders pass all shots but those that are close to a tie.</summary>
+    public Tuning Hasty() => this with { ClusterGap = 2, PerDistance = 0.05 };
 }
