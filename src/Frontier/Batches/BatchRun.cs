@@ -13,6 +13,9 @@ internal sealed unsafe class BatchRun
     private const int MostChunk = 64,
         LeastChunks = 1024;
 
+    /// <summary>The largest chunk of a worker that foresees its shots. Lanes stand idle at the end of each.</summary>
+    private const int MostForeseen = 1024;
+
     /// <summary>A few times what starting a thread costs, in the stopwatch's ticks.</summary>
     private static readonly long TimeAlone = Stopwatch.Frequency / 4000;
     private static readonly long ReportInterval = Stopwatch.Frequency / 20;
@@ -30,10 +33,15 @@ internal sealed unsafe class BatchRun
         lastReport;
     private bool mayStartHelpers;
 
+    /// <summary>Unless it is 0, a chunk is one of so many shares of what is left, so that the threads end together.</summary>
+    private int shares;
+
     /// <summary>What first went wrong on any thread. It stops the others.</summary>
     private Exception? failure;
 
     public BatchRun(Pool<Worker> pool) => (this.pool, pollCaller, pollHelper, help) = (pool, PollCaller, ThrowIfFailed, Help);
+
+    private int NumThreads => Math.Min(batch.Threads == 0 ? Processors.Usable() : batch.Threads, Processors.MostThreads);
 
     public void Run(in Batch request, Worker worker)
     {
@@ -41,6 +49,7 @@ internal sealed unsafe class BatchRun
         batch = request;
         (next, done, failure, mayStartHelpers) = (0, 0, null, false);
         chunk = Math.Clamp(batch.Count / LeastChunks, 1, MostChunk);
+        shares = worker.Foresees && batch.Count > 1 ? (2 * NumThreads) - 1 : 0;
         lastReport = Stopwatch.GetTimestamp();
         total = default;
         worker.WorkMeter.Poll = pollCaller;
@@ -68,8 +77,9 @@ internal sealed unsafe class BatchRun
         // A copy, because the counters beside the original are written by every thread.
         Batch own = batch;
         Tally tally = default;
-        for (long size = chunk, end = 0; end < own.Count; )
+        for (long end = 0; end < own.Count; )
         {
+            long size = shares == 0 ? chunk : Math.Clamp((own.Count - Volatile.Read(ref next)) / shares, 1, MostForeseen);
             long first = Interlocked.Add(ref next, size) - size;
             end = Math.Min(first + size, own.Count);
             if (first < end)
@@ -100,8 +110,7 @@ internal sealed unsafe class BatchRun
     private void StartHelpers()
     {
         long chunksLeft = (batch.Count - next + chunk - 1) / chunk;
-        int threads = Math.Min(batch.Threads == 0 ? Processors.Usable() : batch.Threads, Processors.MostThreads);
-        int count = (int)Math.Clamp(chunksLeft, 0, threads - 1);
+        int count = (int)Math.Clamp(chunksLeft, 0, NumThreads - 1);
         helpers.EnsureCapacity(count); // So that a thread that has started is always joined.
         while (helpers.Count < count && HelperThread.TryStart(help) is { } helper)
         {

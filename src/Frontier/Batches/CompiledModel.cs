@@ -16,6 +16,7 @@ internal sealed class CompiledModel
     {
         (Split, ExactMemory) = (split, exactMemory);
         Plans = TwinParts.Share(split.Parts, compile);
+        Foresees = Array.Exists(Plans, plan => plan.Foresees);
     }
 
     public long? ExactMemory { get; }
@@ -29,6 +30,9 @@ internal sealed class CompiledModel
     public SplitModel Split { get; }
 
     public IPartPlan[] Plans { get; }
+
+    /// <inheritdoc cref="IPartPlan.Foresees"/>
+    public bool Foresees { get; }
 
     public int NumDetectors => Split.Source.NumDetectors;
 

@@ -60,6 +60,19 @@ internal sealed class ShotSolver
         return Shot.Status;
     }
 
+    /// <summary>Forgets the shots that were foreseen.</summary>
+    public void Forget() => Array.ForEach(parts, part => part.Forget());
+
+    /// <summary>Shows the parts a shot, with the present priors, that they will soon be asked to solve. That changes no result.</summary>
+    public void Foresee(ReadOnlySpan<byte> shot)
+    {
+        int nextPrior = 0;
+        foreach (PartState part in Split(InNormalForm(shot)) ? parts : [])
+        {
+            part.Foresee(PriorsOf(part.Part, ref nextPrior));
+        }
+    }
+
     /// <summary>Finds each column's posterior probability.</summary>
     /// <param name="shot">A row of just the model's bytes.</param>
     /// <param name="observables">Those that truly flipped, or none where that is unknown. No two parts may then share one.</param>

@@ -10,6 +10,9 @@ internal abstract unsafe class Worker
     /// <summary>For the calls that this worker leads. It is kept so that a call allocates nothing.</summary>
     public BatchRun? Run { get; set; }
 
+    /// <summary>Whether it is faster on many shots at once than on a few.</summary>
+    public virtual bool Foresees => false;
+
     /// <summary>Throws where the batch asks for what cannot be done, before any shot is decoded.</summary>
     public abstract void Check(in Batch batch);
 

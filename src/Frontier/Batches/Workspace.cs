@@ -12,6 +12,9 @@ internal sealed unsafe class Workspace : Worker
     /// <summary>What is pruned at this Δ moves a marginal by well under 0.01.</summary>
     private static readonly Pruning MarginalsPruning = new(14, 2048);
 
+    /// <summary>A few megabytes of them.</summary>
+    private const int MostForeseenPriors = 1 << 18;
+
     private readonly ShotSolver usual;
 
     /// <summary>That of the last shot.</summary>
@@ -23,6 +26,8 @@ internal sealed unsafe class Workspace : Worker
     private readonly List<double> probabilities = [];
 
     public Workspace(CompiledModel model) => solver = usual = new ShotSolver(model, WorkMeter);
+
+    public override bool Foresees => usual.Model.Foresees;
 
     public SolvedShot Shot => solver.Shot;
 
@@ -54,14 +59,10 @@ internal sealed unsafe class Workspace : Worker
         {
             Shot.Priors.Clear();
         }
-        for (long shot = first; shot < end; shot++)
+        for (long shot = first, foreseen = Foresees && end > first + 1 ? first : end; shot < end; shot++)
         {
-            if (batch.HasPriors)
-            {
-                ListPriors(batch, shot);
-                solver = usual.Model.Gauge?.Allows(changed.AsSpan(), probabilities.AsSpan()) ?? true ? usual : Unreduced;
-                Shot.Priors.Load(shot, changed.AsSpan(), probabilities.AsSpan());
-            }
+            foreseen = shot == foreseen ? Foresee(batch, shot, end) : foreseen;
+            LoadPriors(batch, shot);
             ShotStatus status = solver.Solve(
                 new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), shotBytes),
                 new Span<byte>(batch.Predictions + (shot * batch.PredictionStride), predictionBytes)
@@ -90,6 +91,33 @@ internal sealed unsafe class Workspace : Worker
             }
             tally.Add(status, isSettled, solver.Doubt);
             Put(batch.Settled, shot, (byte)(isSettled ? 1 : 0));
+        }
+    }
+
+    /// <summary>Shows the solver the next shots, as many as their priors leave room for, and returns where those end.</summary>
+    private long Foresee(in Batch batch, long shot, long end)
+    {
+        usual.Forget();
+        for (long numPriors = 0; shot < end && numPriors < MostForeseenPriors; shot++)
+        {
+            LoadPriors(batch, shot);
+            numPriors += Shot.Priors.Columns.Length;
+            if (solver == usual)
+            {
+                usual.Foresee(new ReadOnlySpan<byte>(batch.Shots + (shot * batch.ShotStride), usual.Model.ShotBytes));
+            }
+        }
+        return shot;
+    }
+
+    /// <summary>Chooses the solver that can take a shot's priors, and gives them to it.</summary>
+    private void LoadPriors(in Batch batch, long shot)
+    {
+        if (batch.HasPriors)
+        {
+            ListPriors(batch, shot);
+            solver = usual.Model.Gauge?.Allows(changed.AsSpan(), probabilities.AsSpan()) ?? true ? usual : Unreduced;
+            Shot.Priors.Load(shot, changed.AsSpan(), probabilities.AsSpan());
         }
     }
 

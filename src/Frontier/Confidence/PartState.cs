@@ -56,6 +56,10 @@ internal sealed class PartState(Part part, IPartSolver solver, WorkMeter meter)
         return isQuiet ? quietResult ??= Run([], new PartResult(), out quietEffort) : Run(priors, busyResult, out busyEffort);
     }
 
+    public void Forget() => solver.Forget();
+
+    public void Foresee(ReadOnlySpan<ColumnPrior> priors) => solver.Foresee(fired.AsSpan(0, numFired), priors);
+
     /// <summary>Solves the part afresh, and weighs its columns.</summary>
     public PartResult Weigh(ReadOnlySpan<ColumnPrior> priors, MarginalRequest marginals)
     {

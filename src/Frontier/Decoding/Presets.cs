@@ -13,7 +13,7 @@ internal static class Presets
         PaperAlpha = 0.8;
     private const int PaperCap = 1024;
 
-    public static CompiledModel Compile(ErrorModel model, DecoderOptions options, Cut? cut = null)
+    public static CompiledModel Compile(ErrorModel model, DecoderOptions options, Cut? cut = null, bool isBatched = true)
     {
         options.Validate();
         int[]? order = options.Order?.ToArray();
@@ -31,7 +31,7 @@ internal static class Presets
         CompiledModel Escalating(ErrorModel errors) =>
             new(
                 new SplitModel(errors, order, split: true, sparsify: order is null, cut),
-                part => Route.Compile(part, ScheduleOf(options)),
+                part => Route.Compile(part, ScheduleOf(options) with { IsBatched = isBatched }),
                 exactMemory: null
             );
     }

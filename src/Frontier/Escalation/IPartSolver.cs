@@ -23,6 +23,9 @@ internal interface IPartPlan
     /// <summary>Whether some shots are answered without a sweep.</summary>
     bool HasFirstDecoder => false;
 
+    /// <summary>Whether its solver is faster on shots that it has been shown beforehand.</summary>
+    bool Foresees => false;
+
     IPartSolver CreateSolver(WorkMeter meter);
 
     /// <summary>A solver for each of some plans. Twins, which share their plan, share that too.</summary>
@@ -41,6 +44,12 @@ internal interface IPartSolver
     /// <param name="priors">The columns whose probabilities differ for this shot, each once.</param>
     /// <param name="result">Overwritten.</param>
     void Solve(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result);
+
+    /// <summary>Forgets the shots that were foreseen.</summary>
+    void Forget() { }
+
+    /// <summary>Is shown a shot that it will soon be asked to solve, after those shown before. That changes no result.</summary>
+    void Foresee(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors) { }
 
     /// <summary>Decodes one shot, and where it has an answer, weighs its columns.</summary>
     void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, MarginalRequest marginals);

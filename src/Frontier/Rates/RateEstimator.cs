@@ -234,11 +234,7 @@ public sealed class RateEstimator
                 trials.Mistakes,
                 (int)Math.Min(Math.Clamp(mean.Count / 2, 64, Sampling.MostAtOnce), mostShots - mean.Count)
             );
-            trials.Run(count, (_, referee, ref draws) =>
-            {
-                level.Draw(ref draws, referee.Shot);
-                referee.Fails(level);
-            });
+            trials.Run(count, level, level.Draw, (_, referee) => referee.Fails(level));
             for (long mistake = before; mistake < trials.Mistakes; mistake++)
             {
                 mean.Add(1);

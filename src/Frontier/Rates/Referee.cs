@@ -53,19 +53,21 @@ internal sealed class Referee
         return taken;
     }
 
+    /// <summary>Shows a level's decoder the <see cref="Shot"/>, as the first or the next of some that it will soon decode.</summary>
+    public void Foresee(Level level, bool isFirst)
+    {
+        ShotSolver solver = Prepare(level);
+        if (isFirst)
+        {
+            solver.Forget();
+        }
+        solver.Foresee(row.AsSpan(0, shotBytes));
+    }
+
     /// <summary>Whether a level's decoder gets the <see cref="Shot"/> wrong.</summary>
     public bool Fails(Level level, bool wantsCorrection = false)
     {
-        usualRow.CopyTo(row, 0);
-        foreach (int fault in Shot)
-        {
-            Flip(faults.All[fault].Error);
-            Flip(faults.UsualErrorOf(faults.All[fault].Site));
-        }
-        if (!solvers.TryGetValue(level.Model, out ShotSolver? solver))
-        {
-            solvers[level.Model] = solver = new ShotSolver(level.Model, meter);
-        }
+        ShotSolver solver = Prepare(level);
         meter.WantsCorrections = wantsCorrection || !level.Model.Split.LabelsArePredictions;
         solver.Solve(row.AsSpan(0, shotBytes), prediction);
         bool fails = !row.AsSpan(shotBytes).SequenceEqual(prediction);
@@ -98,6 +100,18 @@ internal sealed class Referee
             ),
         ];
         return new Failure([.. Shot], isCore, logical.Count);
+    }
+
+    /// <summary>Makes the row of the <see cref="Shot"/>, and returns the level's solver.</summary>
+    private ShotSolver Prepare(Level level)
+    {
+        usualRow.CopyTo(row, 0);
+        foreach (int fault in Shot)
+        {
+            Flip(faults.All[fault].Error);
+            Flip(faults.UsualErrorOf(faults.All[fault].Site));
+        }
+        return solvers.TryGetValue(level.Model, out ShotSolver? known) ? known : solvers[level.Model] = new ShotSolver(level.Model, meter);
     }
 
     /// <summary>Those of some errors whose cluster flips an observable.</summary>

@@ -63,11 +63,7 @@ internal sealed class Sampling(Faults faults, Level level, Trials trials)
     {
         double rest = Rest;
         int[]?[] failed = new int[]?[count];
-        trials.Run(count, (index, referee, ref draws) =>
-        {
-            Draw(rest, ref draws, referee.Shot);
-            failed[index] = referee.Fails(level) ? [.. referee.Shot] : null;
-        });
+        trials.Run(count, level, (ref draws, shot) => Draw(rest, ref draws, shot), (index, referee) => failed[index] = referee.Fails(level) ? [.. referee.Shot] : null);
         RandomStream priorities = trials.NextDraws();
         foreach (int[] own in failed.OfType<int[]>())
         {

@@ -128,12 +128,9 @@ internal sealed class Splitting
     private List<Particle> Found(int count)
     {
         var found = new Failure?[count];
-        trials.Run(count, (index, referee, ref draws) =>
-        {
-            Levels[^1].Draw(ref draws, referee.Shot);
-            // A prediction alone is quicker, and few shots fail.
-            found[index] = referee.Fails(Levels[^1]) ? referee.Examine(Levels[^1]) : null;
-        });
+        Level top = Levels[^1];
+        // A prediction alone is quicker, and few shots fail. But a shot that was foreseen is quick only once.
+        trials.Run(count, top, top.Draw, (index, referee) => found[index] = top.Model.Foresees || referee.Fails(top) ? referee.Examine(top) : null);
         return [.. found.OfType<Failure>().Select((failure, family) => new Particle(failure, 1, family))];
     }
 

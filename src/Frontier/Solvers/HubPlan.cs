@@ -28,6 +28,7 @@ internal sealed class HubPlan : IPartPlan
 
     private HubPlan(Part part, Patches patches, Schedule schedule)
     {
+        schedule = schedule with { IsBatched = false };
         (this.patches, leastBound) = (patches, Math.Max(schedule.GapDepth ?? 0, Math.Max(schedule.Caution, 0)));
         Part[] parts = Array.ConvertAll(patches.All, patch => patch.Part);
         Schedule deep = schedule with { GapDepth = (schedule.GapDepth ?? 0) + Depth };

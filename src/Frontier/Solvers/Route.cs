@@ -37,6 +37,8 @@ internal sealed class Route : IPartSolver
         climber = new Climber(climb, rule, sweeper, meter);
     }
 
+    private MinSumStage? MinSum => field ??= plan.MinSum is null ? null : new MinSumStage(plan.MinSum, climb, shot, sweeper, meter);
+
     private GapMeasurement Gaps => field ??= new GapMeasurement(climb, shot, sweeper, meter);
 
     private RivalFinder Rivals => field ??= new RivalFinder(climb, shot, rule, sweeper, meter);
@@ -56,6 +58,17 @@ internal sealed class Route : IPartSolver
         // A small part is swept exactly, once for each syndrome.
         DetectorOrders orders = schedule.KeepsOrder ? OrderSearch.Deadline(part, "given") : OrderSearch.Choose(part);
         return SmallPartPlan.Of(part, orders, schedule) ?? (IPartPlan)new RoutePlan(part, orders, schedule, DetectorSweeps.Obstacle(part));
+    }
+
+    public void Forget() => MinSum?.Forget();
+
+    public void Foresee(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors)
+    {
+        if (MinSum is not null)
+        {
+            shot.Load(fired, priors);
+            MinSum.Foresee();
+        }
     }
 
     public void Weigh(ReadOnlySpan<int> fired, ReadOnlySpan<ColumnPrior> priors, PartResult result, MarginalRequest marginals)
@@ -93,8 +106,14 @@ internal sealed class Route : IPartSolver
             // Its cluster gap is large.
             (result.Evidence, result.LogUnit) = (first.Evidence, first.LogMass);
         }
+        else if (MinSum?.Decode(result.Classes) is { } evidence)
+        {
+            // The legs of min-sum agree.
+            result.Evidence = evidence;
+        }
         else
         {
+            // What min-sum has found, if anything, joins the classes of the sweeps.
             whole.TakeWhole(shot.Events, result.Classes);
             (result.Status, result.Evidence) = Search(whole, first.Doubt);
             result.ListSizes.AddRange(whole.ListSizes);

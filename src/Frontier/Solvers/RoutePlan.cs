@@ -1,5 +1,6 @@
 using Frontier.Basics;
 using Frontier.Escalation;
+using Frontier.MinSum;
 using Frontier.Models;
 using Frontier.Ordering;
 using Frontier.Stopping;
@@ -32,8 +33,12 @@ internal sealed class RoutePlan : IPartPlan
         Climb = new ClimbPlan(plain, schedule, new Ladder(part, schedule, blind.Width), blind, lightest);
         string why = "the options ask for every shot to be swept";
         UnionFind = schedule.TakesShortcuts ? UnionFindPlan.Of(graph, lightest, schedule, out why) : null;
+        bool triesMinSum =
+            schedule is { TakesShortcuts: true, IsBatched: true, GapDepth: null } && (obstacle, graph) is (null, null) && lightest.Sum(column => plain.Weights[column]) > schedule.Sizes.Distant;
+        MinSum = triesMinSum && part.NumDetectors >= schedule.Sizes.Medium ? MinSumPlan.Of(part, plain.Weights, orders.Forward, schedule.Sizes.Busy, schedule.Tuning.MostDoubt) : null;
         Stages =
             obstacle is not null ? $"sweeps, one error at a time. No faster stage takes {obstacle}"
+            : MinSum is not null ? $"min-sum on shots of {MinSum.LeastEvents} events or more, then sweeps of the rest. No union-find, since {why}"
             : UnionFind is null ? $"sweeps. No union-find, since {why}"
             : UnionFind.IsLocal ? "union-find, then a sweep of each region in doubt"
             : "union-find, then sweeps of the shots in doubt";
@@ -45,6 +50,9 @@ internal sealed class RoutePlan : IPartPlan
 
     /// <summary>Null where the part has no matching graph, or every shot is to be swept.</summary>
     public UnionFindPlan? UnionFind { get; }
+
+    /// <summary>Null where the part has a matching graph, or min-sum does not pay, or every shot is to be swept.</summary>
+    public MinSumPlan? MinSum { get; }
 
     public ParitySolver Parity { get; }
 
@@ -59,7 +67,9 @@ internal sealed class RoutePlan : IPartPlan
 
     public int NumFolded => Climb.Plain.Folded.Length;
 
-    public bool HasFirstDecoder => UnionFind is not null;
+    public bool HasFirstDecoder => UnionFind is not null || MinSum is not null;
+
+    public bool Foresees => MinSum is not null;
 
     public IPartSolver CreateSolver(WorkMeter meter) => new Route(this, meter);
 }

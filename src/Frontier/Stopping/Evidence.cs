@@ -16,6 +16,7 @@ internal enum Stages
     OtherClass = 64,
     BestFirst = 128,
     Hubs = 256,
+    MinSum = 1024,
 
     /// <summary>The tuned sweep has used a column whose odds are too small for it, so the paper's must decide.</summary>
     Underflow = 512,
@@ -64,6 +65,19 @@ internal readonly record struct Evidence(double GapBound, double UnseenOdds, boo
     /// <param name="stages">What it ran.</param>
     public static Evidence OfClusterGap(double clusterGap, double slope, double places, double share, Stages stages) =>
         new(Math.Max((slope * clusterGap) - Math.Log(places), 0), share * places * Math.Exp(-clusterGap), true, new Trail(stages));
+
+    /// <summary>The leader of min-sum has stood up to its challengers.</summary>
+    /// <param name="doubt">The log odds that it is wrong, over those of a typical shot.</param>
+    /// <param name="rivalShare">That of the typical shots in which a challenger finds a rival.</param>
+    /// <param name="distance">W.</param>
+    /// <param name="branching">See <see cref="Noise.Branching"/>.</param>
+    /// <param name="tuning">The constants.</param>
+    public static Evidence OfMinSum(double doubt, double rivalShare, double distance, double branching, Tuning tuning)
+    {
+        double odds = tuning.RiskOfLeader * Math.Exp(doubt) * (rivalShare + Math.Exp(-tuning.RiskPerDistance * distance));
+        double bound = -Math.Log(odds) * (1 - (tuning.RiskOfPercolation * branching));
+        return new Evidence(Math.Clamp(bound, 0, tuning.RivalGap), odds, true, new Trail(Stages.MinSum));
+    }
 
     /// <summary>Pruned sweeps have ranked the classes.</summary>
     public static Evidence OfSweeps(in SweepFindings found, ClassList classes, Tuning tuning, Trail trail)

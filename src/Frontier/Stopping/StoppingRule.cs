@@ -68,6 +68,9 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning, do
         }
     }
 
+    /// <summary>The weight under which every error must be corrected: W / 2, but no more errors than a search could try.</summary>
+    public static double LightOf(double distance, double typicalWeight) => Math.Min(distance / 2, MostLinks * typicalWeight);
+
     /// <summary>How far a sweep counts as having looked.</summary>
     public double ReachOf(SweepResult latest, Pruning pruning) =>
         pruning.Delta - (tuning.Narrowing * Math.Max(pruning.Delta - latest.Reach, 0));
@@ -202,7 +205,7 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning, do
             (mostSlack, totalSlack) = (Math.Max(mostSlack, slack), totalSlack + slack);
             hidden += Evidence.HiddenOdds(tuning, slack, headroom, branching);
         }
-        bool mayBeLight = mostSlack > tuning.Tolerance && 2 * Dual.Total < distance;
+        bool mayBeLight = mostSlack > tuning.Tolerance && Dual.Total < LightOf(distance, typicalWeight);
         return new Verdict(work, mayBeLight, mayTie, mostSlack, totalSlack, branching, hidden, isConfirmed);
     }
 

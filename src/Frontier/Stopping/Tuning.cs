@@ -76,6 +76,18 @@ internal sealed record Tuning
     /// <summary>A place that passes a cluster gap has odds of this × exp(-cluster gap), since few of them lie near it.</summary>
     public double RiskOfPass { get; init; } = 0.2;
 
+    /// <summary>The doubt up to which the leader of min-sum stands.</summary>
+    public double MostDoubt { get; init; } = 1.5;
+
+    /// <summary>A rival that min-sum finds is left to the sweeps unless it is heavier by this.</summary>
+    public double RivalGap { get; init; } = 6;
+
+    /// <summary>A typical leader is wrong with odds of this × (the share of shots with a rival + exp(-per distance × W)).</summary>
+    public double RiskOfLeader { get; init; } = 0.03;
+
+    /// <inheritdoc cref="RiskOfLeader"/>
+    public double RiskPerDistance { get; init; } = 0.1;
+
     /// <summary>The same, but the first decoders pass all shots but those that are close to a tie.</summary>
-    public Tuning Hasty() => this with { ClusterGap = 2, PerDistance = 0.05 };
+    public Tuning Hasty() => this with { ClusterGap = 2, PerDistance = 0.05, MostDoubt = 5, RivalGap = 2 };
 }

@@ -54,7 +54,7 @@ internal sealed class Subproblem(Part part)
     /// <summary>The list size after each step of the sweep that gave the best class, where the meter traces.</summary>
     public List<int> ListSizes { get; } = [];
 
-    /// <summary>Makes it a whole shot, whose classes go into a list of the caller's.</summary>
+    /// <summary>Makes it a whole shot, whose classes join those in a list of the caller's.</summary>
     public void TakeWhole(ReadOnlySpan<int> fired, ClassList classes)
     {
         Classes = classes;
@@ -66,6 +66,7 @@ internal sealed class Subproblem(Part part)
     public void Surround(ReadOnlySpan<int> seeds, int hops)
     {
         Reset(isWhole: false);
+        Classes.Clear();
         if (detectors.Length == 0)
         {
             (isInside, detectors) = (new bool[part.NumDetectors], new int[part.NumDetectors + 1]);
@@ -146,7 +147,6 @@ internal sealed class Subproblem(Part part)
         IsWhole = isWhole;
         (Rung, Delta, Reach, Trail) = (0, 0, 0, default);
         events.Clear();
-        Classes.Clear();
         ListSizes.Clear();
     }
 }
