@@ -13,22 +13,18 @@ internal readonly record struct Leg(int Scale, int Memory, int Clip = 26, int Di
     /// <summary>The first legs to choose from. The more checks a column has, the less its messages may be trusted.</summary>
     public static readonly Leg[] Firsts = [new(58, 28, 31), new(58, 15), new(50, 13), new(38, 13, 31)];
 
-    /// <summary>This leg, and others around it that go astray in other ways. Without a penalty, they need more jitter for that.</summary>
-    public Leg[] Vary(int penalty)
-    {
-        int jitter = penalty > 0 ? 0 : 1;
-        return
+    /// <summary>This leg, and others around it that go astray in other ways.</summary>
+    public Leg[] Vary(int penalty) =>
         [
             this,
-            new(Scale - 4, Memory, 24, 8, jitter, 1, penalty),
-            new(Scale + 3, Memory - 4, 22, 4, jitter + 1, 2, penalty),
-            new(Scale - 2, Memory + 6, 28, 10, jitter, 3, penalty),
-            new(Scale, Memory, 24, 3, jitter + 1, 4, penalty),
-            new(Scale - 8, Memory + 8, 31, 6, jitter, 5, penalty),
-            new(Scale + 2, Memory - 2, 20, 12, jitter, 6, penalty),
-            new(Scale - 4, Memory + 4, 26, 5, jitter + 1, 7, penalty),
-            new(Scale - 1, Memory + 2, 31, 16, jitter, 8, penalty),
-            new(Scale - 6, Memory, 28, 2, jitter + 1, 9, penalty),
+            new(Scale - 4, Memory, 24, 8, 0, 1, penalty),
+            new(Scale + 3, Memory - 4, 22, 4, 1, 2, penalty),
+            new(Scale - 2, Memory + 6, 28, 10, 0, 3, penalty),
+            new(Scale, Memory, 24, 3, 1, 4, penalty),
+            new(Scale - 8, Memory + 8, 31, 6, 0, 5, penalty),
+            new(Scale + 2, Memory - 2, 20, 12, 1, 6, penalty),
+            new(Scale - 4, Memory + 4, 26, 5, 2, 7, penalty),
+            new(Scale - 1, Memory + 2, 31, 16, 1, 8, penalty),
+            new(Scale - 6, Memory, 28, 2, 2, 9, penalty),
         ];
-    }
 }

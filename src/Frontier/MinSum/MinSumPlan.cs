@@ -18,8 +18,9 @@ internal sealed class MinSumPlan
     /// a rival is taken in any case.</summary>
     private const double LeastChallenged = 0.95;
 
-    /// <summary>A larger one finds more rivals, but where the noise is high it keeps min-sum from converging.</summary>
-    private static readonly int[] Penalties = [4, 2, 0];
+    /// <summary>A larger one finds more rivals, but where the noise is high it keeps min-sum from converging. Without any, legs repeat the
+    /// leader's mistakes.</summary>
+    private static readonly int[] Penalties = [4, 2, 1];
 
     private MinSumPlan(FactoredGraph graph, Leg[] legs, Voting voting, int leastEvents) =>
         (Graph, Legs, Voting, LeastEvents) = (graph, legs, voting, leastEvents);
@@ -61,7 +62,7 @@ internal sealed class MinSumPlan
             Leg[] legs = first.Vary(penalty);
             (_, double challenger, int count, int numRivals) = Try(lanes, legs[..2], shots);
             rivals ??= (double)numRivals / TrialShots;
-            if (penalty == 0 || numRivals > 0 || count >= LeastChallenged * numFound)
+            if (penalty == Penalties[^1] || numRivals > 0 || count >= LeastChallenged * numFound)
             {
                 return new MinSumPlan(graph, legs, new Voting(leader, challenger, mostDoubt), (int)Math.Ceiling(leastEvents))
                 {

@@ -77,7 +77,7 @@ internal sealed record Tuning
     public double RiskOfPass { get; init; } = 0.2;
 
     /// <summary>The doubt up to which the leader of min-sum stands.</summary>
-    public double MostDoubt { get; init; } = 1.5;
+    public double MostDoubt { get; init; } = 1.7;
 
     /// <summary>A rival that min-sum finds is left to the sweeps unless it is heavier by this.</summary>
     public double RivalGap { get; init; } = 6;
