@@ -11,7 +11,7 @@ namespace Frontier.MinSum;
 internal readonly record struct Leg(int Scale, int Memory, int Clip = 26, int Disorder = 0, int Jitter = 0, int Seed = 0, int Penalty = 0)
 {
     /// <summary>The first legs to choose from. The more checks a column has, the less its messages may be trusted.</summary>
-    public static readonly Leg[] Firsts = [new(58, 28, 31), new(58, 15), new(50, 13), new(38, 13, 31)];
+    public static readonly Leg[] Firsts = [new(54, 13), new(46, 13), new(38, 13, 31)];
 
     /// <summary>This leg, and others around it that go astray in other ways.</summary>
     public Leg[] Vary(int penalty) =>

@@ -16,6 +16,9 @@ internal sealed unsafe class MinSumLanes
     /// <summary>Nodes take turns at so many random memories and jitters.</summary>
     private const int Kinds = 61;
 
+    /// <summary>Pairs are rarer than their halves, so a node's checks must speak for it by more than this to lower another's prior.</summary>
+    private const sbyte LeastOffer = -2 * FactoredGraph.PerNat;
+
     private readonly FactoredGraph graph;
     private readonly Buffer<Vector<sbyte>> messages,
         posteriors,
@@ -269,10 +272,11 @@ internal sealed unsafe class MinSumLanes
             prior = priors.Pointer,
             offer = offered.Pointer;
         int* listed = offering.Pointer;
+        var least = Vector.Create(LeastOffer);
         for (nint node = first; node < end; node++)
         {
             *listed = (int)node;
-            listed += Bytes.Signs(Vector.SubtractSaturate(posterior[node], prior[node])) != 0 ? 1 : 0;
+            listed += Bytes.Signs(Vector.LessThan(Vector.SubtractSaturate(posterior[node], prior[node]), least)) != 0 ? 1 : 0;
         }
         IndexLists pairs = graph.Pairs;
         fixed ((int Node, int Weight)* partners = graph.Partners)
@@ -281,7 +285,7 @@ internal sealed unsafe class MinSumLanes
             {
                 Vector<sbyte> said = Vector.SubtractSaturate(posterior[*node], prior[*node]);
                 said = Vector.ConditionalSelect(
-                    Vector.LessThan(said, Vector<sbyte>.Zero),
+                    Vector.LessThan(said, least),
                     Vector.Max(said, Vector.Create((sbyte)-graph.Marginals[*node])),
                     Vector.Create(sbyte.MaxValue)
                 );

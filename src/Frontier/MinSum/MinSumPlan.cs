@@ -5,47 +5,35 @@ using Frontier.Models;
 namespace Frontier.MinSum;
 
 /// <summary>A part's graph and legs for min-sum, which are chosen by a trial on a few shots of its own noise. Threads share it.</summary>
-internal sealed class MinSumPlan
+/// <param name="Graph">That which is iterated.</param>
+/// <param name="Legs">In the order in which they count.</param>
+/// <param name="Voting">How they count.</param>
+/// <param name="LeastEvents">A shot of fewer events is swept in less time than a few iterations of the whole graph take.</param>
+/// <param name="RivalShare">That of the trial's shots in which a heavy penalty finds a rival. It is 0 but for short codes.</param>
+internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting, int LeastEvents, double RivalShare)
 {
-    /// <summary>The shots of the trial, and the share of them in which the best leg must find a class.</summary>
     private const int TrialShots = 64;
-    private const double LeastFound = 0.4;
 
-    /// <summary>The checks of a node, on average. With fewer, as in colour codes and transversal circuits, all legs miss the same chains.</summary>
+    /// <summary>The share of those that the first leg must explain, and of its answers that a challenger should explain again.</summary>
+    private const double LeastFound = 0.4,
+        LeastChallenged = 0.95;
+
+    /// <summary>
+    /// The checks of a node, on average. With fewer, as in colour codes and transversal circuits, all legs miss the same chains.
+    /// </summary>
     private const double LeastDegree = 2.9;
 
-    /// <summary>The share of the trial's leaders whose first challenger must find a class too, for its penalty to be taken. One that finds
-    /// a rival is taken in any case.</summary>
-    private const double LeastChallenged = 0.95;
+    /// <summary>The penalty that tells whether a code is short, and the share of shots with a rival from which it counts as very short.</summary>
+    private const int ProbingPenalty = 6;
+    private const double ManyRivals = 0.04;
 
-    /// <summary>A larger one finds more rivals, but where the noise is high it keeps min-sum from converging. Without any, legs repeat the
-    /// leader's mistakes.</summary>
-    private static readonly int[] Penalties = [4, 2, 1];
-
-    private MinSumPlan(FactoredGraph graph, Leg[] legs, Voting voting, int leastEvents) =>
-        (Graph, Legs, Voting, LeastEvents) = (graph, legs, voting, leastEvents);
-
-    public FactoredGraph Graph { get; }
-
-    public Leg[] Legs { get; }
-
-    public Voting Voting { get; }
-
-    /// <summary>The share of the trial's shots in which the largest penalty found a rival. It is 0 but for small codes.</summary>
-    public double RivalShare { get; private init; }
-
-    /// <summary>A shot of fewer events is swept in less time than a few iterations of the whole graph take.</summary>
-    public int LeastEvents { get; }
-
-    /// <summary>Null where min-sum seldom converges.</summary>
+    /// <summary>Null where min-sum cannot be trusted, or seldom converges.</summary>
+    /// <param name="graph">That of the part.</param>
     /// <param name="part">Its columns are independent.</param>
-    /// <param name="weights">Theirs, none negative.</param>
-    /// <param name="order">Its detectors, with neighbours near each other.</param>
     /// <param name="busyShare">The share of the detectors that must fire, where there are no pairs.</param>
     /// <param name="mostDoubt">See <see cref="Voting.Limit"/>.</param>
-    public static MinSumPlan? Of(Part part, float[] weights, int[] order, double busyShare, double mostDoubt)
+    public static MinSumPlan? Of(FactoredGraph graph, Part part, double busyShare, double mostDoubt)
     {
-        var graph = new FactoredGraph(part, weights, order);
         if (graph.Rows.Total < LeastDegree * graph.Columns.Length)
         {
             return null;
@@ -55,40 +43,38 @@ internal sealed class MinSumPlan
         double flips = Enumerable.Range(0, part.NumColumns).Sum(column => part.Lesser(column) * part.Detectors[column].Length);
         int[][] shots = [.. Enumerable.Range(0, TrialShots).Select(shot => Sample(part, Math.Max(1.25 * leastEvents / flips, 1), shot))];
         var lanes = new MinSumLanes(graph);
-        (Leg first, double leader, int numFound, _) = Leg.Firsts.Select(leg => Try(lanes, [leg], shots)).MinBy(trial => trial.Iterations);
-        double? rivals = null;
-        foreach (int penalty in numFound >= LeastFound * TrialShots ? Penalties : [])
+        Trial first = Try(lanes, [Leg.Firsts[0]], shots);
+        foreach (Leg leg in Leg.Firsts[1..])
         {
-            Leg[] legs = first.Vary(penalty);
-            (_, double challenger, int count, int numRivals) = Try(lanes, legs[..2], shots);
-            rivals ??= (double)numRivals / TrialShots;
-            if (penalty == Penalties[^1] || numRivals > 0 || count >= LeastChallenged * numFound)
+            // The trial is small, so a later leg must be clearly better.
+            first = Try(lanes, [leg], shots) is var next && next.Total < 0.85 * first.Total ? next : first;
+        }
+        // A larger penalty finds more rivals, but where the noise is high it keeps min-sum from converging. A rival of a short code
+        // differs in few columns, so it needs more for each. Without any, legs repeat the leader's mistakes.
+        double rivals = (double)Try(lanes, first.Leg.Vary(ProbingPenalty)[..2], shots).NumRivals / TrialShots;
+        int least = rivals > ManyRivals ? 4 : rivals > 0 ? 2 : 1;
+        for (int penalty = 4; first.NumFound >= LeastFound * TrialShots; penalty /= 2)
+        {
+            Leg[] legs = first.Leg.Vary(penalty);
+            if (Try(lanes, legs[..2], shots) is var second && (penalty == least || second.NumFound >= LeastChallenged * first.NumFound))
             {
-                return new MinSumPlan(graph, legs, new Voting(leader, challenger, mostDoubt), (int)Math.Ceiling(leastEvents))
-                {
-                    RivalShare = rivals.Value,
-                };
+                return new MinSumPlan(graph, legs, new Voting(first.Usual, second.Usual, mostDoubt), (int)Math.Ceiling(leastEvents), rivals);
             }
         }
         return null;
     }
 
     /// <summary>Runs some legs on some shots, and sums up the last.</summary>
-    private static (Leg Leg, double Iterations, int NumFound, int NumRivals) Try(MinSumLanes lanes, Leg[] legs, int[][] shots)
+    private static Trial Try(MinSumLanes lanes, Leg[] legs, int[][] shots)
     {
         var queue = new BallotQueue(lanes, legs, new Voting(Voting.MostIterations, Voting.MostIterations, 0), new WorkMeter());
         Array.ForEach(shots, events => queue.Add(events, []));
-        (double roots, int numFound, int numRivals) = (0, 0, 0);
-        foreach (int[] events in shots)
-        {
-            Ballot ballot = queue.Take(events, []);
-            Ballot.Finding end = ballot.Findings[^1]!.Value;
-            // The mean of the roots is not swayed by a few slow shots.
-            roots += Math.Sqrt(end.Iterations) / shots.Length;
-            numFound += end.Label is null ? 0 : 1;
-            numRivals += end.Label is not null && end.Label != ballot.Leader!.Value.Label ? 1 : 0;
-        }
-        return (legs[^1], roots * roots, numFound, numRivals);
+        Ballot[] ballots = Array.ConvertAll(shots, events => queue.Take(events, []));
+        Ballot.Finding[] ends = Array.ConvertAll(ballots, ballot => ballot.Findings[^1]!.Value);
+        int numRivals = ballots.Zip(ends).Count(own => own.Second.Label is { } label && label != own.First.Leader!.Value.Label);
+        // The mean of the roots is not swayed by a few slow shots.
+        double usual = Math.Pow(ends.Average(end => Math.Sqrt(end.Iterations)), 2);
+        return new Trial(legs[^1], ends.Sum(end => end.Iterations), usual, ends.Count(end => end.Label is not null), numRivals);
     }
 
     /// <summary>The events of a random shot at a multiple of the noise.</summary>
@@ -107,4 +93,7 @@ internal sealed class MinSumPlan
         part.Apply(columns.AsSpan(), events);
         return [.. events];
     }
+
+    /// <summary>A leg with its iterations, in all and on a usual shot, and the shots that it has explained at all, and by a rival.</summary>
+    private sealed record Trial(Leg Leg, int Total, double Usual, int NumFound, int NumRivals);
 }

@@ -16,7 +16,7 @@ internal sealed record Voting(double Leader, double Challenger, double Limit)
     public const int MostLost = 7;
 
     /// <summary>What a leg adds that finds nothing.</summary>
-    public const double Lost = 0.3;
+    public const double Lost = 0.5;
 
     /// <summary>No more challengers are tried where the doubt is this far over the limit.</summary>
     public const double Hopeless = 5;

@@ -76,10 +76,9 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
             }
         }
         classes.Sort();
-        double distance = climb.DistanceOf(shot);
-        if (ballot.Stands && classes[0].Label == label && classes.Gap > tuning.RivalGap && !MayHideLightError(-logMass, distance))
+        if (ballot.Stands && classes[0].Label == label && classes.Gap > tuning.RivalGap && !MayHideLightError(-logMass, climb.DistanceOf(shot)))
         {
-            return Evidence.OfMinSum(ballot.Doubt, plan.RivalShare, distance, shot.Noise.Branching, tuning);
+            return Evidence.OfMinSum(ballot.Doubt, plan.RivalShare, climb.DistanceOf(shot), shot.Noise.Branching, tuning);
         }
         for (int i = 0; i < classes.Count; i++)
         {
@@ -176,10 +175,11 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
                 continue;
             }
             (int column, int partner, float least) = (graph.Columns[node], node, weights[graph.Columns[node]]);
-            ReadOnlySpan<int> pairs = graph.Pairs[node];
-            for (int i = 0; i < pairs.Length; i++)
+            ReadOnlySpan<int> pairs = node < graph.FirstNodes[1] ? graph.Pairs[node] : [];
+            ReadOnlySpan<(int Node, int)> partners = graph.Partners.AsSpan(graph.Pairs.Start(node), pairs.Length);
+            for (int i = 0; i < partners.Length; i++)
             {
-                int other = graph.Partners[graph.Pairs.Start(node) + i].Node;
+                int other = partners[i].Node;
                 if (isChosen[other] && weights[pairs[i]] - weights[graph.Columns[other]] is float weight && weight < least)
                 {
                     (column, partner, least) = (pairs[i], other, weight);
@@ -203,8 +203,18 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
             return true;
         }
         events.Clear();
-        events.AddRange(shot.Events);
-        climb.Part.Apply(CorrectionOf(nodes), events);
+        foreach (int detector in shot.Events)
+        {
+            if (graph.CheckOf[detector] < graph.FirstChecks[1])
+            {
+                events.Add(detector);
+            }
+        }
+        foreach (int node in nodes[..^graph.Deciding(nodes).Length])
+        {
+            events.AddRange(climb.Part.Detectors[graph.Columns[node]]);
+        }
+        IndexLists.CancelPairs(events);
         rest.TakeWhole(events.AsSpan(), rest.Classes);
         for (int rung = 0; rung < climb.Ladder.FirstGuided; rung++)
         {

@@ -35,7 +35,7 @@ internal sealed class RoutePlan : IPartPlan
         UnionFind = schedule.TakesShortcuts ? UnionFindPlan.Of(graph, lightest, schedule, out why) : null;
         bool triesMinSum =
             schedule is { TakesShortcuts: true, IsBatched: true, GapDepth: null } && (obstacle, graph) is (null, null) && lightest.Sum(column => plain.Weights[column]) > schedule.Sizes.Distant;
-        MinSum = triesMinSum && part.NumDetectors >= schedule.Sizes.Medium ? MinSumPlan.Of(part, plain.Weights, orders.Forward, schedule.Sizes.Busy, schedule.Tuning.MostDoubt) : null;
+        MinSum = triesMinSum && part.NumDetectors >= schedule.Sizes.Medium ? MinSumPlan.Of(new FactoredGraph(part, plain.Weights, orders.Forward), part, schedule.Sizes.Busy, schedule.Tuning.MostDoubt) : null;
         Stages =
             obstacle is not null ? $"sweeps, one error at a time. No faster stage takes {obstacle}"
             : MinSum is not null ? $"min-sum on shots of {MinSum.LeastEvents} events or more, then sweeps of the rest. No union-find, since {why}"

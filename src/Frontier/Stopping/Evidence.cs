@@ -74,7 +74,7 @@ internal readonly record struct Evidence(double GapBound, double UnseenOdds, boo
     /// <param name="tuning">The constants.</param>
     public static Evidence OfMinSum(double doubt, double rivalShare, double distance, double branching, Tuning tuning)
     {
-        double odds = tuning.RiskOfLeader * Math.Exp(doubt) * (rivalShare + Math.Exp(-tuning.RiskPerDistance * distance));
+        double odds = tuning.RiskOfLeader * Math.Exp(doubt) * branching * (rivalShare + Math.Exp(-tuning.RiskPerDistance * distance));
         double bound = -Math.Log(odds) * (1 - (tuning.RiskOfPercolation * branching));
         return new Evidence(Math.Clamp(bound, 0, tuning.RivalGap), odds, true, new Trail(Stages.MinSum));
     }

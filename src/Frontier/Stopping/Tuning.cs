@@ -82,11 +82,11 @@ internal sealed record Tuning
     /// <summary>A rival that min-sum finds is left to the sweeps unless it is heavier by this.</summary>
     public double RivalGap { get; init; } = 6;
 
-    /// <summary>A typical leader is wrong with odds of this × (the share of shots with a rival + exp(-per distance × W)).</summary>
-    public double RiskOfLeader { get; init; } = 0.03;
+    /// <summary>A typical leader is wrong with odds of this × R × (the share of shots with a rival + exp(-per distance × W)).</summary>
+    public double RiskOfLeader { get; init; } = 0.05;
 
     /// <inheritdoc cref="RiskOfLeader"/>
-    public double RiskPerDistance { get; init; } = 0.1;
+    public double RiskPerDistance { get; init; } = 0.09;
 
     /// <summary>The same, but the first decoders pass all shots but those that are close to a tie.</summary>
     public Tuning Hasty() => this with { ClusterGap = 2, PerDistance = 0.05, MostDoubt = 5, RivalGap = 2 };
