@@ -34,7 +34,7 @@ internal sealed class Climber(ClimbPlan plan, StoppingRule rule, Sweeper sweeper
             bool isIndependent = rung.IsGuided ? !sweeper.WasSpared : plan.Schedule.HasBothDirections;
             var summary = new SweepSummary(rule.ReachOf(latest, rung.Pruning), rung.IsGuided, isIndependent);
             bool agrees = rule.RecordSweep(problem.Events, classes, latest, problem.IsLedBy(latest), summary);
-            problem.Absorb(latest);
+            problem.Absorb(latest, isIndependent);
             if (double.IsPositiveInfinity(problem.Reach))
             {
                 return true;

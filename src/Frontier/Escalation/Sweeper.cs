@@ -60,7 +60,7 @@ internal sealed class Sweeper(ClimbPlan plan, Shot shot, WorkMeter meter)
     /// <summary>A sweep outside the ladder, whose classes join the subproblem's.</summary>
     public SweepResult Add(Subproblem problem, in Rung rung)
     {
-        problem.Absorb(Run(problem, rung, isDisputed: true));
+        problem.Absorb(Run(problem, rung, isDisputed: true), isIndependent: !rung.IsGuided);
         return latest;
     }
 }

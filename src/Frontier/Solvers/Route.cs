@@ -164,7 +164,7 @@ internal sealed class Route : IPartSolver
             rule.Group(problem.Events, problem.Classes.Correction(0));
         }
         Verdict verdict = rule.Judge(climb.Blind.Horizon, doubt is { Gap: >= 0 } ? doubt.Value.Gap : double.PositiveInfinity);
-        verdict = verdict with { IsConfirmed = verdict.IsConfirmed && status == ShotStatus.Ok };
+        verdict = verdict with { IsConfirmed = (verdict.IsConfirmed || rule.AreUnanimous(problem.NumFinders)) && status == ShotStatus.Ok };
         double bound = rule.GapBoundOf(problem.Reach);
 
         // 3. A gap that is asked for is measured.

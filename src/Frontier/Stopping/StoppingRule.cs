@@ -26,11 +26,15 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning, do
     /// </summary>
     private const double MostLinks = 12;
 
+    /// <summary>Sweeps confirm a class where chance would make them agree only once in 2 to this power.</summary>
+    private const int UnanimousBits = 6;
+
     private readonly Clusters own = new(part, positions),
         difference = new(part, positions);
     private readonly byte[] sides = new byte[part.NumColumns];
     private readonly Support[] support = new Support[part.NumDetectors];
     private float[] weights = [];
+    private int? numLabelBits;
     private double distance,
         surprisePerSlack,
         typicalWeight,
@@ -208,6 +212,12 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning, do
         bool mayBeLight = mostSlack > tuning.Tolerance && Dual.Total < LightOf(distance, typicalWeight);
         return new Verdict(work, mayBeLight, mayTie, mostSlack, totalSlack, branching, hidden, isConfirmed);
     }
+
+    /// <summary>
+    /// Whether some sweeps that all lead with one class confirm it, although they explain it differently. Those that go astray end in
+    /// classes at random, so the more classes there are, the fewer it takes.
+    /// </summary>
+    public bool AreUnanimous(int numFinders) => numFinders > 1 && (numFinders - 1) * (numLabelBits ??= part.LabelBits().Length) >= UnanimousBits;
 
     /// <summary>The nats by which the widest sweep looked further than it had to, to see every lighter rival of a cluster.</summary>
     private double SeenBeyond(in Clusters.Cluster cluster) => (tuning.SeenShare * (cluster.Support.Reach - Spread)) - cluster.Value;

@@ -17,6 +17,9 @@ internal sealed class Subproblem(Part part)
     private int[] detectors = [];
     private int numDetectors;
 
+    /// <summary>The best class of the first sweep that was not lost, and the independent ones that agree, or -1 once one does not.</summary>
+    private (ulong Label, int Count) finders;
+
     /// <summary>Changes whenever it becomes another subproblem.</summary>
     public long Serial { get; private set; }
 
@@ -47,6 +50,9 @@ internal sealed class Subproblem(Part part)
     public double Reach { get; set; }
 
     public Trail Trail { get; set; }
+
+    /// <summary>The independent sweeps that have led with its best class, or 0 if any has led with another.</summary>
+    public int NumFinders => finders.Count > 0 && finders.Label == Classes[0].Label ? finders.Count : 0;
 
     /// <summary>The stretches of the forward sweep in which its best correction is in doubt.</summary>
     public List<Stretch> Doubts { get; } = [];
@@ -108,8 +114,15 @@ internal sealed class Subproblem(Part part)
         !sweep.Lost && (Classes.Count == 0 || sweep.Supersedes || sweep.LogMass >= Classes[0].LogMass);
 
     /// <summary>Takes in a sweep's classes. A lost one has no reach, unless it pruned nothing and so is a proof.</summary>
-    public void Absorb(SweepResult sweep)
+    /// <param name="sweep">Of this subproblem.</param>
+    /// <param name="isIndependent">False where it was bound to repeat an earlier one.</param>
+    public void Absorb(SweepResult sweep, bool isIndependent)
     {
+        if (!sweep.Lost && finders.Count >= 0)
+        {
+            ulong label = sweep.Classes[0].Label;
+            finders = finders.Count == 0 ? (label, 1) : (label, label == finders.Label ? finders.Count + (isIndependent ? 1 : 0) : -1);
+        }
         if (sweep.ListSizes.Count > 0 && (Classes.Count == 0 || IsLedBy(sweep)))
         {
             ListSizes.Clear();
@@ -145,7 +158,7 @@ internal sealed class Subproblem(Part part)
     {
         Serial++;
         IsWhole = isWhole;
-        (Rung, Delta, Reach, Trail) = (0, 0, 0, default);
+        (Rung, Delta, Reach, Trail, finders) = (0, 0, 0, default, default);
         events.Clear();
         ListSizes.Clear();
     }
