@@ -22,7 +22,7 @@ internal sealed class Climber(ClimbPlan plan, StoppingRule rule, Sweeper sweeper
         (ClassList classes, int firstGuided) = (problem.Classes, Math.Max(problem.Rung, ladder.FirstGuided));
         bool isDisputed = false;
         double widest = 0;
-        while (problem.Rung < ladder.Rungs.Length)
+        while (problem.Rung < ladder.Rungs.Length && (problem.Rung != ladder.FirstOpen || problem.IsSeldomFound))
         {
             Rung rung = ladder.Rungs[problem.Rung];
             // A narrower sweep cannot judge what a wider one has left in doubt.

@@ -39,6 +39,10 @@ internal sealed class Ladder
     /// <summary>A blind sweep whose cap has cost it so much of its Δ is too crowded for a wider one to help.</summary>
     private const double Narrowed = 1.5;
 
+    /// <summary>See <see cref="FirstOpen"/>.</summary>
+    private const int OpenRungs = 6,
+        OpenDelta = 40;
+
     private readonly Schedule schedule;
 
     /// <summary>The share of the detectors that a blind sweep has open.</summary>
@@ -77,6 +81,11 @@ internal sealed class Ladder
             bool forms = index == 0 || (index % 2 == 0 && beliefs > 0);
             rungs.Add(new Rung(schedule.IsBackward(index), pruning, IsGuided: true, forms ? Iterations * (1 + (beliefs % 3)) : 0));
         }
+        FirstOpen = rungs.Count;
+        for (int index = 0; index < OpenRungs && LastResort(OpenDelta) is { } open; index++)
+        {
+            rungs.Add(new Rung(schedule.IsBackward(index), open.Pruning, IsGuided: true, index % 2 == 0 ? Iterations : 0));
+        }
         Rungs = [.. rungs];
 
         void Add(double delta, int list) => rungs.Add(new Rung(schedule.IsBackward(rungs.Count), new Pruning(delta, Math.Min(list, cap))));
@@ -85,6 +94,12 @@ internal sealed class Ladder
     public Rung[] Rungs { get; }
 
     public int FirstGuided { get; }
+
+    /// <summary>
+    /// The rungs from here on are only for a shot that all others, or all but one, have lost. Little but their cap prunes them, so they keep the errors
+    /// that light many detectors, as in a concatenated code.
+    /// </summary>
+    public int FirstOpen { get; }
 
     /// <summary>
     /// A sweep that only its cap prunes, for a shot that the whole ladder lost. It finds paths that begin with a very
@@ -125,7 +140,7 @@ internal sealed class Ladder
     }
 
     /// <summary>Whether a region can start on a rung. It cannot use beliefs that were formed for the whole.</summary>
-    public bool CanStartAt(int rung) => rung < Rungs.Length && (!Rungs[rung].IsGuided || Rungs[rung].Iterations > 0);
+    public bool CanStartAt(int rung) => rung < FirstOpen && (!Rungs[rung].IsGuided || Rungs[rung].Iterations > 0);
 
     private static int CapFor(double delta) => (int)Math.Clamp(Math.Pow(delta, 4) / 10, LeastCap, int.MaxValue);
 }

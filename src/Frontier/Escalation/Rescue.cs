@@ -18,14 +18,10 @@ internal sealed class Rescue(ClimbPlan plan, ParitySolver parity, Shot shot, Swe
         ParityVerdict verdict = Eliminate(whole, correction);
         if (verdict != ParityVerdict.Impossible && plan.Ladder.LastResort(plan.Blind.MostDelta) is { } last)
         {
-            // Only the other direction confirms it, unless there is too little choice for even the cap to prune.
+            // Nothing confirms it, unless there is too little choice for even the cap to prune.
             if (sweeper.Add(whole, last).Reach >= plan.Blind.MostDelta && whole.Classes.Count > 0)
             {
                 whole.Reach = double.PositiveInfinity;
-            }
-            else if (plan.Schedule.HasBothDirections)
-            {
-                sweeper.Add(whole, last with { Backward = !last.Backward });
             }
         }
         if (whole.Classes.Count > 0)

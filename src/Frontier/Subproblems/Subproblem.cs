@@ -51,6 +51,9 @@ internal sealed class Subproblem(Part part)
 
     public Trail Trail { get; set; }
 
+    /// <summary>Whether at most one sweep has explained it without help.</summary>
+    public bool IsSeldomFound => finders.Count is 0 or 1;
+
     /// <summary>The independent sweeps that have led with its best class, or 0 if any has led with another.</summary>
     public int NumFinders => finders.Count > 0 && finders.Label == Classes[0].Label ? finders.Count : 0;
 
