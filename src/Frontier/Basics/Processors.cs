@@ -1,9 +1,10 @@
 using System.Numerics;
+using System.Runtime.ExceptionServices;
 using System.Runtime.InteropServices;
 
 namespace Frontier.Basics;
 
-/// <summary>How many threads are worth starting.</summary>
+/// <summary>How many threads are worth starting, and a way to share a few long jobs among them.</summary>
 internal static unsafe partial class Processors
 {
     /// <summary>
@@ -23,6 +24,44 @@ internal static unsafe partial class Processors
 
     /// <summary>The processors that the calling thread, and so those that it starts, may use now.</summary>
     public static int Usable() => Math.Min(Affinity(), Quota);
+
+    /// <summary>Runs some independent jobs. The thread pool would hang in a forked child, so its helpers end with the call.</summary>
+    /// <param name="areLong">Whether they are worth more threads.</param>
+    /// <param name="jobs">Where some throw, so does this.</param>
+    public static void Run(bool areLong, params Action[] jobs)
+    {
+        int next = -1;
+        Exception? failure = null;
+        HelperThread?[] helpers = new HelperThread?[areLong ? Math.Max(Math.Min(Usable(), jobs.Length) - 1, 0) : 0];
+        for (int i = 0; i < helpers.Length; i++)
+        {
+            helpers[i] = HelperThread.TryStart(Work);
+        }
+        Work();
+        foreach (HelperThread? helper in helpers)
+        {
+            while (helper?.Join(milliseconds: 1000) is false) { }
+        }
+        if (failure is not null)
+        {
+            ExceptionDispatchInfo.Throw(failure);
+        }
+
+        void Work()
+        {
+            try
+            {
+                while (Volatile.Read(ref failure) is null && Interlocked.Increment(ref next) is int job && job < jobs.Length)
+                {
+                    jobs[job]();
+                }
+            }
+            catch (Exception exception)
+            {
+                Interlocked.CompareExchange(ref failure, exception, null);
+            }
+        }
+    }
 
     private static int Affinity()
     {

@@ -96,8 +96,8 @@ internal sealed class Ladder
     public int FirstGuided { get; }
 
     /// <summary>
-    /// The rungs from here on are only for a shot that all others, or all but one, have lost. Little but their cap prunes them, so they keep the errors
-    /// that light many detectors, as in a concatenated code.
+    /// The rungs from here on are only for a shot that all others, or all but one, have lost. Little but their cap prunes them, so they
+    /// keep the errors that light many detectors, as in a concatenated code.
     /// </summary>
     public int FirstOpen { get; }
 

@@ -32,7 +32,9 @@ internal sealed record StageSizes
     /// <summary>The least W for min-sum. Below it, many shots have a rival whose gap only a sweep measures.</summary>
     public double Distant { get; init; } = 24;
 
-    /// <summary>A shot goes to min-sum where this share of the detectors has fired, or a smaller one where most columns are pairs.</summary>
+    /// <summary>
+    /// A shot goes to min-sum where this share of the detectors has fired, or a smaller one where most columns are pairs.
+    /// </summary>
     public double Busy { get; init; } = 0.055;
 }
 
@@ -70,7 +72,9 @@ internal sealed record Schedule
     /// <summary>Whether the part's columns stand in an order that the user gave.</summary>
     public bool KeepsOrder { get; init; }
 
-    /// <summary>Whether shots come in batches, which a stage may work on together. Those of a stream's window or a hub's patch do not.</summary>
+    /// <summary>
+    /// Whether shots come in batches, which a stage may work on together. Those of a stream's window or a hub's patch do not.
+    /// </summary>
     public bool IsBatched { get; init; }
 
     public Tuning Tuning { get; init; } = new();

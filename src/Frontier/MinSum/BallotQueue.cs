@@ -35,7 +35,9 @@ internal sealed class BallotQueue(MinSumLanes lanes, Leg[] legs, Voting voting, 
         ballots[count++].Open(events, priors);
     }
 
-    /// <summary>The decided ballot of a shot, which is good until the next call. It is quick for the shots that were added, in order.</summary>
+    /// <summary>
+    /// The decided ballot of a shot, which is good until the next call. It is quick for the shots that were added, in order.
+    /// </summary>
     public Ballot Take(ReadOnlySpan<int> events, ReadOnlySpan<ColumnPrior> priors)
     {
         while (numTaken < count && !(ballots[numTaken].Events.SequenceEqual(events) && ballots[numTaken].Priors.SequenceEqual(priors)))
@@ -69,13 +71,20 @@ internal sealed class BallotQueue(MinSumLanes lanes, Leg[] legs, Voting voting, 
             (Ballot? last, _, int iterations, bool challenges) = runs[lane];
             if (last is not { IsOpen: true } || iterations < 0 || challenges != last.Leader.HasValue)
             {
-                Ballot? next = last is { IsOpen: true } && last.NumStarted == last.NumCounted ? last
+                Ballot? next =
+                    last is { IsOpen: true } && last.NumStarted == last.NumCounted ? last
                     : numStarted < count ? ballots[numStarted++]
                     : Neediest();
                 runs[lane] = (next, next?.NumStarted ?? 0, 0, next?.Leader is not null);
                 if (next is not null)
                 {
-                    lanes.Start(lane, legs[next.NumStarted++], next.Events, next.Priors, next.Leader is { } leader ? graph.Deciding(next.NodesOf(leader)) : []);
+                    lanes.Start(
+                        lane,
+                        legs[next.NumStarted++],
+                        next.Events,
+                        next.Priors,
+                        next.Leader is { } leader ? graph.Deciding(next.NodesOf(leader)) : []
+                    );
                 }
             }
             busy |= runs[lane].Ballot is null ? 0 : 1UL << lane;
@@ -89,7 +98,11 @@ internal sealed class BallotQueue(MinSumLanes lanes, Leg[] legs, Voting voting, 
         Ballot? best = null;
         foreach ((Ballot? own, _, _, _) in runs)
         {
-            if (own is { IsOpen: true } && own.NumStarted < legs.Length && !(best?.NumStarted - best?.NumCounted <= own.NumStarted - own.NumCounted))
+            if (
+                own is { IsOpen: true }
+                && own.NumStarted < legs.Length
+                && !(best?.NumStarted - best?.NumCounted <= own.NumStarted - own.NumCounted)
+            )
             {
                 best = own;
             }

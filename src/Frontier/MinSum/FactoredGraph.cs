@@ -57,7 +57,9 @@ internal sealed class FactoredGraph
         FirstNodes[2] = columns.Count;
         (Columns, Rows) = ([.. columns], rows.Build());
         labels = Array.ConvertAll(Columns, column => part.Labels[column]);
-        FirstDecides = labels.AsSpan(0, FirstNodes[1]).ContainsAnyExcept(0UL) || Rows.Between(FirstChecks[1], Detectors.Length).ContainsAnyInRange(-1, FirstNodes[1] - 1);
+        FirstDecides =
+            labels.AsSpan(0, FirstNodes[1]).ContainsAnyExcept(0UL)
+            || Rows.Between(FirstChecks[1], Detectors.Length).ContainsAnyInRange(-1, FirstNodes[1] - 1);
         Checks = Rows.Transpose(Columns.Length);
         Weights = Array.ConvertAll(Columns, column => Quantize(weights[column]));
 
@@ -79,7 +81,10 @@ internal sealed class FactoredGraph
         {
             foreach (int pair in Pairs[node])
             {
-                Partners[next++] = (NodeOf[halves[pair]!.Value.First] + NodeOf[halves[pair]!.Value.Second] - node, 0x01010101 * Quantize(weights[pair]));
+                Partners[next++] = (
+                    NodeOf[halves[pair]!.Value.First] + NodeOf[halves[pair]!.Value.Second] - node,
+                    0x01010101 * Quantize(weights[pair])
+                );
             }
         }
     }

@@ -16,7 +16,9 @@ internal sealed unsafe class MinSumLanes
     /// <summary>Nodes take turns at so many random memories and jitters.</summary>
     private const int Kinds = 61;
 
-    /// <summary>Pairs are rarer than their halves, so a node's checks must speak for it by more than this to lower another's prior.</summary>
+    /// <summary>
+    /// Pairs are rarer than their halves, so a node's checks must speak for it by more than this to lower another's prior.
+    /// </summary>
     private const sbyte LeastOffer = -2 * FactoredGraph.PerNat;
 
     private readonly FactoredGraph graph;
@@ -101,7 +103,9 @@ internal sealed unsafe class MinSumLanes
         Lane(ref isOld, lane) = 0;
     }
 
-    /// <summary>Updates every check once. Returns, for each side, a bit for each lane whose likeliest values do not give its events.</summary>
+    /// <summary>
+    /// Updates every check once. Returns, for each side, a bit for each lane whose likeliest values do not give its events.
+    /// </summary>
     public (ulong First, ulong Second) Iterate()
     {
         for (int side = 0; side < 2; side++)
@@ -144,11 +148,14 @@ internal sealed unsafe class MinSumLanes
         {
             int node = graph.NodeOf[column];
             patchedNodes[lane].Add(node);
-            Lane(ref patches[node], lane) = (sbyte)(FactoredGraph.Quantize(Math.Abs(Math.Log((1 - probability) / probability))) - graph.Weights[node]);
+            Lane(ref patches[node], lane) = (sbyte)(
+                FactoredGraph.Quantize(Math.Abs(Math.Log((1 - probability) / probability))) - graph.Weights[node]
+            );
         }
     }
 
-    private static ref sbyte Lane(ref Vector<sbyte> vector, int lane) => ref Unsafe.Add(ref Unsafe.As<Vector<sbyte>, sbyte>(ref vector), lane);
+    private static ref sbyte Lane(ref Vector<sbyte> vector, int lane) =>
+        ref Unsafe.Add(ref Unsafe.As<Vector<sbyte>, sbyte>(ref vector), lane);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void SetPriors(int first, int end, bool isFirst)
@@ -160,7 +167,10 @@ internal sealed unsafe class MinSumLanes
             patch = patches.Pointer,
             jitter = jitters.Pointer;
         Factors* memory = memories.Pointer;
-        fixed (sbyte* weights = graph.Weights, marginals = graph.Marginals)
+        fixed (
+            sbyte* weights = graph.Weights,
+                marginals = graph.Marginals
+        )
         {
             for (nint node = first, kind = 0; node < end; node++, kind = kind == Kinds - 1 ? 0 : kind + 1)
             {
@@ -172,7 +182,10 @@ internal sealed unsafe class MinSumLanes
                 if (hasPairs)
                 {
                     // A new run has heard nothing from the second side.
-                    weight = Vector.Min(weight, isFirst ? Vector.ConditionalSelect(old, offer[node], Vector.Create(marginals[node])) : offer[node]);
+                    weight = Vector.Min(
+                        weight,
+                        isFirst ? Vector.ConditionalSelect(old, offer[node], Vector.Create(marginals[node])) : offer[node]
+                    );
                     offer[node] = Vector.Create(sbyte.MaxValue);
                 }
                 weight = Vector.AddSaturate(weight, jitter[kind]);
@@ -193,8 +206,11 @@ internal sealed unsafe class MinSumLanes
                 if (node >= first && node < end)
                 {
                     ref sbyte prior = ref Lane(ref priors[node], lane);
- ref sbyte posterior = ref Lane(ref posteriors[node], lane);
-                    (prior, posterior) = ((sbyte)Math.Min(prior + penalty, sbyte.MaxValue), (sbyte)Math.Min(posterior + penalty, sbyte.MaxValue));
+                    ref sbyte posterior = ref Lane(ref posteriors[node], lane);
+                    (prior, posterior) = (
+                        (sbyte)Math.Min(prior + penalty, sbyte.MaxValue),
+                        (sbyte)Math.Min(posterior + penalty, sbyte.MaxValue)
+                    );
                 }
             }
         }
@@ -244,9 +260,18 @@ internal sealed unsafe class MinSumLanes
         }
     }
 
-    /// <summary>Replaces a message by what its node believes without it, and takes that into the check's parity and two least sizes.</summary>
+    /// <summary>
+    /// Replaces a message by what its node believes without it, and takes that into the check's parity and two least sizes.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Hear(Vector<sbyte> posterior, Vector<sbyte>* message, Vector<sbyte> old, ref Vector<sbyte> parity, ref Vector<byte> least, ref Vector<byte> second)
+    private static void Hear(
+        Vector<sbyte> posterior,
+        Vector<sbyte>* message,
+        Vector<sbyte> old,
+        ref Vector<sbyte> parity,
+        ref Vector<byte> least,
+        ref Vector<byte> second
+    )
     {
         Vector<sbyte> extrinsic = *message = Vector.SubtractSaturate(posterior, *message & old);
         Vector<byte> size = Bytes.Size(extrinsic);
@@ -264,7 +289,9 @@ internal sealed unsafe class MinSumLanes
         return Vector.AddSaturate(extrinsic, *message = Bytes.Times(low ^ (step & isLeast), extrinsic | one));
     }
 
-    /// <summary>A node that its checks speak for offers its pairs to their other halves, at their weights less what the checks say.</summary>
+    /// <summary>
+    /// A node that its checks speak for offers its pairs to their other halves, at their weights less what the checks say.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void MakeOffers(int first, int end)
     {
@@ -289,9 +316,16 @@ internal sealed unsafe class MinSumLanes
                     Vector.Max(said, Vector.Create((sbyte)-graph.Marginals[*node])),
                     Vector.Create(sbyte.MaxValue)
                 );
-                for ((int Node, int Weight)* pair = partners + pairs.Start(*node), last = partners + pairs.Start(*node + 1); pair < last; pair++)
+                for (
+                    (int Node, int Weight)* pair = partners + pairs.Start(*node), last = partners + pairs.Start(*node + 1);
+                    pair < last;
+                    pair++
+                )
                 {
-                    offer[pair->Node] = Vector.Min(offer[pair->Node], Vector.AddSaturate(said, Vector.AsVectorSByte(Vector.Create(pair->Weight))));
+                    offer[pair->Node] = Vector.Min(
+                        offer[pair->Node],
+                        Vector.AddSaturate(said, Vector.AsVectorSByte(Vector.Create(pair->Weight)))
+                    );
                 }
             }
         }

@@ -23,17 +23,21 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
     /// </summary>
     private const double LeastDegree = 2.9;
 
-    /// <summary>The penalty that tells whether a code is short, and the share of shots with a rival from which it counts as very short.</summary>
+    /// <summary>
+    /// The penalty that tells whether a code is short, and the share of shots with a rival from which it counts as very short.
+    /// </summary>
     private const int ProbingPenalty = 6;
     private const double ManyRivals = 0.04;
 
     /// <summary>Null where min-sum cannot be trusted, or seldom converges.</summary>
-    /// <param name="graph">That of the part.</param>
     /// <param name="part">Its columns are independent.</param>
+    /// <param name="weights">Theirs, none negative.</param>
+    /// <param name="order">Its detectors, with neighbours near each other.</param>
     /// <param name="busyShare">The share of the detectors that must fire, where there are no pairs.</param>
     /// <param name="mostDoubt">See <see cref="Voting.Limit"/>.</param>
-    public static MinSumPlan? Of(FactoredGraph graph, Part part, double busyShare, double mostDoubt)
+    public static MinSumPlan? Of(Part part, float[] weights, int[] order, double busyShare, double mostDoubt)
     {
+        var graph = new FactoredGraph(part, weights, order);
         if (graph.Rows.Total < LeastDegree * graph.Columns.Length)
         {
             return null;
@@ -52,13 +56,22 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
         // A larger penalty finds more rivals, but where the noise is high it keeps min-sum from converging. A rival of a short code
         // differs in few columns, so it needs more for each. Without any, legs repeat the leader's mistakes.
         double rivals = (double)Try(lanes, first.Leg.Vary(ProbingPenalty)[..2], shots).NumRivals / TrialShots;
-        int least = rivals > ManyRivals ? 4 : rivals > 0 ? 2 : 1;
+        int least =
+            rivals > ManyRivals ? 4
+            : rivals > 0 ? 2
+            : 1;
         for (int penalty = 4; first.NumFound >= LeastFound * TrialShots; penalty /= 2)
         {
             Leg[] legs = first.Leg.Vary(penalty);
             if (Try(lanes, legs[..2], shots) is var second && (penalty == least || second.NumFound >= LeastChallenged * first.NumFound))
             {
-                return new MinSumPlan(graph, legs, new Voting(first.Usual, second.Usual, mostDoubt), (int)Math.Ceiling(leastEvents), rivals);
+                return new MinSumPlan(
+                    graph,
+                    legs,
+                    new Voting(first.Usual, second.Usual, mostDoubt),
+                    (int)Math.Ceiling(leastEvents),
+                    rivals
+                );
             }
         }
         return null;
@@ -94,6 +107,8 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
         return [.. events];
     }
 
-    /// <summary>A leg with its iterations, in all and on a usual shot, and the shots that it has explained at all, and by a rival.</summary>
+    /// <summary>
+    /// A leg with its iterations, in all and on a usual shot, and the shots that it has explained at all, and by a rival.
+    /// </summary>
     private sealed record Trial(Leg Leg, int Total, double Usual, int NumFound, int NumRivals);
 }

@@ -30,5 +30,6 @@ internal sealed record Voting(double Leader, double Challenger, double Limit)
 
     public double OfLeader(int iterations) => 2 * Math.Log(iterations / Leader);
 
-    public double OfChallenger(int iterations, bool agrees) => (Math.Log(iterations / Challenger) / 2) - Agreement + (agrees ? 0 : Disagreement);
+    public double OfChallenger(int iterations, bool agrees) =>
+        (Math.Log(iterations / Challenger) / 2) - Agreement + (agrees ? 0 : Disagreement);
 }

@@ -15,6 +15,9 @@ internal sealed class Part
     /// <summary>The weight, or -log odds, of a column that cannot occur.</summary>
     public const float Impossible = 1e6f;
 
+    /// <summary>So many columns take long enough to compile for more threads to be worth starting.</summary>
+    public const int ManyColumns = 50_000;
+
     /// <summary>1 or -1 once they are known. Threads that race to work them out agree.</summary>
     private int manyClasses,
         observables;

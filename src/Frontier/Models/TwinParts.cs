@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Frontier.Basics;
 
 namespace Frontier.Models;
 
@@ -26,10 +27,16 @@ internal sealed class TwinParts : IEqualityComparer<Part>
         return hash.ToHashCode();
     }
 
-    /// <summary>Makes something of each part, and only once for twins.</summary>
+    /// <summary>Makes something of each part, and only once for twins. Large models take all cores.</summary>
     public static T[] Share<T>(Part[] parts, Func<Part, T> make)
     {
-        Dictionary<Part, T> made = new(new TwinParts());
-        return Array.ConvertAll(parts, part => made.TryGetValue(part, out T? known) ? known : made[part] = make(part));
+        Dictionary<Part, int> kinds = new(new TwinParts());
+        int[] kindOf = Array.ConvertAll(parts, part => kinds.TryAdd(part, kinds.Count) ? kinds.Count - 1 : kinds[part]);
+        var made = new T[kinds.Count];
+        Processors.Run(
+            kinds.Keys.Sum(part => (long)part.NumColumns) >= Part.ManyColumns,
+            [.. kinds.Select(kind => (Action)(() => made[kind.Value] = make(kind.Key)))]
+        );
+        return Array.ConvertAll(kindOf, kind => made[kind]);
     }
 }

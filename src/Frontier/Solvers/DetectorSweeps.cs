@@ -34,7 +34,7 @@ internal sealed class DetectorSweeps : IBlindPlan
         // Halfway from the last decisive column to the end, since the rival of a cluster may begin before it does.
         Horizon = (Forward.Steps.Ends[..part.NumDecisive].DefaultIfEmpty(-1).Max() + Forward.Count) / 2;
         var ladder = new Ladder(part, schedule, Width);
-        if (ladder.FirstGuided > 3 && Forward.Count > WatchedModel * Locality.Margin)
+        if (ladder.FirstGuided > 3)
         {
             watch = new DivergenceLimits(Locality.Lifetime, NatsPerFired(plain), [ladder.Rungs[2].Pruning, ladder.Rungs[3].Pruning]);
         }
@@ -151,9 +151,9 @@ internal sealed class DetectorSweeps : IBlindPlan
             sweep.Open = problem.IsWhole ? null : direction.StepsIn(problem);
             bool isWatched =
                 pruning.Delta < plan.watch?.Wider[0].Delta
-                && problem.Share * steps.Count > WatchedRegion * plan.Locality.Margin
                 && shot.Priors.IsEmpty
-                && result.MarginalRequest is null;
+                && result.MarginalRequest is null
+                && plan.Locality.Spans(steps.Count, Math.Max(WatchedModel, WatchedRegion / problem.Share));
             sweep.Run(
                 steps,
                 problem.Events,

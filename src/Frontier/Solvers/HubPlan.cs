@@ -17,8 +17,10 @@ internal sealed class HubPlan : IPartPlan
     private const double Depth = 8;
 
     private readonly Patches patches;
-    private readonly IPartPlan[] plans,
-        deepPlans;
+    private readonly IPartPlan[] plans;
+
+    /// <summary>Those that measure gaps, which few shots need.</summary>
+    private readonly Lazy<IPartPlan[]> deepPlans;
 
     /// <summary>For marginals, and for the shots that need even more. Threads that race here compile equal copies.</summary>
     private readonly Lazy<IPartPlan> whole;
@@ -33,7 +35,10 @@ internal sealed class HubPlan : IPartPlan
         Part[] parts = Array.ConvertAll(patches.All, patch => patch.Part);
         Schedule deep = schedule with { GapDepth = (schedule.GapDepth ?? 0) + Depth };
         plans = TwinParts.Share(parts, own => Route.Compile(own, schedule, seeksHubs: false));
-        deepPlans = TwinParts.Share(parts, own => Route.Compile(own, deep, seeksHubs: false));
+        deepPlans = new(
+            () => TwinParts.Share(parts, own => Route.Compile(own, deep, seeksHubs: false)),
+            LazyThreadSafetyMode.PublicationOnly
+        );
         whole = new(() => Route.Compile(part, schedule, seeksHubs: false), LazyThreadSafetyMode.PublicationOnly);
     }
 
@@ -64,7 +69,7 @@ internal sealed class HubPlan : IPartPlan
         private readonly PartResult[] results = Array.ConvertAll(plan.plans, _ => new PartResult());
         private readonly OuterCode outer = new(plan.patches.All, meter);
 
-        private IPartSolver[] DeepSolvers => field ??= IPartPlan.CreateSolvers(plan.deepPlans, meter);
+        private IPartSolver[] DeepSolvers => field ??= IPartPlan.CreateSolvers(plan.deepPlans.Value, meter);
 
         private IPartSolver Whole => field ??= plan.whole.Value.CreateSolver(meter);
 

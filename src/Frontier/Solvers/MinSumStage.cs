@@ -32,7 +32,9 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
         changed = [];
 
     /// <summary>The least weight for each detector that a column flips.</summary>
-    private readonly double leastShare = Enumerable.Range(0, climb.Part.NumColumns).Min(column => climb.Plain.Weights[column] / Math.Max(climb.Part.Detectors[column].Length, 1));
+    private readonly double leastShare = Enumerable
+        .Range(0, climb.Part.NumColumns)
+        .Min(column => climb.Plain.Weights[column] / Math.Max(climb.Part.Detectors[column].Length, 1));
 
     private DualBound Dual => field ??= new DualBound(climb.Part);
 
@@ -76,7 +78,12 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
             }
         }
         classes.Sort();
-        if (ballot.Stands && classes[0].Label == label && classes.Gap > tuning.RivalGap && !MayHideLightError(-logMass, climb.DistanceOf(shot)))
+        if (
+            ballot.Stands
+            && classes[0].Label == label
+            && classes.Gap > tuning.RivalGap
+            && !MayHideLightError(-logMass, climb.DistanceOf(shot))
+        )
         {
             return Evidence.OfMinSum(ballot.Doubt, plan.RivalShare, climb.DistanceOf(shot), shot.Noise.Branching, tuning);
         }
@@ -88,7 +95,9 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
         return null;
     }
 
-    /// <summary>An error under W / 2 must be corrected. A correction of more may stand in its place, unless the events need as much.</summary>
+    /// <summary>
+    /// An error under W / 2 must be corrected. A correction of more may stand in its place, unless the events need as much.
+    /// </summary>
     private bool MayHideLightError(double weight, double distance)
     {
         double light = StoppingRule.LightOf(distance, shot.Noise.TypicalWeight);
@@ -159,7 +168,9 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
         return columns.AsSpan();
     }
 
-    /// <summary>Lists the columns of some nodes, with a pair in the place of its halves where it is lighter, and returns their weight.</summary>
+    /// <summary>
+    /// Lists the columns of some nodes, with a pair in the place of its halves where it is lighter, and returns their weight.
+    /// </summary>
     private double Join(ReadOnlySpan<int> nodes)
     {
         float[] weights = shot.Weights;

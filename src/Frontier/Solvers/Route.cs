@@ -56,7 +56,7 @@ internal sealed class Route : IPartSolver
             return hubs;
         }
         // A small part is swept exactly, once for each syndrome.
-        DetectorOrders orders = schedule.KeepsOrder ? OrderSearch.Deadline(part, "given") : OrderSearch.Choose(part);
+        var orders = new Lazy<DetectorOrders>(() => schedule.KeepsOrder ? OrderSearch.Deadline(part, "given") : OrderSearch.Choose(part));
         return SmallPartPlan.Of(part, orders, schedule) ?? (IPartPlan)new RoutePlan(part, orders, schedule, DetectorSweeps.Obstacle(part));
     }
 

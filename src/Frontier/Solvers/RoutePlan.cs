@@ -12,38 +12,45 @@ namespace Frontier.Solvers;
 /// <summary>A part compiled for its <see cref="Route"/>: all that the stages share between shots and threads.</summary>
 internal sealed class RoutePlan : IPartPlan
 {
-    private readonly DetectorOrders orders;
+    private readonly Lazy<DetectorOrders> orders;
 
     /// <param name="part">The columns.</param>
     /// <param name="orders">Of the blind sweeps.</param>
     /// <param name="schedule">The options.</param>
     /// <param name="obstacle">What the tuned sweep cannot hold, or null. The blind rungs then take the paper's sweep.</param>
-    public RoutePlan(Part part, DetectorOrders orders, Schedule schedule, string? obstacle)
+    public RoutePlan(Part part, Lazy<DetectorOrders> orders, Schedule schedule, string? obstacle)
     {
         this.orders = orders;
-        Parity = new ParitySolver(part, orders.Forward);
         var plain = new PartWeights(part, folds: obstacle is null);
         MatchingGraph? graph = obstacle is null && schedule.TakesShortcuts ? MatchingGraph.Of(part) : null;
-        int[] lightest = LogicalSearch.Lightest(part, plain.Weights, isGraph: graph is { Hyperedges: [] });
         ComplementaryPlan[] complements =
             graph is not null && schedule.GapDepth > 0 ? ComplementaryPlan.Of(graph, schedule.BlindAlpha) : [];
-        IBlindPlan blind = obstacle is null
-            ? new DetectorSweeps(plain, orders, schedule, complements)
-            : new ColumnSweeps(part, orders, schedule.BlindAlpha);
-        Climb = new ClimbPlan(plain, schedule, new Ladder(part, schedule, blind.Width), blind, lightest);
+        (IBlindPlan blind, int[] lightest, UnionFindPlan? unionFind) = (null!, [], null);
         string why = "the options ask for every shot to be swept";
-        UnionFind = schedule.TakesShortcuts ? UnionFindPlan.Of(graph, lightest, schedule, out why) : null;
-        bool triesMinSum =
-            schedule is { TakesShortcuts: true, IsBatched: true, GapDepth: null } && (obstacle, graph) is (null, null) && lightest.Sum(column => plain.Weights[column]) > schedule.Sizes.Distant;
-        MinSum = triesMinSum && part.NumDetectors >= schedule.Sizes.Medium ? MinSumPlan.Of(new FactoredGraph(part, plain.Weights, orders.Forward), part, schedule.Sizes.Busy, schedule.Tuning.MostDoubt) : null;
+        Processors.Run(
+            part.NumColumns >= Part.ManyColumns,
+            () =>
+                blind = obstacle is null
+                    ? new DetectorSweeps(plain, orders.Value, schedule, complements)
+                    : new ColumnSweeps(part, orders.Value, schedule.BlindAlpha),
+            () =>
+            {
+                lightest = LogicalSearch.Lightest(part, plain.Weights, isGraph: graph is { Hyperedges: [] });
+                unionFind = schedule.TakesShortcuts ? UnionFindPlan.Of(graph, lightest, schedule, out why) : null;
+                _ = unionFind is { IsLocal: true } ? part.Neighbours : null;
+            }
+        );
+        (UnionFind, Parity) = (unionFind, new ParitySolver(part, orders.Value.Forward));
+        Climb = new ClimbPlan(plain, schedule, new Ladder(part, schedule, blind.Width), blind, lightest);
+        MinSum = (obstacle, graph) is (null, null) ? MinSumOf(Climb, orders.Value.Forward) : null;
         Stages =
             obstacle is not null ? $"sweeps, one error at a time. No faster stage takes {obstacle}"
-            : MinSum is not null ? $"min-sum on shots of {MinSum.LeastEvents} events or more, then sweeps of the rest. No union-find, since {why}"
+            : MinSum is not null
+                ? $"min-sum on shots of {MinSum.LeastEvents} events or more, then sweeps of the rest. No union-find, since {why}"
             : UnionFind is null ? $"sweeps. No union-find, since {why}"
             : UnionFind.IsLocal ? "union-find, then a sweep of each region in doubt"
             : "union-find, then sweeps of the shots in doubt";
         Stages += complements.Length > 0 ? ". A sweep of the other class measures deep gaps" : "";
-        _ = UnionFind is { IsLocal: true } ? part.Neighbours : null;
     }
 
     public ClimbPlan Climb { get; }
@@ -61,7 +68,7 @@ internal sealed class RoutePlan : IPartPlan
 
     public int Width => Climb.Blind.Width;
 
-    public string OrderName => orders.Name;
+    public string OrderName => orders.Value.Name;
 
     public string Stages { get; }
 
@@ -72,4 +79,12 @@ internal sealed class RoutePlan : IPartPlan
     public bool Foresees => MinSum is not null;
 
     public IPartSolver CreateSolver(WorkMeter meter) => new Route(this, meter);
+
+    private static MinSumPlan? MinSumOf(ClimbPlan climb, int[] order) =>
+        climb
+            is { Schedule: { TakesShortcuts: true, IsBatched: true, GapDepth: null } schedule, Part: var part, Plain.Weights: var weights }
+        && part.NumDetectors >= schedule.Sizes.Medium
+        && climb.Lightest.Sum(column => weights[column]) > schedule.Sizes.Distant
+            ? MinSumPlan.Of(part, weights, order, schedule.Sizes.Busy, schedule.Tuning.MostDoubt)
+            : null;
 }

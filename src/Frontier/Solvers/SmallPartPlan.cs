@@ -20,7 +20,7 @@ internal sealed class SmallPartPlan(ColumnPlan columns, string orderName) : IPar
     public string Stages => "one exact sweep for each new syndrome, since the part is small";
 
     /// <summary>Null where the part is too large, or the user has set the pruning.</summary>
-    public static SmallPartPlan? Of(Part part, DetectorOrders orders, Schedule schedule)
+    public static SmallPartPlan? Of(Part part, Lazy<DetectorOrders> orders, Schedule schedule)
     {
         int mostBits = schedule.Sizes.MostExactBits;
         if (
@@ -34,7 +34,7 @@ internal sealed class SmallPartPlan(ColumnPlan columns, string orderName) : IPar
         }
         // The states of a sweep that prunes nothing are as many for every possible syndrome, and most where every column can occur.
         var (columns, meter, trial) = (
-            ColumnPlan.Along(part, schedule.Forward ? orders.Forward : orders.Backward, schedule.BlindAlpha),
+            ColumnPlan.Along(part, schedule.Forward ? orders.Value.Forward : orders.Value.Backward, schedule.BlindAlpha),
             new WorkMeter(),
             new SweepResult()
         );
@@ -53,7 +53,7 @@ internal sealed class SmallPartPlan(ColumnPlan columns, string orderName) : IPar
             double.IsPositiveInfinity(trial.Reach)
             && meter.Transitions <= 1 << mostBits
             && (long)trial.Classes.Count << Math.Min(part.NumDetectors, part.NumColumns) <= 8 << mostBits;
-        return fits ? new SmallPartPlan(columns, orders.Name) : null;
+        return fits ? new SmallPartPlan(columns, orders.Value.Name) : null;
     }
 
     public IPartSolver CreateSolver(WorkMeter meter) => new Solver(columns, meter);

@@ -217,7 +217,8 @@ internal sealed class StoppingRule(Part part, int[] positions, Tuning tuning, do
     /// Whether some sweeps that all lead with one class confirm it, although they explain it differently. Those that go astray end in
     /// classes at random, so the more classes there are, the fewer it takes.
     /// </summary>
-    public bool AreUnanimous(int numFinders) => numFinders > 1 && (numFinders - 1) * (numLabelBits ??= part.LabelBits().Length) >= UnanimousBits;
+    public bool AreUnanimous(int numFinders) =>
+        numFinders > 1 && (numFinders - 1) * (numLabelBits ??= part.LabelBits().Length) >= UnanimousBits;
 
     /// <summary>The nats by which the widest sweep looked further than it had to, to see every lighter rival of a cluster.</summary>
     private double SeenBeyond(in Clusters.Cluster cluster) => (tuning.SeenShare * (cluster.Support.Reach - Spread)) - cluster.Value;

@@ -22,6 +22,9 @@ internal sealed class Locality
 
     private readonly StepList steps;
 
+    /// <summary>It takes long on a large part, whose regions are mostly too small to ask.</summary>
+    private readonly Lazy<bool> logicalsAreLocal;
+
     /// <param name="part">The columns.</param>
     /// <param name="steps">The forward sweep.</param>
     /// <param name="hop">The steps from an error's first detector to its last.</param>
@@ -31,19 +34,23 @@ internal sealed class Locality
         int[] lifetimes = [.. steps.Ends.Zip(steps.Opens, (end, open) => end - open + 1).Order()];
         (this.steps, Lifetime) = (steps, lifetimes[(int)(0.9 * lifetimes.Length)]);
         Margin = percolates ? steps.Count : MarginOf(part, steps, Lifetime, hop);
+        logicalsAreLocal = new(() => LogicalsAreLocal(part, steps, 3 * Lifetime), LazyThreadSafetyMode.PublicationOnly);
     }
 
     /// <summary>The steps for which nine in ten detectors stay open.</summary>
     public int Lifetime { get; }
 
-    /// <summary>The steps by which a doubt is widened on each side. It is the whole sweep where nothing may be cut out.</summary>
-    public int Margin { get; }
+    /// <summary>The steps by which a doubt is widened on each side.</summary>
+    private int Margin { get; }
+
+    /// <summary>Whether a rival stays within a margin of its doubt, and some steps are as long as so many margins.</summary>
+    public bool Spans(double numSteps, double margins) => Margin < steps.Count && numSteps >= margins * Margin && logicalsAreLocal.Value;
 
     /// <summary>Widens and joins a subproblem's doubts. Returns whether they then leave enough of it out.</summary>
     public bool TryWiden(Subproblem problem)
     {
         double most = MostShare * problem.Share * steps.Count;
-        if (Margin > most)
+        if (!Spans(most, 1))
         {
             return false;
         }
@@ -82,7 +89,7 @@ internal sealed class Locality
         // Experiments are made about as long as their code is wide, so a logical error may be that long too.
         int hops = Enumerable.Range(1, 3).Max(quarter => Diameter(part, steps, steps.Count * quarter / 4, 2 * lifetime));
         long margin = Math.Max((long)lifetime * LeastLifetimes, (long)(Diameters * hops * hop));
-        return 2 * margin < steps.Count && LogicalsAreLocal(part, steps, 3 * lifetime) ? (int)margin : steps.Count;
+        return 2 * margin < steps.Count ? (int)margin : steps.Count;
     }
 
     /// <summary>The longest path that two searches find among the detectors that close within some steps.</summary>

@@ -17,7 +17,9 @@ internal sealed class Subproblem(Part part)
     private int[] detectors = [];
     private int numDetectors;
 
-    /// <summary>The best class of the first sweep that was not lost, and the independent ones that agree, or -1 once one does not.</summary>
+    /// <summary>
+    /// The best class of the first sweep that was not lost, and the independent ones that agree, or -1 once one does not.
+    /// </summary>
     private (ulong Label, int Count) finders;
 
     /// <summary>Changes whenever it becomes another subproblem.</summary>

@@ -12,14 +12,16 @@ public class LocalityTests
     /// edges, and needs no more than all of them.
     /// </summary>
     [Theory]
-    [InlineData(3, true, 3 * 2, 3 * 4)]
-    [InlineData(20, true, 20 * 11, 20 * 21)]
-    [InlineData(3, false, 900, 900)]
-    public void The_margin_covers_a_logical_error(int rows, bool across, int least, int most)
+    [InlineData(3, 3 * 2, 3 * 4)]
+    [InlineData(20, 20 * 11, 20 * 21)]
+    public void The_margin_covers_a_logical_error(int rows, int least, int most)
     {
-        Part part = new SplitModel(Grid(rows, across, 0.01).Build(), null, split: true).Parts.Single();
-        Assert.InRange(((RoutePlan)Route.Compile(part, new Schedule())).Climb.Blind.Locality!.Margin, least, most);
+        Locality locality = LocalityOf(rows, across: true);
+        Assert.Equal((false, true), (locality.Spans(least - 1, margins: 1), locality.Spans(most, margins: 1)));
     }
+
+    [Fact]
+    public void No_margin_covers_a_logical_error_along_the_sweep() => Assert.False(LocalityOf(3, across: false).Spans(900, margins: 1));
 
     [Fact]
     public void A_rival_seen_before_a_split_still_sets_the_gap()
@@ -59,6 +61,12 @@ public class LocalityTests
         Assert.All(Enumerable.Range(0, 1000), _ =>
             Assert.InRange(decoder.DecodeToErrors(model.Shot(model.Effect(model.Sample(random)).Syndrome)).Length, 0, 20)
         );
+    }
+
+    private static Locality LocalityOf(int rows, bool across)
+    {
+        Part part = new SplitModel(Grid(rows, across, 0.01).Build(), null, split: true).Parts.Single();
+        return ((RoutePlan)Route.Compile(part, new Schedule())).Climb.Blind.Locality!;
     }
 
     /// <summary>Matching edges, with open boundaries above and below, or else at both ends.</summary>
