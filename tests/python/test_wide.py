@@ -134,3 +134,19 @@ def test_gauge_detectors(stim):
     result = fd.Decoder.from_stim_circuit(circuit, allow_gauge_detectors=True).analyze_batch(shots)
     assert (result.prediction == flips).all()
     assert result.gap.min() > 1
+
+
+@pytest.mark.filterwarnings("ignore:.*not settled")
+def test_a_concatenated_code_whose_errors_light_many_detectors_gets_light_corrections():
+    """The [[1296, 256, 16]] many-hypercube code."""
+    parity = np.ones((1, 6), int)
+    pairs = np.array([[int(qubit in (first, first + 1)) for qubit in range(6)] for first in (0, 1, 3, 4)])
+    checks, logicals = parity, pairs
+    for _ in range(3):
+        checks = np.vstack([np.kron(np.eye(6, dtype=int), checks), np.kron(parity, logicals)])
+        logicals = np.kron(pairs, logicals)
+    errors = (np.random.default_rng(0).random((100, 1296)) < 0.025).astype(int)
+    shots = errors @ checks.T % 2
+    decoder = fd.Decoder(checks, error_probabilities=0.025, faults_matrix=logicals)
+    assert (decoder.decode_errors_batch(shots).sum(axis=1) <= errors.sum(axis=1) + 4).all()
+    assert decoder.analyze_batch(shots).settled.mean() >= 0.95

@@ -27,7 +27,7 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
     /// The penalty that tells whether a code is short, and the share of shots with a rival from which it counts as very short.
     /// </summary>
     private const int ProbingPenalty = 6;
-    private const double ManyRivals = 0.04;
+    private const double ManyRivals = 0.015;
 
     /// <summary>Null where min-sum cannot be trusted, or seldom converges.</summary>
     /// <param name="part">Its columns are independent.</param>
@@ -53,14 +53,19 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
             // The trial is small, so a later leg must be clearly better.
             first = Try(lanes, [leg], shots) is var next && next.Total < 0.85 * first.Total ? next : first;
         }
+        if (first.NumFound < LeastFound * TrialShots)
+        {
+            return null;
+        }
         // A larger penalty finds more rivals, but where the noise is high it keeps min-sum from converging. A rival of a short code
         // differs in few columns, so it needs more for each. Without any, legs repeat the leader's mistakes.
-        double rivals = (double)Try(lanes, first.Leg.Vary(ProbingPenalty)[..2], shots).NumRivals / TrialShots;
+        Leg[] probes = first.Leg.Vary(ProbingPenalty);
+        double rivals = probes[2..5].Average(probe => Try(lanes, [first.Leg, probe], shots).NumRivals) / TrialShots;
         int least =
             rivals > ManyRivals ? 4
             : rivals > 0 ? 2
             : 1;
-        for (int penalty = 4; first.NumFound >= LeastFound * TrialShots; penalty /= 2)
+        for (int penalty = 4; ; penalty /= 2)
         {
             Leg[] legs = first.Leg.Vary(penalty);
             if (Try(lanes, legs[..2], shots) is var second && (penalty == least || second.NumFound >= LeastChallenged * first.NumFound))
@@ -74,7 +79,6 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
                 );
             }
         }
-        return null;
     }
 
     /// <summary>Runs some legs on some shots, and sums up the last.</summary>

@@ -25,7 +25,9 @@ public sealed class RateEstimator
     private const int FirstMistakes = 3,
         ProbeShots = 2000;
 
-    /// <summary>The mistakes by which two levels are priced, and how many times dearer those of the lower may be for it to be the top.</summary>
+    /// <summary>
+    /// The mistakes by which two levels are priced, and how many times dearer those of the lower may be for it to be the top.
+    /// </summary>
     private const int PricedMistakes = 8;
     private const double DearerBelow = 2;
 
@@ -51,6 +53,7 @@ public sealed class RateEstimator
     private readonly List<(double Scale, Interval Interval)> sampledAbove = [];
 
     private Splitting? splitting;
+    private RateEstimate? estimate;
     private Planting[] plantings = [];
     private string? doubt;
     private bool cannotFail,
@@ -84,14 +87,14 @@ public sealed class RateEstimator
 
     /// <summary>All that the steps so far have measured.</summary>
     public RateEstimate Estimate =>
-        new(
+        estimate ??= new(
             [
                 (1, Total),
-                .. sampledAbove,
                 .. Enumerable
                     .Range(0, splitting?.Levels.Length ?? 0)
                     .Where(level => level > 0 && !splitting!.Levels[level].IsHasty)
                     .Select(level => (splitting!.Levels[level].Scale, SplitAt(level))),
+                .. sampledAbove,
             ],
             (trials.Shots, trials.Mistakes),
             [
@@ -144,7 +147,14 @@ public sealed class RateEstimator
     internal bool Step(Batch settings)
     {
         trials.Settings = settings.Settings;
-        return steps.MoveNext();
+        try
+        {
+            return steps.MoveNext();
+        }
+        finally
+        {
+            estimate = null;
+        }
     }
 
     private Interval SplitAt(int level) => splitting!.At(level) + plantings[level].Estimate;
@@ -212,12 +222,22 @@ public sealed class RateEstimator
             sampling.Sample(NextCount());
             yield return true;
         }
-        // Shots that are left over draw the curve. Each level fails more often than the last, and needs fewer.
         double rate = sampling.NumMistakes / Math.Max(sampling.NumSampled, 1);
-        for (Level level = own; sampling.Rest > 0.1 && rate is > 0 and < 0.01 && trials.ShotsLeft > 0 && level.Raise() is { } next; )
+        foreach (bool step in sampling.Rest > 0.1 ? SampleAbove(own, rate, sampling.NumSampled) : [])
+        {
+            yield return step;
+        }
+    }
+
+    /// <summary>
+    /// Shots that are left over draw the curve above a level. Each level fails more often than the last, and needs fewer.
+    /// </summary>
+    private IEnumerable<bool> SampleAbove(Level level, double rate, long mostShots)
+    {
+        for (long mostWork = trials.Work / 10; rate is > 0 and < 0.01 && trials.ShotsLeft > 0 && level.Raise() is { } next; )
         {
             level = next;
-            RareMean mean = Probe(level, mistakes: 20, Math.Min(sampling.NumSampled, trials.ShotsLeft));
+            RareMean mean = Probe(level, mistakes: 20, Math.Min(mostShots, trials.ShotsLeft), splitting is null ? long.MaxValue : mostWork);
             sampledAbove.Add((level.Scale, mean.ToInterval(1)));
             rate = mean.Mean;
             yield return true;
@@ -308,6 +328,15 @@ public sealed class RateEstimator
             Plant();
             goesOn = !IsPrecise && splitting.TryRound() && (splitting.Vouches(0) || splitting.NumFounders < MostFounders);
             yield return true;
+        }
+        // A hasty top is no point of the curve, which would then be short.
+        foreach (
+            bool step in levels is [.., { IsHasty: true }] and { Count: <= 3 }
+                ? SampleAbove(levels[^2], SplitAt(levels.Count - 2).Rate, long.MaxValue)
+                : []
+        )
+        {
+            yield return step;
         }
         // In a large code there are always more, but the few that were listed are nothing beside what splitting finds.
         if (newShare > Negligible && plantings[0].Estimate.Rate > 5 * Negligible * Total.Rate)

@@ -19,7 +19,7 @@ internal sealed class Sampling(Faults faults, Level level, Trials trials)
     public double Exact { get; private set; }
 
     /// <summary>The probability of the other shots.</summary>
-    public double Rest => faults.Probabilities.Skip(NumEnumerated).Sum();
+    public double Rest { get; private set; } = faults.Probabilities.Sum();
 
     /// <summary>The sets of the next number of faults.</summary>
     public double NextSets => faults.SetCounts.ElementAtOrDefault(NumEnumerated);
@@ -56,14 +56,19 @@ internal sealed class Sampling(Faults faults, Level level, Trials trials)
             }
         }
         Exact += sum;
-        NumEnumerated++;
+        Rest = faults.Probabilities.Skip(++NumEnumerated).Sum();
     }
 
     public void Sample(int count)
     {
         double rest = Rest;
         int[]?[] failed = new int[]?[count];
-        trials.Run(count, level, (ref draws, shot) => Draw(rest, ref draws, shot), (index, referee) => failed[index] = referee.Fails(level) ? [.. referee.Shot] : null);
+        trials.Run(
+            count,
+            level,
+            (ref draws, shot) => Draw(rest, ref draws, shot),
+            (index, referee) => failed[index] = referee.Fails(level) ? [.. referee.Shot] : null
+        );
         RandomStream priorities = trials.NextDraws();
         foreach (int[] own in failed.OfType<int[]>())
         {

@@ -130,7 +130,9 @@ internal sealed class Splitting
         var found = new Failure?[count];
         Level top = Levels[^1];
         // A prediction alone is quicker, and few shots fail. But a shot that was foreseen is quick only once.
-        trials.Run(count, top, top.Draw, (index, referee) => found[index] = top.Model.Foresees || referee.Fails(top) ? referee.Examine(top) : null);
+        trials.Run(count, top, top.Draw, (index, referee) =>
+            found[index] = top.Model.Foresees || referee.Fails(top) ? referee.Examine(top) : null
+        );
         return [.. found.OfType<Failure>().Select((failure, family) => new Particle(failure, 1, family))];
     }
 

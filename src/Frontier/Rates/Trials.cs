@@ -42,7 +42,9 @@ internal sealed class Trials
     /// <summary>What they took, in transitions of a sweep. Unlike the time, it is the same in every run.</summary>
     public long Work => work;
 
-    /// <summary>Runs trials that begin with a drawn shot, and decode it once. Some decoders are faster for seeing the shots ahead.</summary>
+    /// <summary>
+    /// Runs trials that begin with a drawn shot, and decode it once. Some decoders are faster for seeing the shots ahead.
+    /// </summary>
     public void Run(int count, Level level, Draw draw, Action<int, Referee> judge) =>
         Run(count, level.Model.Foresees ? (level, draw) : null, (index, referee, ref draws) =>
         {

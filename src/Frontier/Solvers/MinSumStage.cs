@@ -22,8 +22,8 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
     private readonly Clusters clusters = new(climb.Part, climb.Blind.Positions);
     private readonly bool[] isChosen = new bool[plan.Graph.Columns.Length];
 
-    /// <summary>The columns that explain what the leader leaves of the first side.</summary>
-    private readonly List<int> completion = [];
+    /// <summary>The leader's nodes, once they explain both sides.</summary>
+    private readonly List<int> completed = [];
 
     private readonly List<int> columns = [],
         events = [],
@@ -64,7 +64,7 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
         {
             return null;
         }
-        double logMass = shot.LogMassOf(CorrectionOf(ballot.NodesOf(leader)));
+        double logMass = shot.LogMassOf(CorrectionOf(completed.AsSpan()));
         if (logMass <= -Part.Impossible)
         {
             return null;
@@ -74,7 +74,7 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
         {
             if (finding?.Label is ulong other && other != label)
             {
-                AddRivals(ballot.NodesOf(leader), ballot.NodesOf(finding.Value), classes, logMass);
+                AddRivals(completed.AsSpan(), ballot.NodesOf(finding.Value), classes, logMass);
             }
         }
         classes.Sort();
@@ -163,8 +163,7 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
     private ReadOnlySpan<int> CorrectionOf(ReadOnlySpan<int> nodes)
     {
         Join(nodes);
-        columns.AddRange(completion);
-        IndexLists.CancelPairs(columns);
+        columns.Sort();
         return columns.AsSpan();
     }
 
@@ -204,15 +203,17 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
 
     /// <summary>
     /// A first side that flips no observable is not waited for, and often leaves a few events between explanations that tie. A narrow
-    /// sweep explains them. Returns false where it cannot, or changes the class.
+    /// sweep explains those places anew. Returns false where it cannot within that side.
     /// </summary>
     private bool TryComplete(ReadOnlySpan<int> nodes, bool isWhole)
     {
-        completion.Clear();
+        completed.Clear();
+        completed.AddRange(nodes);
         if (isWhole)
         {
             return true;
         }
+        ReadOnlySpan<int> first = nodes[..^graph.Deciding(nodes).Length];
         events.Clear();
         foreach (int detector in shot.Events)
         {
@@ -221,20 +222,48 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
                 events.Add(detector);
             }
         }
-        foreach (int node in nodes[..^graph.Deciding(nodes).Length])
+        foreach (int node in first)
         {
             events.AddRange(climb.Part.Detectors[graph.Columns[node]]);
         }
         IndexLists.CancelPairs(events);
+        columns.Clear();
+        foreach (int node in first)
+        {
+            if (climb.Part.Detectors[graph.Columns[node]].ContainsAny(events.AsSpan()))
+            {
+                columns.Add(graph.Columns[node]);
+            }
+        }
+        climb.Part.Apply(columns.AsSpan(), events);
+        if (SweepNarrowly() is not { } sweep)
+        {
+            return false;
+        }
+        columns.AddRange(sweep.Classes.Correction(0));
+        foreach (int column in columns)
+        {
+            completed.Add(graph.NodeOf[column]);
+            if ((uint)completed[^1] >= graph.FirstNodes[1])
+            {
+                return false;
+            }
+        }
+        IndexLists.CancelPairs(completed);
+        return true;
+    }
+
+    /// <summary>The first blind sweep of the events that is not lost.</summary>
+    private SweepResult? SweepNarrowly()
+    {
         rest.TakeWhole(events.AsSpan(), rest.Classes);
         for (int rung = 0; rung < climb.Ladder.FirstGuided; rung++)
         {
             if (sweeper.Run(rest, climb.Ladder.Rungs[rung], isDisputed: false) is { Lost: false } sweep)
             {
-                completion.AddRange(sweep.Classes.Correction(0));
-                return sweep.Classes[0].Label == 0;
+                return sweep;
             }
         }
-        return false;
+        return null;
     }
 }

@@ -56,7 +56,12 @@ internal sealed class Window
         Burst = length < 64 ? int.MaxValue : (int)Math.Min(Math.Max(BurstShare * length, BurstFactor * fired), int.MaxValue);
         int horizon = Math.Max(decisive.Detectors + span, (decisive.Detectors + length) / 2);
         Cut? cut = model.NumDetectors > length ? new Cut(decisive.Detectors - span, decisive.Detectors, horizon, open) : null;
-        Model = Presets.Compile(ErrorModel.Of(length, model.NumObservables, errors with { Detectors = seen.Build() }), options, cut, isBatched: false);
+        Model = Presets.Compile(
+            ErrorModel.Of(length, model.NumObservables, errors with { Detectors = seen.Build() }),
+            options,
+            cut,
+            isBatched: false
+        );
         Solvers = new Pool<WindowSolver>(() => new WindowSolver(this));
         Solvers.Return(Solvers.Rent());
     }
