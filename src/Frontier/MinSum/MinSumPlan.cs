@@ -29,21 +29,26 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
     private const int ProbingPenalty = 6;
     private const double ManyRivals = 0.015;
 
+    /// <summary>In a longer model without pairs, every leg is slow at some place, where the sweeps would widen only there.</summary>
+    private const double MostSlices = 16;
+
     /// <summary>Null where min-sum cannot be trusted, or seldom converges.</summary>
     /// <param name="part">Its columns are independent.</param>
     /// <param name="weights">Theirs, none negative.</param>
     /// <param name="order">Its detectors, with neighbours near each other.</param>
+    /// <param name="slices">How many times as long as a detector's lifetime that order is.</param>
     /// <param name="busyShare">The share of the detectors that must fire, where there are no pairs.</param>
     /// <param name="mostDoubt">See <see cref="Voting.Limit"/>.</param>
-    public static MinSumPlan? Of(Part part, float[] weights, int[] order, double busyShare, double mostDoubt)
+    public static MinSumPlan? Of(Part part, float[] weights, int[] order, double slices, double busyShare, double mostDoubt)
     {
         var graph = new FactoredGraph(part, weights, order);
-        if (graph.Rows.Total < LeastDegree * graph.Columns.Length)
+        // Pairs make a sweep dearer, and not an iteration.
+        double cheapness = Math.Sqrt((double)graph.Rows.Total / part.Detectors.Total);
+        if (graph.Rows.Total < LeastDegree * graph.Columns.Length || cheapness * slices > MostSlices)
         {
             return null;
         }
-        // Pairs make a sweep dearer, and not an iteration.
-        double leastEvents = busyShare * part.NumDetectors * Math.Sqrt((double)graph.Rows.Total / part.Detectors.Total);
+        double leastEvents = busyShare * part.NumDetectors * cheapness;
         double flips = Enumerable.Range(0, part.NumColumns).Sum(column => part.Lesser(column) * part.Detectors[column].Length);
         int[][] shots = [.. Enumerable.Range(0, TrialShots).Select(shot => Sample(part, Math.Max(1.25 * leastEvents / flips, 1), shot))];
         var lanes = new MinSumLanes(graph);

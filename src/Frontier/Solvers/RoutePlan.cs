@@ -85,6 +85,6 @@ internal sealed class RoutePlan : IPartPlan
             is { Schedule: { TakesShortcuts: true, IsBatched: true, GapDepth: null } schedule, Part: var part, Plain.Weights: var weights }
         && part.NumDetectors >= schedule.Sizes.Medium
         && climb.Lightest.Sum(column => weights[column]) > schedule.Sizes.Distant
-            ? MinSumPlan.Of(part, weights, order, schedule.Sizes.Busy, schedule.Tuning.MostDoubt)
+            ? MinSumPlan.Of(part, weights, order, climb.Blind.Slices, schedule.Sizes.Busy, schedule.Tuning.MostDoubt)
             : null;
 }
