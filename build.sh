@@ -38,7 +38,7 @@ test_dotnet() {
     for switch in DOTNET_EnableAVX512 DOTNET_EnableAVX2; do
         say "Testing the sweeps with $switch=0"
         env "$switch=0" dotnet test "$project" -c Release --no-build \
-            --filter 'FullyQualifiedName~Tests.Sweeps|FullyQualifiedName~Tests.Basics|FullyQualifiedName~Tests.BeliefPropagation|FullyQualifiedName~Tests.UnionFind' -- RunConfiguration.TreatNoTestsAsError=true
+            --filter 'FullyQualifiedName~Tests.Sweeps|FullyQualifiedName~Tests.Basics|FullyQualifiedName~Tests.BeliefPropagation|FullyQualifiedName~Tests.UnionFind|FullyQualifiedName~MinSumLanes' -- RunConfiguration.TreatNoTestsAsError=true
     done
 }
 

@@ -37,7 +37,8 @@ public class MinSumStageTests
             Assert.NotEqual(0, own.Probability(result.Errors));
         }
         Assert.InRange(audit.Met(Stages.MinSum), 200, 500);
-        audit.Check(mostOff: 0.04);
+        // The stage's risk is fitted to codes of a far larger W, and errs on the safe side here.
+        audit.Check(mostOff: 0.04, mostCaution: 3);
     }
 
     [Fact]

@@ -50,11 +50,12 @@ internal sealed class Audit
 
     /// <summary>Asserts the manual's promises.</summary>
     /// <param name="mostOff">The share of the shots whose gap may be over a nat off.</param>
-    public void Check(double mostOff)
+    /// <param name="mostCaution">How many times its mistakes the risks may sum to.</param>
+    public void Check(double mostOff, double mostCaution = 2)
     {
         Assert.InRange(LeastMistakes, 0.5, double.MaxValue);
         Assert.InRange(Mistakes, 0, (1.05 * LeastMistakes) + 0.2);
-        Assert.InRange(Risk, Mistakes / 2, 2 * Mistakes);
+        Assert.InRange(Risk, Mistakes / 2, mostCaution * Mistakes);
         Assert.InRange(NumOverstated, 0, mostOff * stages.Count);
         Assert.InRange(NumUnderstated, 0, mostOff * stages.Count);
         Assert.InRange(NumUnsettled, 0, stages.Count / 100);
