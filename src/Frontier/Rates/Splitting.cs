@@ -35,8 +35,11 @@ internal sealed class Splitting
     private const int MostThickenings = 200,
         LeastThickenings = 20;
 
-    /// <summary>The effective number of families from which their scatter is trusted.</summary>
-    private const int LeastFamilies = 5;
+    /// <summary>
+    /// The effective number of families from which their scatter is trusted. Among many, a few heavy ones only widen the interval.
+    /// </summary>
+    private const int LeastFamilies = 5,
+        ManyFamilies = 200;
 
     private readonly Faults faults;
     private readonly Trials trials;
@@ -77,7 +80,7 @@ internal sealed class Splitting
     public IEnumerable<(int[] Faults, double Weight)> Failures => failures.ScaledTo(counted[0].Mean);
 
     /// <summary>Whether enough families have reached a level.</summary>
-    public bool Vouches(int level) => all[level].Effective >= LeastFamilies;
+    public bool Vouches(int level) => all[level].Effective >= LeastFamilies || all[level].NumAdded >= ManyFamilies;
 
     /// <summary>Where too few families have reached a level, its high end is that of the nearest above where enough have.</summary>
     public Interval At(int level)

@@ -28,6 +28,9 @@ internal sealed class RareMean
     /// <summary>All samples, those that were 0 too.</summary>
     public long Count { get; set; }
 
+    /// <summary>Those that were added, and not only counted.</summary>
+    public long NumAdded { get; private set; }
+
     public double Mean => sum / Math.Max(Count, 1);
 
     /// <summary>How many equal samples would be as precise as those that are not 0.</summary>
@@ -36,7 +39,8 @@ internal sealed class RareMean
     /// <summary>The size of each of those.</summary>
     public double Typical => sum > 0 ? sum / Effective : 0;
 
-    public void Add(double sample) => (sum, norm, largest) = (sum + sample, double.Hypot(norm, sample), Math.Max(largest, sample));
+    public void Add(double sample) =>
+        (sum, norm, largest, NumAdded) = (sum + sample, double.Hypot(norm, sample), Math.Max(largest, sample), NumAdded + 1);
 
     /// <summary>
     /// The gamma interval of a weighted count, as of Fay and Feuer. It is skewed as the mean is, and its high end allows for one more
