@@ -7,11 +7,13 @@ namespace Frontier.MinSum;
 
 /// <summary>
 /// Keeps the lanes full. Shots wait here until the first of them is asked for, and are then all decided together. A lane that ends takes
-/// its shot's next leg, or the next shot, or else a leg that some shot may yet need. So a lone shot runs all its legs at once.
+/// its shot's next leg, or the next shot, or else a leg that some shot may yet need. A lone shot takes no lanes.
 /// </summary>
-internal sealed class BallotQueue(MinSumLanes lanes, Leg[] legs, Voting voting, WorkMeter meter)
+internal sealed class BallotQueue(FactoredGraph graph, Leg[] legs, Voting voting, WorkMeter meter)
 {
-    private readonly FactoredGraph graph = lanes.Graph;
+    /// <summary>So few shots are decided sooner one by one.</summary>
+    private const int MostAlone = 2;
+
     private readonly (Ballot? Ballot, int Leg, int Iterations, bool Challenges)[] runs = new (Ballot?, int, int, bool)[MinSumLanes.Count];
     private readonly List<int>[] chosen = MinSumLanes.Lists();
 
@@ -22,6 +24,15 @@ internal sealed class BallotQueue(MinSumLanes lanes, Leg[] legs, Voting voting, 
     private int count,
         numTaken,
         numStarted;
+
+    /// <summary>They may be shared with other queues of the same thread.</summary>
+    public MinSumLanes Lanes
+    {
+        get => field ??= new MinSumLanes(graph);
+        init;
+    }
+
+    private MinSumRows Rows => field ??= new MinSumRows(graph);
 
     public void Clear() => count = numTaken = numStarted = 0;
 
@@ -49,6 +60,10 @@ internal sealed class BallotQueue(MinSumLanes lanes, Leg[] legs, Voting voting, 
             // It was not foreseen, or its run was interrupted.
             Clear();
             Add(events, priors);
+        }
+        for (Ballot own = ballots[numTaken]; own.IsOpen && count - numTaken <= MostAlone; )
+        {
+            Rows.Run(own, legs[own.NumStarted], voting.MostOf(own.Leader.HasValue), meter);
         }
         if (ballots[numTaken].IsOpen)
         {
@@ -78,7 +93,7 @@ internal sealed class BallotQueue(MinSumLanes lanes, Leg[] legs, Voting voting, 
                 runs[lane] = (next, next?.NumStarted ?? 0, 0, next?.Leader is not null);
                 if (next is not null)
                 {
-                    lanes.Start(
+                    Lanes.Start(
                         lane,
                         legs[next.NumStarted++],
                         next.Events,
@@ -113,15 +128,15 @@ internal sealed class BallotQueue(MinSumLanes lanes, Leg[] legs, Voting voting, 
     private void Iterate(ulong busy)
     {
         meter.Tick(graph.Rows.Total / 8);
-        (ulong unmetFirst, ulong unmetSecond) = lanes.Iterate();
+        (ulong unmetFirst, ulong unmetSecond) = Lanes.Iterate();
         ulong found = busy & ~unmetSecond & ~(graph.FirstDecides ? unmetFirst : 0);
-        lanes.Read(found, chosen);
+        Lanes.Read(found, chosen);
         for (; busy != 0; busy &= busy - 1)
         {
             int lane = BitOperations.TrailingZeroCount(busy);
             ref (Ballot? Ballot, int Leg, int Iterations, bool Challenges) run = ref runs[lane];
             bool isFound = ((found >> lane) & 1) != 0;
-            if (++run.Iterations == (run.Challenges ? voting.MostOfChallenger : Voting.MostIterations) || isFound)
+            if (++run.Iterations == voting.MostOf(run.Challenges) || isFound)
             {
                 ReadOnlySpan<int> nodes = chosen[lane].AsSpan();
                 if (run.Challenges == run.Ballot!.Leader.HasValue)

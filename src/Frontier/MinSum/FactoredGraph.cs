@@ -13,6 +13,11 @@ internal sealed class FactoredGraph
     /// <summary>Weights and messages are bytes, with so many to a nat.</summary>
     public const int PerNat = 3;
 
+    /// <summary>
+    /// Pairs are rarer than their halves, so a node's checks must speak for it by more than this to lower another's prior.
+    /// </summary>
+    public const sbyte LeastOffer = -2 * PerNat;
+
     /// <summary>The most places by which a check comes later than in the order that is given.</summary>
     private const int Shuffle = 100;
 
@@ -60,6 +65,7 @@ internal sealed class FactoredGraph
         FirstDecides =
             labels.AsSpan(0, FirstNodes[1]).ContainsAnyExcept(0UL)
             || Rows.Between(FirstChecks[1], Detectors.Length).ContainsAnyInRange(-1, FirstNodes[1] - 1);
+        FirstNodeOf = [.. halves.Select((own, column) => NodeOf[own?.First ?? column] is int node && node < FirstNodes[1] ? node : -1)];
         Checks = Rows.Transpose(Columns.Length);
         Weights = Array.ConvertAll(Columns, column => Quantize(weights[column]));
 
@@ -100,6 +106,9 @@ internal sealed class FactoredGraph
 
     /// <inheritdoc cref="Columns"/>
     public int[] NodeOf { get; }
+
+    /// <summary>Each column's node on the first side, also where it is a pair, or -1.</summary>
+    public int[] FirstNodeOf { get; }
 
     /// <summary>Where each side's checks begin, and then their number.</summary>
     public int[] FirstChecks { get; }
@@ -142,5 +151,7 @@ internal sealed class FactoredGraph
         return label;
     }
 
-    public static sbyte Quantize(double weight) => (sbyte)Math.Clamp(Math.Round(PerNat * weight), 0, sbyte.MaxValue);
+    public static sbyte WeightOf(ColumnPrior prior) => Quantize(Math.Abs(Math.Log((1 - prior.Probability) / prior.Probability)));
+
+    private static sbyte Quantize(double weight) => (sbyte)Math.Clamp(Math.Round(PerNat * weight), 0, sbyte.MaxValue);
 }

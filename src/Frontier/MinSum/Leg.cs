@@ -1,3 +1,5 @@
+using Frontier.Basics;
+
 namespace Frontier.MinSum;
 
 /// <summary>One way to run min-sum. Shares are in 64ths, and weights in those of <see cref="FactoredGraph.PerNat"/>.</summary>
@@ -10,8 +12,19 @@ namespace Frontier.MinSum;
 /// <param name="Penalty">What it adds to the weight of each of the leader's nodes, if it is a challenger.</param>
 internal readonly record struct Leg(int Scale, int Memory, int Clip = 26, int Disorder = 0, int Jitter = 0, int Seed = 0, int Penalty = 0)
 {
+    /// <summary>Nodes take turns at so many random memories and jitters.</summary>
+    public const int Kinds = 61;
+
     /// <summary>The first legs to choose from. The more checks a column has, the less its messages may be trusted.</summary>
     public static readonly Leg[] Firsts = [new(54, 13), new(46, 13), new(38, 13, 31)];
+
+    public (int Memory, sbyte Jitter) OfKind(int kind)
+    {
+        ulong random = SplitMix.Of((ulong)((Seed * Kinds) + kind));
+        return (Memory + Within(Disorder, (ushort)random), (sbyte)Within(Jitter, (ushort)(random >> 48)));
+
+        static int Within(int most, ushort random) => ((random * ((2 * most) + 1)) >> 16) - most;
+    }
 
     /// <summary>This leg, and others around it that go astray in other ways.</summary>
     public Leg[] Vary(int penalty) =>

@@ -13,22 +13,14 @@ namespace Frontier.MinSum;
 [SkipLocalsInit]
 internal sealed unsafe class MinSumLanes
 {
-    /// <summary>Nodes take turns at so many random memories and jitters.</summary>
-    private const int Kinds = 61;
-
-    /// <summary>
-    /// Pairs are rarer than their halves, so a node's checks must speak for it by more than this to lower another's prior.
-    /// </summary>
-    private const sbyte LeastOffer = -2 * FactoredGraph.PerNat;
-
     private readonly FactoredGraph graph;
     private readonly Buffer<Vector<sbyte>> messages,
         posteriors,
         priors,
         offered,
         fired,
-        jitters = new(Kinds);
-    private readonly Buffer<Factors> memories = new(Kinds);
+        jitters = new(Leg.Kinds);
+    private readonly Buffer<Factors> memories = new(Leg.Kinds);
     private readonly Buffer<uint> offsets;
     private readonly Buffer<ulong> firedBits,
         unmet;
@@ -88,11 +80,10 @@ internal sealed unsafe class MinSumLanes
             Lane(ref fired[check], lane) = -1;
             firedBits[check] |= 1UL << lane;
         }
-        for (int kind = 0; kind < Kinds; kind++)
+        for (int kind = 0; kind < Leg.Kinds; kind++)
         {
-            ulong random = SplitMix.Of((ulong)((leg.Seed * Kinds) + kind));
-            memories[kind].Set(lane, leg.Memory + Within(leg.Disorder, (ushort)random));
-            Lane(ref jitters[kind], lane) = (sbyte)Within(leg.Jitter, (ushort)(random >> 48));
+            (int memory, Lane(ref jitters[kind], lane)) = leg.OfKind(kind);
+            memories[kind].Set(lane, memory);
         }
         Patch(lane, shotPriors);
         penalizedNodes[lane].Clear();
@@ -134,8 +125,6 @@ internal sealed unsafe class MinSumLanes
         }
     }
 
-    private static int Within(int most, ushort random) => ((random * ((2 * most) + 1)) >> 16) - most;
-
     private void Patch(int lane, ReadOnlySpan<ColumnPrior> shotPriors)
     {
         foreach (int node in patchedNodes[lane])
@@ -144,13 +133,11 @@ internal sealed unsafe class MinSumLanes
         }
         patchedNodes[lane].Clear();
         patches = patches.AtLeast(shotPriors.IsEmpty ? 0 : graph.Columns.Length);
-        foreach ((int column, double probability) in shotPriors)
+        foreach (ColumnPrior prior in shotPriors)
         {
-            int node = graph.NodeOf[column];
+            int node = graph.NodeOf[prior.Column];
             patchedNodes[lane].Add(node);
-            Lane(ref patches[node], lane) = (sbyte)(
-                FactoredGraph.Quantize(Math.Abs(Math.Log((1 - probability) / probability))) - graph.Weights[node]
-            );
+            Lane(ref patches[node], lane) = (sbyte)(FactoredGraph.WeightOf(prior) - graph.Weights[node]);
         }
     }
 
@@ -172,7 +159,7 @@ internal sealed unsafe class MinSumLanes
                 marginals = graph.Marginals
         )
         {
-            for (nint node = first, kind = 0; node < end; node++, kind = kind == Kinds - 1 ? 0 : kind + 1)
+            for (nint node = first, kind = 0; node < end; node++, kind = kind == Leg.Kinds - 1 ? 0 : kind + 1)
             {
                 var weight = Vector.Create(weights[node]);
                 if (patch != null)
@@ -299,7 +286,7 @@ internal sealed unsafe class MinSumLanes
             prior = priors.Pointer,
             offer = offered.Pointer;
         int* listed = offering.Pointer;
-        var least = Vector.Create(LeastOffer);
+        var least = Vector.Create(FactoredGraph.LeastOffer);
         for (nint node = first; node < end; node++)
         {
             *listed = (int)node;

@@ -32,6 +32,9 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
     /// <summary>In a longer model without pairs, every leg is slow at some place, where the sweeps would widen only there.</summary>
     private const double MostSlices = 16;
 
+    /// <summary>The least weight for each detector that a column flips.</summary>
+    public double LeastShare { get; private init; }
+
     /// <summary>Null where min-sum cannot be trusted, or seldom converges.</summary>
     /// <param name="part">Its columns are independent.</param>
     /// <param name="weights">Theirs, none negative.</param>
@@ -43,14 +46,14 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
     {
         var graph = new FactoredGraph(part, weights, order);
         // Pairs make a sweep dearer, and not an iteration.
-        double cheapness = Math.Sqrt((double)graph.Rows.Total / part.Detectors.Total);
-        if (graph.Rows.Total < LeastDegree * graph.Columns.Length || cheapness * slices > MostSlices)
+        double cheapness = (double)graph.Rows.Total / part.Detectors.Total;
+        if (graph.Rows.Total < LeastDegree * graph.Columns.Length || Math.Sqrt(cheapness) * slices > MostSlices)
         {
             return null;
         }
         double leastEvents = busyShare * part.NumDetectors * cheapness;
         double flips = Enumerable.Range(0, part.NumColumns).Sum(column => part.Lesser(column) * part.Detectors[column].Length);
-        int[][] shots = [.. Enumerable.Range(0, TrialShots).Select(shot => Sample(part, Math.Max(1.25 * leastEvents / flips, 1), shot))];
+        int[][] shots = [.. Enumerable.Range(0, TrialShots).Select(shot => Sample(part, Math.Max(1.25 * leastEvents / Math.Sqrt(cheapness) / flips, 1), shot))];
         var lanes = new MinSumLanes(graph);
         Trial first = Try(lanes, [Leg.Firsts[0]], shots);
         foreach (Leg leg in Leg.Firsts[1..])
@@ -81,7 +84,10 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
                     new Voting(first.Usual, second.Usual, mostDoubt),
                     (int)Math.Ceiling(leastEvents),
                     rivals
-                );
+                )
+                {
+                    LeastShare = weights.Select((weight, column) => weight / Math.Max(part.Detectors[column].Length, 1)).Min(),
+                };
             }
         }
     }
@@ -89,7 +95,7 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
     /// <summary>Runs some legs on some shots, and sums up the last.</summary>
     private static Trial Try(MinSumLanes lanes, Leg[] legs, int[][] shots)
     {
-        var queue = new BallotQueue(lanes, legs, new Voting(Voting.MostIterations, Voting.MostIterations, 0), new WorkMeter());
+        var queue = new BallotQueue(lanes.Graph, legs, new Voting(Voting.MostIterations, Voting.MostIterations, 0), new WorkMeter()) { Lanes = lanes };
         Array.ForEach(shots, events => queue.Add(events, []));
         Ballot[] ballots = Array.ConvertAll(shots, events => queue.Take(events, []));
         Ballot.Finding[] ends = Array.ConvertAll(ballots, ballot => ballot.Findings[^1]!.Value);

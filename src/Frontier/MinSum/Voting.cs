@@ -26,7 +26,7 @@ internal sealed record Voting(double Leader, double Challenger, double Limit)
         Disagreement = 2;
 
     /// <summary>A challenger that takes longer would say little.</summary>
-    public int MostOfChallenger { get; } = (int)Math.Min((3 * Challenger) + 2, MostIterations);
+    public int MostOf(bool isChallenger) => isChallenger ? (int)Math.Min((3 * Challenger) + 2, MostIterations) : MostIterations;
 
     public double OfLeader(int iterations) => 2 * Math.Log(iterations / Leader);
 

@@ -17,7 +17,7 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
 {
     private readonly FactoredGraph graph = plan.Graph;
     private readonly Tuning tuning = climb.Schedule.Tuning;
-    private readonly BallotQueue queue = new(new MinSumLanes(plan.Graph), plan.Legs, plan.Voting, meter);
+    private readonly BallotQueue queue = new(plan.Graph, plan.Legs, plan.Voting, meter);
     private readonly Subproblem rest = new(climb.Part);
     private readonly Clusters clusters = new(climb.Part, climb.Blind.Positions);
     private readonly bool[] isChosen = new bool[plan.Graph.Columns.Length];
@@ -30,11 +30,6 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
         difference = [],
         logical = [],
         changed = [];
-
-    /// <summary>The least weight for each detector that a column flips.</summary>
-    private readonly double leastShare = Enumerable
-        .Range(0, climb.Part.NumColumns)
-        .Min(column => climb.Plain.Weights[column] / Math.Max(climb.Part.Detectors[column].Length, 1));
 
     private DualBound Dual => field ??= new DualBound(climb.Part);
 
@@ -101,7 +96,7 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
     private bool MayHideLightError(double weight, double distance)
     {
         double light = StoppingRule.LightOf(distance, shot.Noise.TypicalWeight);
-        if (2 * weight < distance || (shot.Priors.IsEmpty && shot.Events.Length * leastShare >= light))
+        if (2 * weight < distance || (shot.Priors.IsEmpty && shot.Events.Length * plan.LeastShare >= light))
         {
             return false;
         }
@@ -203,7 +198,7 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
 
     /// <summary>
     /// A first side that flips no observable is not waited for, and often leaves a few events between explanations that tie. A narrow
-    /// sweep explains those places anew. Returns false where it cannot within that side.
+    /// sweep explains those places anew. Returns false where it is lost.
     /// </summary>
     private bool TryComplete(ReadOnlySpan<int> nodes, bool isWhole)
     {
@@ -243,10 +238,10 @@ internal sealed class MinSumStage(MinSumPlan plan, ClimbPlan climb, Shot shot, S
         columns.AddRange(sweep.Classes.Correction(0));
         foreach (int column in columns)
         {
-            completed.Add(graph.NodeOf[column]);
-            if ((uint)completed[^1] >= graph.FirstNodes[1])
+            // What it does on the second side cancels there.
+            if (graph.FirstNodeOf[column] >= 0)
             {
-                return false;
+                completed.Add(graph.FirstNodeOf[column]);
             }
         }
         IndexLists.CancelPairs(completed);

@@ -57,7 +57,7 @@ public class MinSumLanesTests
         var random = new Random(2);
         TestModel model = Hypergraphs.WithPairs(Hypergraphs.Convolutional(random, 60, 0.025));
         (Part part, FactoredGraph graph) = Compile(model);
-        BallotQueue NewQueue() => new(new MinSumLanes(graph), Leg.Firsts[0].Vary(2), new Voting(2, 3, 0), new WorkMeter());
+        BallotQueue NewQueue() => new(graph, Leg.Firsts[0].Vary(2), new Voting(2, 3, 0), new WorkMeter());
         (int[] Events, ColumnPrior[] Priors)[] shots =
         [
             .. Enumerable
