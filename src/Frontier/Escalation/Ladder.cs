@@ -40,7 +40,7 @@ internal sealed class Ladder
     private const double Narrowed = 1.5;
 
     /// <summary>See <see cref="FirstOpen"/>.</summary>
-    private const int OpenRungs = 6,
+    private const int OpenRungs = 8,
         OpenDelta = 40;
 
     private readonly Schedule schedule;
@@ -84,7 +84,8 @@ internal sealed class Ladder
         FirstOpen = rungs.Count;
         for (int index = 0; index < OpenRungs && LastResort(OpenDelta) is { } open; index++)
         {
-            rungs.Add(new Rung(schedule.IsBackward(index), open.Pruning, IsGuided: true, index % 2 == 0 ? Iterations : 0));
+            // The first pair is blind, since the beliefs may be what has misled the others.
+            rungs.Add(new Rung(schedule.IsBackward(index), open.Pruning, IsGuided: index >= 2, index >= 2 && index % 2 == 0 ? Iterations : 0));
         }
         Rungs = [.. rungs];
 
@@ -124,7 +125,7 @@ internal sealed class Ladder
     /// <param name="transitions">What that took.</param>
     /// <param name="edges">The size of the graph on which beliefs would be formed.</param>
     public int After(int rung, SweepResult latest, long transitions, double edges) =>
-        !schedule.KeepsOrder && transitions > edges && (latest.Lost || latest.Reach < Rungs[rung].Pruning.Delta - Narrowed)
+        rung < FirstGuided && !schedule.KeepsOrder && transitions > edges && (latest.Lost || latest.Reach < Rungs[rung].Pruning.Delta - Narrowed)
             ? FirstGuided
             : rung + 1;
 
