@@ -40,7 +40,7 @@ internal unsafe partial struct NativeBatch
         {
             throw new ArgumentException($"threads must be 0 or more, not {given.Threads}.");
         }
-        uint entriesPerShot = given.FlipProbabilities == null ? 1 : (uint)Math.Max(numObservables, 1);
+        uint entriesPerShot = given.FlipProbabilities == null && given.ObservableGaps == null ? 1 : (uint)Math.Max(numObservables, 1);
         if ((UInt128)numShots * entriesPerShot > (ulong)nint.MaxValue / sizeof(double))
         {
             throw new ArgumentException($"num_shots is {numShots}, which is more than a buffer holds.");
@@ -78,6 +78,7 @@ internal unsafe partial struct NativeBatch
             DensePriors = given.DensePriors,
             ErrorMarginals = given.ErrorMarginals,
             Risk = given.Risk,
+            ObservableGaps = given.ObservableGaps,
             Corrections = given.Corrections,
             Settled = given.Settled,
             UnsettledCount = given.UnsettledCount,

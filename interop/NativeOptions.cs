@@ -25,11 +25,6 @@ internal unsafe partial struct NativeOptions
     public static (DecoderOptions Options, ModelLimits Limits) Read(NativeOptions* source)
     {
         NativeOptions given = Arguments.ReadStruct(source, Defaults, "frontier_options");
-        Arguments.Require(given.Order, "order", given.OrderLength > 0);
-        if (given.OrderLength > (nuint)Array.MaxLength)
-        {
-            throw new ArgumentException($"order has {given.OrderLength} entries, which is more than a model has errors.");
-        }
         DecoderOptions options = new();
         options = options with
         {
@@ -41,7 +36,8 @@ internal unsafe partial struct NativeOptions
             Alpha = double.IsNaN(given.Alpha) ? null : given.Alpha,
             GapDepth = given.GapDepth == 0 ? null : given.GapDepth,
             Cap = given.Cap == 0 ? null : given.Cap,
-            Order = given.Order == null ? null : new ReadOnlySpan<int>(given.Order, (int)given.OrderLength).ToArray(),
+            Order = ReadIndices(given.Order, given.OrderLength, "order"),
+            Postselected = ReadIndices(given.Postselected, given.PostselectedLength, "postselected"),
             MemoryLimit = Or(given.MemoryLimit, options.MemoryLimit),
         };
         options.Validate(); // Before a long model is read in vain.
@@ -58,5 +54,13 @@ internal unsafe partial struct NativeOptions
         );
 
         static long Or(long value, long standard) => value == 0 ? standard : value;
+    }
+
+    private static int[]? ReadIndices(int* indices, nuint length, string name)
+    {
+        Arguments.Require(indices, name, length > 0);
+        return length > (nuint)Array.MaxLength ? throw new ArgumentException($"{name} has {length} entries, which is more than any model has.")
+            : indices == null ? null
+            : new ReadOnlySpan<int>(indices, (int)length).ToArray();
     }
 }

@@ -30,4 +30,5 @@ internal unsafe partial struct NativeBatch
         ErrorMarginals,
         Risk;
     public byte* Corrections;
+    public double* ObservableGaps;
 }

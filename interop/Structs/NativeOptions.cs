@@ -22,4 +22,6 @@ internal unsafe partial struct NativeOptions
         MaxModelSize,
         MaxNesting;
     public double GapDepth;
+    public int* Postselected;
+    public nuint PostselectedLength;
 }

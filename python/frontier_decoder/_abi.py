@@ -15,7 +15,7 @@ from ._errors import ModelError
 PRESETS = ("default", "fast", "accurate", "paper", "exact")
 DIRECTIONS = ("both", "forward", "backward")
 COMMITTEES = ("largest_mass", "escalate")
-SHOT_STATUSES = ("ok", "impossible", "no_path")
+SHOT_STATUSES = ("ok", "impossible", "no_path", "discarded")
 
 _ERROR_ARGUMENT, _ERROR_MODEL, _ERROR_BUFFER, _ERROR_MEMORY = 1, 2, 3, 4
 
@@ -42,6 +42,8 @@ class Options(ctypes.Structure):
         ("max_model_size", c_int64),
         ("max_nesting", c_int64),
         ("gap_depth", c_double),
+        ("postselected", POINTER(c_int32)),
+        ("postselected_length", c_size_t),
     ]
 
 
@@ -79,6 +81,7 @@ class Batch(ctypes.Structure):
         ("error_marginals", c_void_p),
         ("risk", c_void_p),
         ("corrections", c_void_p),
+        ("observable_gaps", c_void_p),
     ]
 
 

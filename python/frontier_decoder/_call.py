@@ -48,12 +48,13 @@ class Call:
 
     Attributes:
         address: Of the struct.
+        num_shots: Those that it decodes.
     """
 
     def __init__(self, threads: int | None = 1, report: Report | None = None) -> None:
         self._caught: list[BaseException] = []
         self._arrays: list[NDArray[Any]] = []
-        self._status_counts = (ctypes.c_size_t * len(_abi.SHOT_STATUSES))()
+        self._status_counts = (ctypes.c_size_t * 3)()  # The discarded shots are the rest.
         self._unsettled, self._expected = ctypes.c_size_t(), ctypes.c_double()
         shots_done = ctypes.c_size_t()
         watcher = _watch(self._caught, shots_done, report)
@@ -69,7 +70,7 @@ class Call:
             unsettled_count=ctypes.pointer(self._unsettled),
             expected_mistakes=ctypes.pointer(self._expected),
         )
-        self.address = ctypes.addressof(self._batch)
+        self.address, self.num_shots = ctypes.addressof(self._batch), 1
 
     def set_priors(self, priors: BatchPriors, num_shots: int, num_errors: int) -> None:
         if (dense := dense_priors(priors, (num_shots, num_errors))) is not None:
@@ -90,7 +91,8 @@ class Call:
     def tally(self) -> Tally:
         """What became of the shots of the last call."""
         ok, impossible, no_path = self._status_counts
-        return Tally(ok, impossible, no_path, self._unsettled.value, self._expected.value)
+        discarded = self.num_shots - ok - impossible - no_path
+        return Tally(ok, impossible, no_path, self._unsettled.value, self._expected.value, discarded)
 
     def is_plain(self) -> bool:
         """Whether the one shot of the last call is ok and settled. It takes less time than `tally`."""

@@ -33,6 +33,8 @@ class Decoder:
         cap: The most survivors kept (the paper's K), or its ceiling where the preset escalates.
         min_delta: The score gap from which a preset escalates.
         gap_depth: Every gap below this is measured. Where the search cannot tell, the shot is not settled.
+            `math.inf` gives an estimate of every gap, however deep.
+        postselected: Detectors that must be quiet. Any other shot has the status "discarded", and costs no search.
         alpha: The weight of the suffix score.
         directions: "both", "forward" or "backward".
         committee: For "paper": "largest_mass", or "escalate" to run again wider where the directions disagree.
@@ -343,6 +345,7 @@ class Decoder:
             status=_abi.SHOT_STATUSES[arrays.pop("status").item()],
             posterior=analysis.posterior(),
             flip_probabilities=arrays.pop("flip_probabilities")[0],
+            observable_gaps=arrays.pop("observable_gaps")[0],
             list_sizes=analysis.list_sizes(),
             **{name: array.item() for name, array in arrays.items()},
         )

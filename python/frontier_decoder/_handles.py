@@ -24,6 +24,7 @@ def decode_rows(decode: Any, pointer: c_void_p, shots: Bytes, prediction_bytes: 
     """Calls frontier_decode_batch, or a function like it, on contiguous packed rows."""
     predictions = np.zeros((len(shots), prediction_bytes), np.uint8)
     buffers = [part for rows in (shots, predictions) for part in (rows.ctypes.data, rows.size, rows.shape[1])]
+    call.num_shots = len(shots)
     call.check(decode(pointer, len(shots), *buffers, call.address))
     return predictions
 

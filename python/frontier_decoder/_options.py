@@ -22,8 +22,9 @@ DEFAULT_LIMITS = {"max_detectors": 10_000_000, "max_model_size": 200_000_000}
 
 _CHOICES = {"preset": _abi.PRESETS, "directions": _abi.DIRECTIONS, "committee": _abi.COMMITTEES}
 _REALS = ("delta", "min_delta", "gap_depth", "alpha")
+_INDICES = {"order": "error", "postselected": "detector"}
 _LIMITS = ("memory_limit", "max_detectors", "max_observables", "max_model_size", "max_nesting")
-_NAMES = (*_CHOICES, *_REALS, "cap", "order", *_LIMITS)
+_NAMES = (*_CHOICES, *_REALS, "cap", *_INDICES, *_LIMITS)
 
 
 def as_integer(name: str, value: object, *, least: int, most: int = INT64_MAX) -> int:
@@ -63,24 +64,25 @@ def checked(options: Mapping[str, Any]) -> dict[str, Any]:
             result[name] = as_choice(name, value, _CHOICES[name])
         elif name in _REALS:
             result[name] = as_real(name, value)
-        elif name == "order":
-            if isinstance(value, (str, bytes, Set, Mapping)) or not isinstance(value, Iterable):
-                raise TypeError(f"order must be a sequence of error indices, not {type(value).__name__}")
-            result[name] = tuple(as_integer("an entry of order", index, least=0, most=INT32_MAX) for index in value)
+        elif name in _INDICES:
+            refused = (str, bytes, Mapping, Set) if name == "order" else (str, bytes, Mapping)
+            if isinstance(value, refused) or not isinstance(value, Iterable):
+                raise TypeError(f"{name} must be a sequence of {_INDICES[name]} indices, not {type(value).__name__}")
+            result[name] = tuple(as_integer(f"an entry of {name}", index, least=0, most=INT32_MAX) for index in value)
         else:
             result[name] = as_integer(name, value, least=1, most=INT32_MAX if name == "cap" else INT64_MAX)
     return result
 
 
 def to_native(options: Mapping[str, Any]) -> _abi.Options:
-    """Checked options as a struct, which keeps the array of the order alive."""
+    """Checked options as a struct, which keeps its arrays alive."""
     native = _abi.Options()
     _abi.check(_abi.library().frontier_options_init(native, ctypes.sizeof(native)))
     for name, value in options.items():
         if name in _CHOICES:
             value = _CHOICES[name].index(value)
-        elif name == "order":
-            native.order_length = len(value)
+        elif name in _INDICES:
+            setattr(native, f"{name}_length", len(value))
             value = (ctypes.c_int32 * len(value))(*value)
         setattr(native, name, value)
     return native
@@ -104,5 +106,5 @@ def require_format(what: str, state: Mapping[str, Any], known: int) -> None:
 def to_text(options: Mapping[str, Any]) -> str:
     """Options as they stand in a repr."""
     return ", ".join(
-        f"order=<{len(value)} indices>" if name == "order" else f"{name}={value!r}" for name, value in options.items()
+        f"{name}=<{len(value)} indices>" if name in _INDICES else f"{name}={value!r}" for name, value in options.items()
     )

@@ -15,20 +15,25 @@ class Analysis:
 
     Attributes:
         prediction: uint8[num_observables], as from `decode`.
-        status: "ok"; "impossible" where no set of errors gives the syndrome; "no_path" where pruning lost every path.
+        status: "ok"; "impossible" where no set of errors gives the syndrome; "no_path" where pruning lost every path;
+            "discarded" where a detector of `postselected` has fired.
         posterior: The probability of each class that was kept, likeliest first. Bit i of a key is observable i.
         log_evidence: Natural log of the kept mass. It is log P(syndrome) where nothing was pruned.
         gap: Natural log of the best class's mass over the runner-up's. Always finite.
         gap_is_bound: The runner-up was pruned, so `gap` is how far the search looked.
-        flip_probabilities: float64[num_observables], the probability that each observable flipped.
+        flip_probabilities: float64[num_observables], the probability that each observable flipped. It is 0 or 1
+            only with a proof.
         rung: The highest rung of the escalation that was reached, from 0.
         mean_list_size: Survivors after a step, on average.
         peak_list_size: Survivors after a step, at most.
         transitions: Branches that were tried.
         list_sizes: int32[steps], the survivors after each step of the sweep that gave the answer.
-        settled: False where the search reached its ceiling with the class still in doubt. The gap is then 0.
+        settled: False where the search reached its ceiling with the class still in doubt, so that the gap is 0, or
+            short of `gap_depth`.
         risk: The probability that the prediction is wrong in any observable: every rival class that was found, and an
             allowance for what was not searched. Where it errs, it errs high. At least 0.5 unless the shot is settled.
+        observable_gaps: float64[num_observables], the log odds that each observable is right. They are finite, and
+            lower bounds beyond what was searched.
     """
 
     __module__ = "frontier_decoder"
@@ -47,10 +52,12 @@ class Analysis:
     list_sizes: NDArray[np.int32] = field(repr=False)
     settled: bool = True
     risk: float = None  # type: ignore[assignment]
+    observable_gaps: NDArray[np.float64] = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         if self.risk is None:
             vars(self)["risk"] = float(_risk_from_gap(self.gap))
+        _fill_observable_gaps(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"settled": state["status"] != "no_path", **state})
@@ -61,8 +68,9 @@ class Analysis:
 class BatchAnalysis:
     """The fields of `Analysis`, without `posterior` and `list_sizes`, as arrays whose first axis is the shot.
 
-    `prediction` is as from `decode_batch`, `flip_probabilities` has shape (shots, num_observables), and the others
-    have shape (shots,). `status` holds strings, so `result.status == "ok"` is a mask.
+    `prediction` is as from `decode_batch`, `flip_probabilities` and `observable_gaps` have shape
+    (shots, num_observables), and the others have shape (shots,). `status` holds strings, so
+    `result.status == "ok"` is a mask.
     """
 
     __module__ = "frontier_decoder"
@@ -79,6 +87,7 @@ class BatchAnalysis:
     transitions: NDArray[np.int64]
     settled: NDArray[np.bool_] = None  # type: ignore[assignment]
     risk: NDArray[np.float64] = None  # type: ignore[assignment]
+    observable_gaps: NDArray[np.float64] = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         # Results that were made or pickled without `settled` know only of the shots that lost every path.
@@ -86,6 +95,7 @@ class BatchAnalysis:
             vars(self)["settled"] = np.asarray(self.status) != "no_path"
         if self.risk is None:
             vars(self)["risk"] = _risk_from_gap(self.gap)
+        _fill_observable_gaps(self)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -99,6 +109,12 @@ class BatchAnalysis:
 def _risk_from_gap(gap: Any) -> Any:
     """The risk of a result that was made or pickled without one. It knows only of the runner-up."""
     return 1 / (1 + np.exp(gap))
+
+
+def _fill_observable_gaps(result: Analysis | BatchAnalysis) -> None:
+    """In a result that was made or pickled without them, the shot's gap stands for each observable's."""
+    if result.observable_gaps is None:
+        vars(result)["observable_gaps"] = np.zeros(np.shape(result.flip_probabilities)) + np.expand_dims(result.gap, -1)
 
 
 def allocate(num_shots: int, num_observables: int) -> dict[str, NDArray[Any]]:
@@ -115,4 +131,5 @@ def allocate(num_shots: int, num_observables: int) -> dict[str, NDArray[Any]]:
         "transitions": np.zeros(num_shots, np.int64),
         "settled": np.zeros(num_shots, np.bool_),
         "risk": np.zeros(num_shots, np.float64),
+        "observable_gaps": np.zeros((num_shots, num_observables), np.float64),
     }

@@ -15,12 +15,14 @@ class Tally(NamedTuple):
     no_path: int = 0
     unsettled: int = 0
     expected_mistakes: float = 0
+    discarded: int = 0
 
     def plus(self, other: Tally) -> Tally:
         return Tally._make(own + more for own, more in zip(self, other))
 
     @property
     def shots(self) -> int:
+        """Those that were not discarded."""
         return self.ok + self.impossible + self.no_path
 
     def unanswered(self, preset: str, *, is_stream: bool = False) -> str:
@@ -32,7 +34,10 @@ class Tally(NamedTuple):
         if self.no_path:
             fallback = "zeros" if preset in ("paper", "exact") and not is_stream else "from an unlikely correction"
             causes.append(f"{self.no_path} with no path left after pruning (predicted {fallback}; raise delta or cap)")
-        return f"{self.shots - self.ok} of {self.shots} shots had no answer: {'; '.join(causes)}" if causes else ""
+        if self.discarded:
+            causes.append(f"{self.discarded} discarded by post-selection (predicted zeros; analyze_batch marks them)")
+        total = self.shots + self.discarded
+        return f"{total - self.ok} of {total} shots had no answer: {'; '.join(causes)}" if causes else ""
 
     def doubtful(self, preset: str) -> str:
         """The message about unsettled shots, or an empty one where they are too few to distort a rate."""

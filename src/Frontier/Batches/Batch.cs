@@ -43,7 +43,8 @@ internal unsafe struct Batch
         MeanListSize,
         ExpectedMistakes,
         ErrorMarginals,
-        Risk;
+        Risk,
+        ObservableGaps;
     public int* Rung,
         PeakListSize;
     public long* Transitions;
@@ -53,7 +54,7 @@ internal unsafe struct Batch
     public readonly bool WantsEffort => Rung != null || MeanListSize != null || PeakListSize != null || Transitions != null;
 
     public readonly bool WantsConfidence =>
-        LogEvidence != null || Gap != null || GapIsBound != null || FlipProbabilities != null || Risk != null;
+        LogEvidence != null || Gap != null || GapIsBound != null || FlipProbabilities != null || Risk != null || ObservableGaps != null;
 
     /// <summary>The threads and the ways to cancel, for the calls that make up a longer task.</summary>
     public readonly Batch Settings =>

@@ -27,6 +27,9 @@ internal sealed class CompiledModel
     /// <summary>The model with those errors, for shots whose priors change one. Threads that race here compile equal copies.</summary>
     public CompiledModel Unreduced => field ??= compileUnreduced!();
 
+    /// <inheritdoc cref="Confidence.SolvedShot.EstimatesGaps"/>
+    public bool EstimatesGaps { get; init; }
+
     public SplitModel Split { get; }
 
     public IPartPlan[] Plans { get; }

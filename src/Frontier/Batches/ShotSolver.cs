@@ -35,6 +35,7 @@ internal sealed class ShotSolver
         Shot = new SolvedShot(model.Split, parts, model.ExactMemory, meter)
         {
             Gauge = model.Gauge is { } gauge ? new Gauge.Shot(gauge) : null,
+            EstimatesGaps = model.EstimatesGaps,
         };
         Confidence = new ShotConfidence(Shot);
         ticksPerShot = 32L + parts.Length + (model.ShotBytes / 64) + (model.NumObservables / 8);
@@ -55,7 +56,7 @@ internal sealed class ShotSolver
     {
         Shot.WorkMeter.Tick(ticksPerShot);
         (Shot.NumSolved, Shot.HasAnswer, Shot.IsSettled) = (0, false, true);
-        Shot.Status = Split(InNormalForm(shot)) ? SolveParts() : ShotStatus.Impossible;
+        Shot.Status = IsDiscarded(shot) ? ShotStatus.Discarded : Split(InNormalForm(shot)) ? SolveParts() : ShotStatus.Impossible;
         Shot.Predict(prediction);
         return Shot.Status;
     }
@@ -67,7 +68,7 @@ internal sealed class ShotSolver
     public void Foresee(ReadOnlySpan<byte> shot)
     {
         int nextPrior = 0;
-        foreach (PartState part in Split(InNormalForm(shot)) ? parts : [])
+        foreach (PartState part in !IsDiscarded(shot) && Split(InNormalForm(shot)) ? parts : [])
         {
             part.Foresee(PriorsOf(part.Part, ref nextPrior));
         }
@@ -84,9 +85,9 @@ internal sealed class ShotSolver
         Shot.WorkMeter.Tick(ticksPerShot);
         (Shot.WorkMeter.WantsCorrections, Shot.IsSettled) = (true, true);
         terms.Clear();
-        Shot.Status = Split(InNormalForm(shot)) ? ShotStatus.Ok : ShotStatus.Impossible;
+        Shot.Status = IsDiscarded(shot) ? ShotStatus.Discarded : Split(InNormalForm(shot)) ? ShotStatus.Ok : ShotStatus.Impossible;
         double logMass = 0;
-        for (int index = 0, nextPrior = 0; index < parts.Length && Shot.Status != ShotStatus.Impossible; index++)
+        for (int index = 0, nextPrior = 0; index < parts.Length && Shot.Status is ShotStatus.Ok or ShotStatus.NoPath; index++)
         {
             Part part = parts[index].Part;
             marginals.Truth = observables.IsEmpty ? null : (part, TrueLabel(index, observables));
@@ -102,6 +103,17 @@ internal sealed class ShotSolver
             }
         }
         return Shot.Status == ShotStatus.Ok ? logMass : double.NegativeInfinity;
+    }
+
+    private bool IsDiscarded(ReadOnlySpan<byte> shot)
+    {
+        ReadOnlySpan<byte> mask = Model.Split.Postselected;
+        int fired = 0;
+        for (int i = 0; i < mask.Length; i++)
+        {
+            fired |= shot[i] & mask[i];
+        }
+        return fired != 0;
     }
 
     private ulong TrueLabel(int part, ReadOnlySpan<byte> observables)

@@ -12,7 +12,8 @@ internal unsafe struct Tally
 
     public void Add(ShotStatus status, bool isSettled, double doubt)
     {
-        counts[(int)status]++;
+        // Callers have room for three counts. The shots that are discarded are the rest.
+        counts[(int)status] += status == ShotStatus.Discarded ? 0 : 1;
         if (status == ShotStatus.Ok)
         {
             counts[isSettled ? Doubt : Unsettled] += isSettled ? (long)(doubt * DoubtUnit) : 1;

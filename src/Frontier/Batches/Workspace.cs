@@ -186,10 +186,16 @@ internal sealed unsafe class Workspace : Worker
             Put(batch.GapIsBound, shot, (byte)(isBound ? 1 : 0));
             Put(batch.Risk, shot, risk);
         }
-        if (batch.FlipProbabilities != null)
+        if (batch.FlipProbabilities != null || batch.ObservableGaps != null)
         {
             int count = solver.Model.NumObservables;
-            Confidence.FlipProbabilities(new Span<double>(batch.FlipProbabilities + (shot * count), count));
+            ReadOnlySpan<ObservableDoubt> doubts = Confidence.Observables.Weigh();
+            var prediction = new ReadOnlySpan<byte>(batch.Predictions + (shot * batch.PredictionStride), solver.Model.PredictionBytes);
+            for (int i = 0; i < count; i++)
+            {
+                Put(batch.FlipProbabilities, (shot * count) + i, doubts[i].FlipProbability(Bits.Has(prediction, i)));
+                Put(batch.ObservableGaps, (shot * count) + i, doubts[i].Gap);
+            }
         }
     }
 

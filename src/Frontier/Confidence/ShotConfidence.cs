@@ -13,11 +13,8 @@ internal sealed class ShotConfidence(SolvedShot shot)
     /// <summary>The largest gap. Its exponential still fits a double.</summary>
     public const double MostGap = 700;
 
-    private readonly List<int> observables = [],
-        touched = [];
-
-    /// <summary>Each observable's probability of being flipped by the part at hand, and otherwise 0.</summary>
-    private double[] flipsInPart = [];
+    /// <summary>What is known of each observable.</summary>
+    public ObservableConfidence Observables => field ??= new ObservableConfidence(shot);
 
     public double LogEvidence()
     {
@@ -49,38 +46,14 @@ internal sealed class ShotConfidence(SolvedShot shot)
             foreach (int part in shot.Split.Groups[group])
             {
                 Evidence evidence = shot.Split.HasObservables[part] ? shot.Parts[part].Result.Evidence : Evidence.Exact(default);
-                bound = Math.Min(bound, evidence.GapBound);
+                bound = Math.Min(bound, shot.BoundOf(evidence));
                 odds += evidence.UnseenOdds;
             }
             risk += (1 - risk) * odds / (1 + odds);
         }
-        return !shot.IsSettled ? new Assessment(0, true, Math.Max(risk, 0.5))
-            : gap <= bound ? new Assessment(gap, false, risk)
-            : new Assessment(Math.Max(bound, 0), true, risk);
-    }
-
-    /// <summary>Parts are independent, and an observable has flipped where an odd number of them flipped it.</summary>
-    public void FlipProbabilities(Span<double> flips)
-    {
-        flips.Clear();
-        if (flipsInPart.Length < flips.Length)
-        {
-            flipsInPart = new double[flips.Length];
-        }
-        for (int observable = 0; shot is { HasAnswer: true, Gauge.Flips: { } offset } && observable < flips.Length; observable++)
-        {
-            flips[observable] = (offset[observable >> 3] >> (observable & 7)) & 1;
-        }
-        for (int part = 0; shot.HasAnswer && part < shot.Parts.Length; part++)
-        {
-            double total = WeighFlips(part);
-            foreach (int observable in touched)
-            {
-                double flip = Math.Min(flipsInPart[observable] / total, 1);
-                flips[observable] = (flips[observable] * (1 - flip)) + (flip * (1 - flips[observable]));
-                flipsInPart[observable] = 0;
-            }
-        }
+        return shot.IsSettled
+            ? new Assessment(Math.Min(gap, bound), gap > bound && !shot.EstimatesGaps, risk)
+            : new Assessment(Math.Min(gap, bound), true, Math.Max(risk, 0.5));
     }
 
     /// <summary>The gap between a group's listed classes, and the mass of all but the best over the best one's.</summary>
@@ -103,31 +76,5 @@ internal sealed class ShotConfidence(SolvedShot shot)
         }
         shot.Convolve(group);
         return (shot.Convolution.LogMass(0) - shot.Convolution.LogMass(1), shot.Convolution.Rivals);
-    }
-
-    /// <summary>Fills <see cref="flipsInPart"/> and returns the part's total, both in units of its best class's mass.</summary>
-    private double WeighFlips(int part)
-    {
-        ClassList classes = shot.Parts[part].Result.Classes;
-        touched.Clear();
-        double total = 0;
-        for (int i = 0; i < classes.Count; i++)
-        {
-            double mass = i == 0 ? 1 : Math.Exp(classes[i].LogMass - classes[0].LogMass);
-            total += mass;
-            observables.Clear();
-            shot.AddObservables(part, i, observables);
-            IndexLists.CancelPairs(observables);
-            shot.WorkMeter.Tick(observables.Count + 1);
-            foreach (int observable in observables)
-            {
-                if (flipsInPart[observable] == 0 && mass > 0)
-                {
-                    touched.Add(observable);
-                }
-                flipsInPart[observable] += mass;
-            }
-        }
-        return total;
     }
 }

@@ -24,6 +24,9 @@ internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exac
     /// <summary>Where the parts are those of a reduced model, the way back.</summary>
     public Gauge.Shot? Gauge { get; init; }
 
+    /// <summary>Whether the rivals that were not seen count at their expected mass, in the place of a bound.</summary>
+    public bool EstimatesGaps { get; init; }
+
     public Convolution Convolution { get; } = new(exactMemory, meter);
 
     public ShotStatus Status { get; set; }
@@ -65,6 +68,10 @@ internal sealed class SolvedShot(SplitModel split, PartState[] parts, long? exac
             return all;
         }
     }
+
+    /// <summary>The most that a gap is said to be, by some part's evidence.</summary>
+    public double BoundOf(in Evidence evidence) =>
+        Math.Max(EstimatesGaps && evidence.IsSettled ? -Math.Log(evidence.UnseenOdds) : evidence.GapBound, 0);
 
     /// <summary>Chooses a class in each part, and writes what they flip together.</summary>
     public void Predict(Span<byte> prediction)

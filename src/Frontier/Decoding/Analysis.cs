@@ -1,4 +1,5 @@
 using System.Numerics;
+using Frontier.Basics;
 using Frontier.Confidence;
 using Frontier.Stopping;
 
@@ -15,9 +16,9 @@ public sealed class Analysis
         (Status, Settled) = (shot.Status, shot.IsSettled);
         LogEvidence = confidence.LogEvidence();
         (Gap, GapIsBound, Risk) = confidence.Assess();
-        double[] flips = new double[shot.Split.Source.NumObservables];
-        confidence.FlipProbabilities(flips);
-        FlipProbabilities = flips;
+        ObservableDoubt[] doubts = [.. confidence.Observables.Weigh()];
+        FlipProbabilities = [.. doubts.Select((doubt, observable) => doubt.FlipProbability(Bits.Has(Prediction.Span, observable)))];
+        ObservableGaps = Array.ConvertAll(doubts, doubt => doubt.Gap);
         Errors = Corrections.ErrorsOf(shot);
         Effort effort = shot.Effort;
         (Rung, MeanListSize, PeakListSize, Transitions) = (effort.Rung, effort.MeanListSize, effort.PeakListSize, effort.Transitions);
@@ -36,7 +37,9 @@ public sealed class Analysis
     /// <summary>What became of the shot.</summary>
     public ShotStatus Status { get; }
 
-    /// <summary>False where the search reached its ceiling with the class still in doubt. The gap is then 0.</summary>
+    /// <summary>
+    /// False where the search reached its ceiling with the class still in doubt, so that the gap is 0, or short of the depth asked for.
+    /// </summary>
     public bool Settled { get; }
 
     /// <summary>
@@ -45,14 +48,17 @@ public sealed class Analysis
     /// </summary>
     public IReadOnlyList<(BigInteger Class, double Probability)> Posterior => field ??= posterior.List();
 
-    /// <summary>Each observable's probability of having flipped, over the classes kept.</summary>
+    /// <summary>Each observable's probability of having flipped, over the classes kept. It is 0 or 1 only with a proof.</summary>
     public IReadOnlyList<double> FlipProbabilities { get; }
+
+    /// <summary>For each observable, the log odds that it is right. Beyond what was searched, that is a lower bound.</summary>
+    public IReadOnlyList<double> ObservableGaps { get; }
 
     /// <summary>The natural log of the kept mass, which is log P(syndrome) where nothing was pruned.</summary>
     public double LogEvidence { get; }
 
     /// <summary>
-    /// The natural log of the best class's mass over the runner-up's: at most 700, and 0 unless the shot is Ok and settled.
+    /// The natural log of the best class's mass over the runner-up's: at most 700, and 0 where the class is in doubt.
     /// </summary>
     public double Gap { get; }
 

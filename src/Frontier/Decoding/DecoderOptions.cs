@@ -60,9 +60,12 @@ public sealed record DecoderOptions
 
     /// <summary>
     /// Every gap below this is measured, and a bound is reported only at this depth or beyond. Where the search cannot
-    /// tell, the shot is not settled. Null looks no further than the answer needs.
+    /// tell, the shot is not settled. Null looks no further than the answer needs, and infinity gives an estimate of every gap.
     /// </summary>
     public double? GapDepth { get; init; }
+
+    /// <summary>Detectors that must be quiet. Any other shot is <see cref="ShotStatus.Discarded"/>, and costs no search.</summary>
+    public IReadOnlyList<int>? Postselected { get; init; }
 
     /// <summary>The most survivors, the paper's K, or its ceiling where the preset escalates. Null takes the preset's.</summary>
     public int? Cap { get; init; }
@@ -97,8 +100,8 @@ public sealed record DecoderOptions
         Require(MinDelta is null or >= 0, $"min_delta must be 0 or more, not {MinDelta}.");
         Require(!(MinDelta > Delta), $"min_delta {MinDelta} is above delta {Delta}.");
         Require(MinDelta is null || Preset is not (Preset.Paper or Preset.Exact), $"min_delta is for the presets that escalate.");
-        Require(GapDepth is null or (>= 0 and <= Scores.MostDelta), $"gap_depth must be between 0 and {Scores.MostDelta}, not {GapDepth}.");
-        Require(!(GapDepth > Delta), $"gap_depth {GapDepth} is above delta {Delta}.");
+        Require(GapDepth is null or (>= 0 and <= Scores.MostDelta) or double.PositiveInfinity, $"gap_depth must be between 0 and {Scores.MostDelta}, or inf, not {GapDepth}.");
+        Require(!(GapDepth > Delta) || GapDepth == double.PositiveInfinity, $"gap_depth {GapDepth} is above delta {Delta}.");
         Require(
             GapDepth is null or 0 || Preset != Preset.Paper,
             $"gap_depth is not for the paper preset, which looks as far as its delta."

@@ -17,11 +17,12 @@ internal static class Presets
     {
         options.Validate();
         int[]? order = options.Order?.ToArray();
+        byte[]? postselected = MaskOf(options.Postselected, model.NumDetectors);
         if (options.Preset is Preset.Paper or Preset.Exact)
         {
             bool exact = options.Preset == Preset.Exact;
             return new CompiledModel(
-                new SplitModel(model, order, split: exact),
+                new SplitModel(model, order, split: exact, postselected: postselected),
                 part => new CommitteePlan(part, RulesOf(options)),
                 exact ? options.MemoryLimit : null
             );
@@ -30,10 +31,13 @@ internal static class Presets
 
         CompiledModel Escalating(ErrorModel errors) =>
             new(
-                new SplitModel(errors, order, split: true, sparsify: order is null, cut),
+                new SplitModel(errors, order, split: true, sparsify: order is null, cut, postselected),
                 part => Route.Compile(part, ScheduleOf(options) with { IsBatched = isBatched }),
                 exactMemory: null
-            );
+            )
+            {
+                EstimatesGaps = options.GapDepth == double.PositiveInfinity,
+            };
     }
 
     public static Schedule ScheduleOf(DecoderOptions options) =>
@@ -56,6 +60,20 @@ internal static class Presets
             Tuning = options.Tuning,
             Sizes = options.Sizes,
         };
+
+    private static byte[]? MaskOf(IReadOnlyList<int>? detectors, int numDetectors)
+    {
+        byte[]? mask = detectors is [_, ..] ? new byte[(numDetectors + 7) / 8] : null;
+        foreach (int detector in detectors ?? [])
+        {
+            if ((uint)detector >= numDetectors)
+            {
+                throw new ArgumentException($"postselected names detector {detector}, but the model has {numDetectors} detectors.");
+            }
+            mask![detector / 8] |= (byte)(1 << (detector % 8));
+        }
+        return mask;
+    }
 
     private static CommitteeRules RulesOf(DecoderOptions options)
     {

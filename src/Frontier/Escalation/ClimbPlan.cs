@@ -9,11 +9,12 @@ namespace Frontier.Escalation;
 /// <param name="Ladder">The sweeps.</param>
 /// <param name="Blind">Their tables.</param>
 /// <param name="Lightest">The columns of the lightest logical error that was found, or none.</param>
-internal sealed record ClimbPlan(PartWeights Plain, Schedule Schedule, Ladder Ladder, IBlindPlan Blind, int[] Lightest)
+/// <param name="HasPaths">Whether paths estimate the gaps that sweeps do not measure.</param>
+internal sealed record ClimbPlan(PartWeights Plain, Schedule Schedule, Ladder Ladder, IBlindPlan Blind, int[] Lightest, bool HasPaths = false)
 {
     public Part Part => Plain.Part;
 
-    /// <summary>The depth to which gaps are measured, or 0.</summary>
+    /// <summary>The depth to which sweeps measure gaps, or 0.</summary>
     public double Depth => Part.HasObservables ? Schedule.GapDepth ?? 0 : 0;
 
     /// <summary>The distance W in one shot. As many erasures as a logical error has columns may be one by themselves.</summary>

@@ -31,13 +31,7 @@ internal interface IBlindPlan
 /// <summary>One thread's blind sweeps, under the priors that its shot has at the time.</summary>
 internal interface IBlindSweeps
 {
-    /// <summary>Whether <see cref="SweepOtherClasses"/> serves the shot.</summary>
-    bool HasOtherClasses => false;
-
     void Sweep(Subproblem problem, bool backward, Pruning pruning, SweepResult result);
-
-    /// <summary>Sweeps only the rivals of the best class, and adds them to the classes. Returns false where every sweep was lost.</summary>
-    bool SweepOtherClasses(Subproblem problem, Pruning pruning) => false;
 
     /// <summary>Lists the columns that a region may choose.</summary>
     void ListColumns(Subproblem region, List<int> columns) { }

@@ -14,4 +14,7 @@ public enum ShotStatus : byte
     /// <c>paper</c> predicts zeros.
     /// </summary>
     NoPath = 2,
+
+    /// <summary>A detector that is post-selected has fired. Nothing was searched, and the prediction is zeros.</summary>
+    Discarded = 3,
 }

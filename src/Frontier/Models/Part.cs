@@ -39,10 +39,16 @@ internal sealed class Part
     public required ulong[] Labels { get; init; }
 
     /// <summary>Whether some labels are random words, so that their bits are no observables.</summary>
-    public bool HasHashedLabels { get; init; }
+    public bool HasHashedLabels => ExactLabels is not null;
+
+    /// <summary>Where they are, makes labels with a bit for each observable: an array for each 64 of them.</summary>
+    public Func<IEnumerable<ulong[]>>? ExactLabels { get; init; }
 
     /// <summary>Where each factor's columns begin, or null where each column is its own factor.</summary>
     public required int[]? FactorStarts { get; init; }
+
+    /// <summary>For each column, whether it flips a detector that is post-selected. Null where none does.</summary>
+    public bool[]? IsScreened { get; init; }
 
     /// <summary>For each axis, each detector's coordinate.</summary>
     public required float[][] Coordinates { get; init; }

@@ -13,9 +13,10 @@ internal sealed class SplitModel
     /// <param name="split">False keeps everything in one part.</param>
     /// <param name="sparsify">Whether the parts are written in a sparser <see cref="Basis"/>, if there is one.</param>
     /// <param name="cut">That of a stream's window.</param>
-    public SplitModel(ErrorModel model, IReadOnlyList<int>? order, bool split, bool sparsify = false, Cut? cut = null)
+    /// <param name="postselected">See <see cref="Postselected"/>.</param>
+    public SplitModel(ErrorModel model, IReadOnlyList<int>? order, bool split, bool sparsify = false, Cut? cut = null, byte[]? postselected = null)
     {
-        (Source, this.cut) = (model, cut);
+        (Source, this.cut, Postselected) = (model, cut, postselected);
         var merged = new MergedModel(model, order);
         Basis = sparsify ? DetectorBasis.Of(model.NumDetectors, merged.Detectors, merged.Probabilities) : null;
         int[] partOfFactor = FindParts(merged, split, out int numParts);
@@ -55,6 +56,9 @@ internal sealed class SplitModel
     }
 
     public ErrorModel Source { get; }
+
+    /// <summary>The packed detectors that must be quiet for a shot to be kept, or null.</summary>
+    public byte[]? Postselected { get; }
 
     /// <summary>Null where the parts have the model's own detectors.</summary>
     public DetectorBasis? Basis { get; }
@@ -140,6 +144,7 @@ internal sealed class SplitModel
         }
         List<double> probabilities = [];
         List<ulong> labels = [];
+        List<bool> isScreened = [];
         bool isHashed = false;
         List<int> starts = [0],
             flipped = [];
@@ -164,9 +169,11 @@ internal sealed class SplitModel
                     isHashed |= !ulong.IsPow2(LabelOfObservable[observable]);
                 }
                 labels.Add(label);
+                isScreened.Add(Postselected is not null && Array.Exists(Source.Errors.Detectors[error].ToArray(), IsPostselected));
             }
             starts.Add(probabilities.Count);
         }
+        int count = labels.Count;
         return new Part
         {
             NumDetectors = detectors.Length,
@@ -175,11 +182,23 @@ internal sealed class SplitModel
             Probabilities = [.. probabilities],
             Detectors = columns.Build(),
             Labels = [.. labels],
-            HasHashedLabels = isHashed,
+            ExactLabels = isHashed ? () => ExactLabelsOf(firstColumn, count) : null,
+            IsScreened = isScreened.Contains(true) ? [.. isScreened] : null,
             FactorStarts = factors.Length == probabilities.Count ? null : [.. starts],
             Coordinates = Array.ConvertAll(Source.Errors.Coordinates, axis => Array.ConvertAll(detectors, d => axis[d])),
         };
     }
+
+    private bool IsPostselected(int detector) => Bits.Has(Postselected, detector);
+
+    private IEnumerable<ulong[]> ExactLabelsOf(int firstColumn, int count) =>
+        from word in ObservablesOfParts[PartOfColumn[firstColumn]].Order().Chunk(64)
+        select Enumerable
+            .Range(firstColumn, count)
+            .Select(column =>
+                ObservablesOf(column).ToArray().Aggregate(0UL, (label, own) => Array.BinarySearch(word, own) is >= 0 and int bit ? label | (1UL << bit) : label)
+            )
+            .ToArray();
 
     /// <summary>Returns each part's group. An observable that no error flips has the group -1.</summary>
     private int[] FindGroups(MergedModel merged, int[] partOfFactor, int numParts, out int count, out int[] groupOfObservable)

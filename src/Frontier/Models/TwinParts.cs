@@ -15,6 +15,7 @@ internal sealed class TwinParts : IEqualityComparer<Part>
         && (x.NumDetectors, x.Cut) == (y.NumDetectors, y.Cut)
         && x.Probabilities.AsSpan().SequenceEqual(y.Probabilities)
         && x.FactorStarts.AsSpan().SequenceEqual(y.FactorStarts)
+        && x.IsScreened.AsSpan().SequenceEqual(y.IsScreened)
         && x.Labels.AsSpan().SequenceEqual(y.Labels)
         && Enumerable.Range(0, x.NumColumns).All(column => x.Detectors[column].SequenceEqual(y.Detectors[column]));
 

@@ -10,7 +10,7 @@ using Frontier.Sweeps.Detectors;
 
 namespace Frontier.Solvers;
 
-/// <summary>The tuned sweep as the blind sweep: its plans in both directions, and those that sweep the other class alone.</summary>
+/// <summary>The tuned sweep as the blind sweep, with its plans in both directions.</summary>
 internal sealed class DetectorSweeps : IBlindPlan
 {
     /// <summary>
@@ -20,13 +20,11 @@ internal sealed class DetectorSweeps : IBlindPlan
     private const double WatchedModel = 6,
         WatchedRegion = 2;
 
-    private readonly ComplementaryPlan[] complements;
     private readonly DivergenceLimits? watch;
 
-    public DetectorSweeps(PartWeights plain, DetectorOrders orders, Schedule schedule, ComplementaryPlan[] complements)
+    public DetectorSweeps(PartWeights plain, DetectorOrders orders, Schedule schedule)
     {
         Part part = plain.Part;
-        this.complements = complements;
         Forward = new DetectorPlan(part, new StepList(part, orders.Forward), schedule.BlindAlpha);
         Backward = !schedule.Backward ? Forward : new DetectorPlan(part, new StepList(part, orders.Backward), schedule.BlindAlpha);
         double hop = OrderSearch.Cost(part, OrderSearch.Weights(part), orders.Forward) * Forward.Count / part.NumDetectors;
@@ -125,24 +123,18 @@ internal sealed class DetectorSweeps : IBlindPlan
     {
         private readonly DetectorSweeps plan;
         private readonly Shot shot;
-        private readonly WorkMeter meter;
         private readonly (Direction Direction, DetectorSweep Sweep) forward,
             backward;
-        private readonly List<int> pinned = [];
-        private readonly SweepResult rivals = new();
-        private DetectorSweep[]? complements;
 
         public Runner(DetectorSweeps plan, Shot shot, WorkMeter meter)
         {
-            (this.plan, this.shot, this.meter) = (plan, shot, meter);
+            (this.plan, this.shot) = (plan, shot);
             forward = (new Direction(plan.Forward, shot), DetectorSweep.Create(plan.Forward.Words, meter));
             backward = (
                 new Direction(plan.Backward, shot),
                 plan.Backward.Words == plan.Forward.Words ? forward.Sweep : DetectorSweep.Create(plan.Backward.Words, meter)
             );
         }
-
-        public bool HasOtherClasses => plan.complements.Length > 0 && shot.Priors.IsEmpty;
 
         public void Sweep(Subproblem problem, bool backward, Pruning pruning, SweepResult result)
         {
@@ -162,23 +154,6 @@ internal sealed class DetectorSweeps : IBlindPlan
                 result,
                 isWatched ? plan.watch : null
             );
-        }
-
-        public bool SweepOtherClasses(Subproblem problem, Pruning pruning)
-        {
-            (ulong label, bool isFound) = (problem.Classes[0].Label, false);
-            complements ??= Array.ConvertAll(plan.complements, complement => DetectorSweep.Create(complement.Steps.Words, meter));
-            foreach ((ComplementaryPlan complement, DetectorSweep sweep) in plan.complements.Zip(complements))
-            {
-                complement.Pin(problem.Events, label, pinned);
-                sweep.Run(complement.Steps, pinned.AsSpan(), pruning, rivals);
-                if (!rivals.Lost)
-                {
-                    problem.Classes.Unite(rivals.Classes);
-                    isFound = true;
-                }
-            }
-            return isFound;
         }
 
         public void ListColumns(Subproblem region, List<int> columns)

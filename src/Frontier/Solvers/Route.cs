@@ -2,6 +2,7 @@ using Frontier.Basics;
 using Frontier.Escalation;
 using Frontier.Models;
 using Frontier.Ordering;
+using Frontier.Paths;
 using Frontier.Stopping;
 using Frontier.Subproblems;
 using Frontier.Sweeps;
@@ -44,6 +45,10 @@ internal sealed class Route : IPartSolver
     private RivalFinder Rivals => field ??= new RivalFinder(climb, shot, rule, sweeper, meter);
 
     private MarginalSweep Marginals => field ??= new MarginalSweep(climb, shot, sweeper.Blind);
+
+    private RivalPaths Paths => field ??= new RivalPaths(plan.Paths!, climb.Lightest, shot, meter);
+
+    private CommittedRivals Committed => field ??= new CommittedRivals(climb.Part, climb.Blind.Positions);
 
     private Route ByColumns => field ??= new Route(plan.ByColumns, meter);
 
@@ -94,6 +99,7 @@ internal sealed class Route : IPartSolver
     {
         shot.Load(fired, priors);
         result.Start();
+        meter.WantsCorrections |= plan.Paths is not null;
         // A quiet shot's answer is remembered, so it may as well be swept.
         FirstAnswer first = unionFind is null || (fired.IsEmpty && priors.IsEmpty) ? default : unionFind.Decode(result.Classes);
         if (first.Draft is { } draft)
@@ -118,9 +124,28 @@ internal sealed class Route : IPartSolver
             (result.Status, result.Evidence) = Search(whole, first.Doubt);
             result.ListSizes.AddRange(whole.ListSizes);
         }
+        if (climb.Part.Cut is not null && result.Classes.Count > 1)
+        {
+            Committed.Filter(result.Classes);
+        }
+        if (result.Evidence.IsSettled && result.Evidence.GapBound < plan.Depth && result.Classes.Count > 0)
+        {
+            Deepen(result);
+        }
         result.LogUnit += shot.LogNothing;
         shot.Unfold(result.Classes, meter.WantsCorrections);
         return (result.Evidence.Trail.Stages & Stages.Underflow) == 0;
+    }
+
+    /// <summary>Estimates the gaps that lie deeper than the sweeps have looked. Without paths, a finite depth is then not reached.</summary>
+    private void Deepen(PartResult result)
+    {
+        Evidence evidence = result.Evidence;
+        if (plan.Paths is not null)
+        {
+            Paths.AddTo(result.Classes, evidence.GapBound, least: climb.Depth > 0 ? evidence.GapBound : 0);
+        }
+        result.Evidence = plan.Paths is not null ? evidence.WithPaths(plan.Depth) : evidence with { IsSettled = climb.Depth == 0 };
     }
 
     /// <summary>Searches a region around each place of union-find's draft, unless correlations uphold the draft there.</summary>
@@ -168,14 +193,14 @@ internal sealed class Route : IPartSolver
         double bound = rule.GapBoundOf(problem.Reach);
 
         // 3. A gap that is asked for is measured.
-        (bool isMeasured, long work) = climb.Depth > 0 ? Gaps.Measure(problem, isCrowded: firstRung > 0) : default;
+        (double measured, long work) = climb.Depth > 0 ? Gaps.Measure(problem, isCrowded: firstRung > 0) : default;
 
         // 4. A best-first search looks for the chains that sweeps lose. A gap that could not be measured needs no check.
         RivalSearch rivals =
             verdict.Work > 0 || verdict.MayTie || climb.Depth > 0
-                ? Rivals.Improve(problem, verdict, isMeasured && verdict.IsConfirmed ? work : 0)
+                ? Rivals.Improve(problem, verdict, measured >= climb.Depth && verdict.IsConfirmed ? work : 0)
                 : default;
-        var found = new SweepFindings(verdict, problem.Reach, bound, climb.Schedule.Caution, climb.Depth, isMeasured, rivals, doubt);
+        var found = new SweepFindings(verdict, problem.Reach, bound, climb.Schedule.Caution, climb.Depth, measured, rivals, doubt);
         Evidence evidence = double.IsPositiveInfinity(problem.Reach)
             ? Evidence.Exact(TrailOf(problem))
             : Evidence.OfSweeps(found, problem.Classes, climb.Schedule.Tuning, TrailOf(problem));

@@ -3,6 +3,7 @@ using Frontier.Escalation;
 using Frontier.MinSum;
 using Frontier.Models;
 using Frontier.Ordering;
+using Frontier.Paths;
 using Frontier.Stopping;
 using Frontier.Subproblems;
 using Frontier.UnionFind;
@@ -12,7 +13,11 @@ namespace Frontier.Solvers;
 /// <summary>A part compiled for its <see cref="Route"/>: all that the stages share between shots and threads.</summary>
 internal sealed class RoutePlan : IPartPlan
 {
+    /// <summary>Each nat makes a sweep cost half again, so deeper gaps are left to the paths where there are any.</summary>
+    private const double MostSweptDepth = 10;
+
     private readonly Lazy<DetectorOrders> orders;
+    private readonly Schedule asked;
 
     /// <param name="part">The columns.</param>
     /// <param name="orders">Of the blind sweeps.</param>
@@ -22,16 +27,22 @@ internal sealed class RoutePlan : IPartPlan
     {
         this.orders = orders;
         var plain = new PartWeights(part, folds: obstacle is null);
-        MatchingGraph? graph = obstacle is null && schedule.TakesShortcuts ? MatchingGraph.Of(part) : null;
-        ComplementaryPlan[] complements =
-            graph is not null && schedule.GapDepth > 0 ? ComplementaryPlan.Of(graph, schedule.BlindAlpha) : [];
+        MatchingGraph? graph = obstacle is null && (schedule.TakesShortcuts || schedule.GapDepth > 0) ? MatchingGraph.Of(part) : null;
+        Paths = graph is not null && schedule.GapDepth > 0 ? PathGraph.Of(graph) : null;
+        (asked, Depth) = (schedule, part.HasObservables ? schedule.GapDepth ?? 0 : 0);
+        schedule = schedule with
+        {
+            GapDepth = schedule.GapDepth is not (> 0 and < double.PositiveInfinity) ? null
+                : Paths is null ? schedule.GapDepth
+                : Math.Min(schedule.GapDepth.Value, MostSweptDepth),
+        };
         (IBlindPlan blind, int[] lightest, UnionFindPlan? unionFind) = (null!, [], null);
         string why = "the options ask for every shot to be swept";
         Processors.Run(
             part.NumColumns >= Part.ManyColumns,
             () =>
                 blind = obstacle is null
-                    ? new DetectorSweeps(plain, orders.Value, schedule, complements)
+                    ? new DetectorSweeps(plain, orders.Value, schedule)
                     : new ColumnSweeps(part, orders.Value, schedule.BlindAlpha),
             () =>
             {
@@ -41,7 +52,7 @@ internal sealed class RoutePlan : IPartPlan
             }
         );
         (UnionFind, Parity) = (unionFind, new ParitySolver(part, orders.Value.Forward));
-        Climb = new ClimbPlan(plain, schedule, new Ladder(part, schedule, blind.Width), blind, lightest);
+        Climb = new ClimbPlan(plain, schedule, new Ladder(part, schedule, blind.Width), blind, lightest, Paths is not null);
         MinSum = (obstacle, graph) is (null, null) ? MinSumOf(Climb, orders.Value.Forward) : null;
         Stages =
             obstacle is not null ? $"sweeps, one error at a time. No faster stage takes {obstacle}"
@@ -50,7 +61,7 @@ internal sealed class RoutePlan : IPartPlan
             : UnionFind is null ? $"sweeps. No union-find, since {why}"
             : UnionFind.IsLocal ? "union-find, then a sweep of each region in doubt"
             : "union-find, then sweeps of the shots in doubt";
-        Stages += complements.Length > 0 ? ". A sweep of the other class measures deep gaps" : "";
+        Stages += Paths is not null ? ". Paths estimate deep gaps" : "";
     }
 
     public ClimbPlan Climb { get; }
@@ -61,10 +72,16 @@ internal sealed class RoutePlan : IPartPlan
     /// <summary>Null where the part has a matching graph, or min-sum does not pay, or every shot is to be swept.</summary>
     public MinSumPlan? MinSum { get; }
 
+    /// <summary>Null where the part has no matching graph, or no depth of gaps is asked for.</summary>
+    public PathGraph? Paths { get; }
+
+    /// <summary>The depth of gaps that is asked for, or 0. It may be infinite.</summary>
+    public double Depth { get; }
+
     public ParitySolver Parity { get; }
 
     /// <summary>For shots that need a column whose odds the tuned sweep has raised. Threads that race here compile equal copies.</summary>
-    public RoutePlan ByColumns => field ??= new RoutePlan(Climb.Part, orders, Climb.Schedule, "odds below 1e-40");
+    public RoutePlan ByColumns => field ??= new RoutePlan(Climb.Part, orders, asked, "odds below 1e-40");
 
     public int Width => Climb.Blind.Width;
 

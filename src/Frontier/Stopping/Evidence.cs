@@ -17,6 +17,7 @@ internal enum Stages
     BestFirst = 128,
     Hubs = 256,
     MinSum = 1024,
+    Paths = 2048,
 
     /// <summary>The tuned sweep has used a column whose odds are too small for it, so the paper's must decide.</summary>
     Underflow = 512,
@@ -43,10 +44,15 @@ internal readonly record struct RivalSearch(bool IsExhausted, bool HasMissed, do
 /// </summary>
 /// <param name="GapBound">No such rival comes nearer to the best class than this, in nats.</param>
 /// <param name="UnseenOdds">Their expected mass, over the best class's.</param>
-/// <param name="IsSettled">False where the search ended with the class, or a gap that was asked for, still in doubt.</param>
+/// <param name="IsSettled">
+/// False where the search ended with the class in doubt, so that the bound is 0, or short of the depth that was asked for.
+/// </param>
 /// <param name="Trail">What was run.</param>
 internal readonly record struct Evidence(double GapBound, double UnseenOdds, bool IsSettled, Trail Trail)
 {
+    /// <summary>The odds of what is not ruled out, however unlikely it seems.</summary>
+    public const double LeastOdds = 1e-305;
+
     /// <summary>Nothing was pruned.</summary>
     public static Evidence Exact(Trail trail) => new(double.PositiveInfinity, 0, true, trail);
 
@@ -98,12 +104,18 @@ internal readonly record struct Evidence(double GapBound, double UnseenOdds, boo
         bool isSettled = found.Verdict.IsConfirmed || found.Rivals.IsExhausted;
         if (found.Depth > 0)
         {
-            isSettled = found.Verdict.IsConfirmed && found.IsMeasured && !found.Rivals.HasMissed;
+            // A class that the sweeps underrate is listed, but its gap is not measured.
+            double known = found.Rivals.HasMissed ? Math.Min(found.Measured, Math.BitDecrement(found.Depth)) : found.Measured;
+            (isSettled, bound) = (found.Verdict.IsConfirmed, Math.Max(known, Math.Min(bound, Math.BitDecrement(found.Depth))));
+
             // A rival just beyond the depth is as unseen as any other, but no likelier than that.
-            (bound, hidden) = (found.Depth, Math.Min(hidden, Math.Exp(-found.Depth)));
+            hidden = Math.Min(hidden, Math.Exp(-known));
         }
-        return new Evidence(bound, hidden + underrated, isSettled, trail);
+        return new Evidence(isSettled ? bound : 0, hidden + underrated, isSettled, trail);
     }
+
+    /// <summary>Paths have listed a rival for each observable. That is an estimate, and no proof.</summary>
+    public Evidence WithPaths(double depth) => new(depth, LeastOdds, IsSettled, Trail.Join(new Trail(Stages.Paths)));
 
     /// <summary>The odds that one cluster of the best correction hides a rival from the sweeps.</summary>
     /// <param name="tuning">The constants.</param>
@@ -141,7 +153,7 @@ internal readonly record struct Doubt(double Gap, double Slope);
 /// <param name="Bound">The gap up to which the ladder's sweeps have found every rival.</param>
 /// <param name="Caution">The nats that the preset asks for beyond the default's.</param>
 /// <param name="Depth">That of the gaps that are asked for, or 0.</param>
-/// <param name="IsMeasured">Whether a sweep has looked that far.</param>
+/// <param name="Measured">How much of that the sweeps have reached.</param>
 /// <param name="Rivals">What the best-first search has shown.</param>
 /// <param name="Doubt">Why union-find gave it to the sweeps, if it did.</param>
 internal readonly record struct SweepFindings(
@@ -150,7 +162,7 @@ internal readonly record struct SweepFindings(
     double Bound,
     double Caution,
     double Depth,
-    bool IsMeasured,
+    double Measured,
     RivalSearch Rivals,
     Doubt? Doubt
 );

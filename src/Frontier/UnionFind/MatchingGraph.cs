@@ -29,7 +29,6 @@ internal sealed class MatchingGraph
             pieces,
             [.. decomposition.Hyperedges]
         );
-        (Potentials, Labels) = (new ulong[part.NumDetectors], new ulong[Edges.Length]);
         (Decides, IsClosed) = (new bool[decomposition.NumGraphs], new bool[decomposition.NumGraphs]);
         var ends = new IndexLists.Builder();
         foreach (Edge edge in Edges)
@@ -37,7 +36,13 @@ internal sealed class MatchingGraph
             ends.Add(edge.To < 0 ? [edge.From] : [edge.From, edge.To]);
         }
         Incident = ends.Build().Transpose(part.NumDetectors);
-        FindPotentials();
+        (Potentials, Labels) = FindPotentials(part.Labels);
+        Array.Fill(IsClosed, true);
+        for (int edge = 0; edge < Edges.Length; edge++)
+        {
+            Decides[GraphOf[Edges[edge].From]] |= Labels[edge] != 0;
+            IsClosed[GraphOf[Edges[edge].From]] &= Edges[edge].To >= 0;
+        }
     }
 
     public Part Part { get; }
@@ -56,7 +61,7 @@ internal sealed class MatchingGraph
     /// <summary>Each edge's columns.</summary>
     public IndexLists Wholes => field ??= Pieces.Transpose(Edges.Length);
 
-    /// <summary>The columns that are no sum of edges, ascending.</summary>
+    /// <inheritdoc cref="Decomposition.Hyperedges"/>
     public int[] Hyperedges { get; }
 
     /// <summary>For each detector, the label of one path from it to the boundary.</summary>
@@ -108,6 +113,9 @@ internal sealed class MatchingGraph
         return decomposition.FindPieces(MostHyperedges) is { } pieces ? new MatchingGraph(part, decomposition, pieces) : null;
     }
 
+    /// <summary>What <see cref="Labels"/> would be if the columns had other labels.</summary>
+    public ulong[] Reduce(ulong[] labels) => FindPotentials(labels).Labels;
+
     /// <summary>Asks for the memory of a detector's arcs. A large graph outgrows the cache, and each would be waited for in turn.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Expect(int detector, Arc[] arcs)
@@ -125,8 +133,9 @@ internal sealed class MatchingGraph
     /// <summary>
     /// Searches each graph breadth first. The edges that keep a label are then a seam where two fronts have met, or part of the boundary.
     /// </summary>
-    private void FindPotentials()
+    private (ulong[] Potentials, ulong[] Labels) FindPotentials(ulong[] ofColumns)
     {
+        (ulong[] potentials, ulong[] labels) = (new ulong[Part.NumDetectors], new ulong[Edges.Length]);
         bool[] seen = new bool[Part.NumDetectors];
         List<int> members = [];
         for (int root = 0; root < seen.Length; root++)
@@ -135,26 +144,24 @@ internal sealed class MatchingGraph
             {
                 continue;
             }
-            (ulong? exit, bool isOpen, seen[root]) = (null, false, true);
+            (ulong? exit, seen[root]) = (null, true);
             members.Clear();
             members.Add(root);
             for (int i = 0; i < members.Count; i++)
             {
                 foreach (int edge in Incident[members[i]])
                 {
-                    (int other, ulong beyond) = (Edges[edge].Other(members[i]), Potentials[members[i]] ^ Part.Labels[Edges[edge].Column]);
+                    (int other, ulong beyond) = (Edges[edge].Other(members[i]), potentials[members[i]] ^ ofColumns[Edges[edge].Column]);
                     if (other >= 0 && !seen[other])
                     {
-                        (seen[other], Potentials[other]) = (true, beyond);
+                        (seen[other], potentials[other]) = (true, beyond);
                         members.Add(other);
                     }
-                    isOpen |= other < 0;
-                    Labels[edge] = other == Future ? 0 : beyond ^ (other == Boundary ? exit ??= beyond : Potentials[other]);
-                    Decides[GraphOf[root]] |= Labels[edge] != 0;
+                    labels[edge] = other == Future ? 0 : beyond ^ (other == Boundary ? exit ??= beyond : potentials[other]);
                 }
             }
-            IsClosed[GraphOf[root]] = !isOpen;
-            members.ForEach(detector => Potentials[detector] ^= exit ?? 0);
+            members.ForEach(detector => potentials[detector] ^= exit ?? 0);
         }
+        return (potentials, labels);
     }
 }
