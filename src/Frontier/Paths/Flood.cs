@@ -90,17 +90,10 @@ internal sealed unsafe class Flood
     public void FromExits(Crossing own)
     {
         Begin(own, atBoundary: true);
-        foreach (int edge in own.Exits)
+        // Beside a seam, a path may have both ends on either kind of exit. It is then found from each end.
+        foreach (int edge in own.Seam.Length == 0 ? own.Exits : paths.Exits.Between(0, paths.Exits.Count))
         {
-            Enter(edge);
-        }
-        // Beside a seam, a path may have both ends on the other exits. It is then found from each.
-        foreach (int edge in own.Seam is [var (_, node, _), ..] ? paths.Exits[graph.GraphOf[node]] : [])
-        {
-            if (!isOdd[edge])
-            {
-                Enter(edge, share: 0.5);
-            }
+            Enter(edge, share: own.Seam.Length == 0 ? 1 : 0.5);
         }
         Run();
     }
@@ -188,7 +181,7 @@ internal sealed unsafe class Flood
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int StateOf(int node, int sheet) => ((node < numDecisive ? sheet & Flipped : sheet) * numNodes) + node;
 
-    private void Enter(int edge, double share = 1)
+    private void Enter(int edge, double share)
     {
         int node = graph.Edges[edge].From,
             state = StateOf(node, (isOdd[edge] ? Flipped : 0) | Uncommitted);

@@ -77,10 +77,10 @@ internal sealed class PathGraph
     /// <summary>Each column's.</summary>
     public double[] Odds { get; }
 
-    /// <summary>Each connected graph's edges to the boundary.</summary>
+    /// <summary>Each connected graph's edges to the boundary, if it decides.</summary>
     public IndexLists Exits =>
         field ??= IndexLists.Group(
-            Array.ConvertAll(Graph.Edges, edge => edge.To == MatchingGraph.Boundary ? Graph.GraphOf[edge.From] : -1),
+            Array.ConvertAll(Graph.Edges, edge => edge.To == MatchingGraph.Boundary && Graph.Decides[Graph.GraphOf[edge.From]] ? Graph.GraphOf[edge.From] : -1),
             Graph.Decides.Length
         );
 

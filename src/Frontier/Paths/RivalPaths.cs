@@ -87,7 +87,9 @@ internal sealed class RivalPaths
         {
             flood.FromExits(crossing);
             Keep();
-            if (crossing.Seam.Length > 0)
+
+            // A post-selected stage, such as cultivation's, has short cycles that are left to the lightest logical error.
+            if (crossing.Seam.Length > 0 && (crossing.Exits.Length == 0 || part.IsScreened is null))
             {
                 SearchCycles(crossing);
             }
