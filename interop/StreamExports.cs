@@ -85,6 +85,25 @@ internal static unsafe class StreamExports
         }
     }
 
+    [UnmanagedCallersOnly(EntryPoint = "frontier_stream_confidence")]
+    public static Status Confidence(nint handle, double* risk, double* gaps, nuint capacity)
+    {
+        try
+        {
+            (StreamDecoder stream, nuint count) = (Stream(handle), 0);
+            Arguments.Copy(stream.ObservableGaps, gaps, capacity, &count);
+            if (risk != null)
+            {
+                *risk = stream.Risk;
+            }
+            return Status.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Failure.Record(exception);
+        }
+    }
+
     [UnmanagedCallersOnly(EntryPoint = "frontier_stream_flips")]
     public static Status Flips(nint handle, byte* row, nuint length) =>
         Write(handle, row, length, static (stream, own) => stream.Flips.CopyTo(own));
@@ -159,8 +178,18 @@ internal static unsafe class StreamExports
         {
             Arguments.Require(events, "events", length > 0);
             stream = Stream(handle);
-            stream.Poll = request == null ? null : PollOf(NativeBatch.Read(request, 0, 0));
-            stream.Push(new ReadOnlySpan<byte>(events, int.CreateSaturating(length)), count);
+            Batch batch = request == null ? default : NativeBatch.Read(request, 1, 0);
+            if (batch.DensePriors != null)
+            {
+                throw new ArgumentException("a stream takes its priors as one list.");
+            }
+            stream.Poll = request == null ? null : PollOf(batch);
+            stream.Push(
+                new ReadOnlySpan<byte>(events, int.CreateSaturating(length)),
+                count,
+                batch.HasPriors ? batch.PriorErrorsOf(0) : [],
+                batch.HasPriors ? batch.PriorProbabilitiesOf(0) : []
+            );
             return Status.Ok;
         }
         catch (Exception exception)

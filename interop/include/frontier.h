@@ -36,8 +36,9 @@ enum {
 enum {
     FRONTIER_SHOT_OK = 0,
     FRONTIER_SHOT_IMPOSSIBLE = 1, /* No set of errors gives this syndrome. The prediction is zeros. */
-    FRONTIER_SHOT_NO_PATH = 2     /* Pruning lost every path. The escalating presets predict from a valid but unlikely
+    FRONTIER_SHOT_NO_PATH = 2,    /* Pruning lost every path. The escalating presets predict from a valid but unlikely
                                      correction; `paper` predicts zeros. */
+    FRONTIER_SHOT_DISCARDED = 3   /* A post-selected detector has fired. The prediction is zeros. */
 };
 
 enum {
@@ -83,7 +84,10 @@ typedef struct frontier_options {
     int64_t max_observables;
     int64_t max_model_size;  /* Instructions plus targets, with every loop unrolled. */
     int64_t max_nesting;     /* Depth of repeat blocks. */
-    double gap_depth;        /* Gaps below it are measured, or else the shot is not settled. 0: none. */
+    double gap_depth;        /* Gaps below it are measured, or else the shot is not settled. 0: none. INFINITY:
+                                an estimate of every gap. */
+    const int32_t *postselected; /* Detectors that must be quiet. Any other shot is discarded without a search. */
+    size_t postselected_length;
 } frontier_options;
 
 /* Fills in the defaults. `size` is sizeof(frontier_options). */
@@ -144,7 +148,7 @@ typedef struct frontier_batch {
     const frontier_lists *priors;
     const double *prior_probabilities;
 
-    size_t *status_counts; /* Three entries in all, indexed by FRONTIER_SHOT_*. */
+    size_t *status_counts; /* Three entries in all, indexed by FRONTIER_SHOT_*. The rest were discarded. */
     uint8_t *status;
 
     double *log_evidence;       /* Natural log of the kept mass; -infinity where nothing was kept. */
@@ -156,7 +160,7 @@ typedef struct frontier_batch {
     int32_t *peak_list_size;
     int64_t *transitions;
 
-    uint8_t *settled;          /* 0: the search reached its ceiling with the class still in doubt. The gap is then 0. */
+    uint8_t *settled;          /* 0: the search reached its ceiling with the class in doubt, or short of gap_depth. */
     size_t *unsettled_count;   /* One entry in all: the shots that are FRONTIER_SHOT_OK but not settled. */
     double *expected_mistakes; /* One entry in all: among the settled shots, by the runners-up that were seen. */
 
@@ -169,6 +173,8 @@ typedef struct frontier_batch {
 
     uint8_t *corrections; /* (num_errors + 7) / 8 bytes for each shot: the packed errors that give its syndrome and its
                              prediction. None for a shot without an answer. */
+    double *observable_gaps; /* num_observables for each shot: the log odds that each is right. They are finite, and
+                                lower bounds beyond what was searched. */
 } frontier_batch;
 
 /* Decodes num_shots rows. A stride is the bytes from one row to the next, and a length those of the whole buffer.
@@ -215,7 +221,8 @@ typedef struct frontier_stream frontier_stream;
 
 enum { FRONTIER_LAG_AUTO = -1 };
 
-/* `lag` is the later detectors that a decision may wait for. The options may not have an order or a gap_depth. */
+/* `lag` is the later detectors that a decision may wait for. The options may have no order, no postselected,
+ * and no gap_depth but INFINITY. */
 frontier_status frontier_stream_model_create(
     const char *text, size_t length, int64_t lag, const frontier_options *options, frontier_stream_model **model);
 
@@ -231,7 +238,8 @@ void frontier_stream_free(frontier_stream *stream);
 frontier_status frontier_stream_push(frontier_stream *stream, const uint8_t *events, size_t length, int64_t count);
 
 /* The same, but the keep_going of `batch` may cancel it, also within a window. The stream has then taken the detectors
- * up to num_pushed, and can go on from there. */
+ * up to num_pushed, and can go on from there. `batch` may have one list of priors, for errors that are not yet
+ * committed. They hold until the shot ends. One that comes too late is refused, and nothing changes. */
 frontier_status frontier_stream_push_watched(
     frontier_stream *stream, const uint8_t *events, size_t length, int64_t count, const frontier_batch *batch);
 
@@ -247,8 +255,12 @@ typedef struct frontier_stream_state {
 
 frontier_status frontier_stream_get_state(const frontier_stream *stream, frontier_stream_state *state);
 
+/* The risk and the observables' gaps of what is committed, as in frontier_batch. Either output may be NULL. */
+frontier_status frontier_stream_confidence(
+    const frontier_stream *stream, double *risk, double *observable_gaps, size_t capacity);
+
 /* Each of these three writes a packed row of observables: the flips of the errors committed so far; the best guess for
- * all that was pushed, which changes nothing but takes far longer than a round; and the prediction, which is refused
+ * all that was pushed, which changes nothing and takes about as long as a window; and the prediction, which is refused
  * until every detector is in. */
 frontier_status frontier_stream_flips(const frontier_stream *stream, uint8_t *row, size_t length);
 frontier_status frontier_stream_peek(frontier_stream *stream, uint8_t *row, size_t length);

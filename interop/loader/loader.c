@@ -62,6 +62,7 @@
     X(stream_push_watched, (frontier_stream *a, const uint8_t *b, size_t c, int64_t d, const frontier_batch *e),      \
       (a, b, c, d, e))                                                                                                \
     X(stream_get_state, (const frontier_stream *a, frontier_stream_state *b), (a, b))                                 \
+    X(stream_confidence, (const frontier_stream *a, double *b, double *c, size_t d), (a, b, c, d))                    \
     X(stream_flips, (const frontier_stream *a, uint8_t *b, size_t c), (a, b, c))                                      \
     X(stream_peek, (frontier_stream *a, uint8_t *b, size_t c), (a, b, c))                                             \
     X(stream_finish, (frontier_stream *a, uint8_t *b, size_t c), (a, b, c))                                           \

@@ -156,6 +156,7 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "frontier_stream_push": (c_int32, [c_void_p, *_BUFFER, c_int64]),
     "frontier_stream_push_watched": (c_int32, [c_void_p, *_BUFFER, c_int64, c_void_p]),
     "frontier_stream_get_state": (c_int32, [c_void_p, POINTER(StreamState)]),
+    "frontier_stream_confidence": (c_int32, [c_void_p, POINTER(c_double), *_BUFFER]),
     "frontier_stream_flips": (c_int32, [c_void_p, *_BUFFER]),
     "frontier_stream_peek": (c_int32, [c_void_p, *_BUFFER]),
     "frontier_stream_finish": (c_int32, [c_void_p, *_BUFFER]),

@@ -179,3 +179,17 @@ def flatten_priors(priors: object, num_shots: int) -> PriorLists:
                 probabilities.append(as_real(f"a prior of shot {shot}", probability))
         starts.append(len(indices))
     return PriorLists(np.array(starts, np.int64), np.array(indices, np.int64), np.array(probabilities, np.float64))
+
+
+def split_readout(ones: ArrayLike, width: int) -> tuple[NDArray[np.bool_], PriorLists]:
+    """The likelier outcomes, and each shot's probabilities of misreading them as the priors of the first errors."""
+    array = np.ascontiguousarray(as_numbers("ones", ones), np.float64)
+    if array.ndim != 2 or array.shape[1] != width:
+        raise ValueError(f"ones must have shape (shots, {width}), a probability a measurement, not {array.shape}")
+    doubts = np.minimum(array, 1 - array)
+    if not (doubts >= 0).all():
+        where = np.argwhere(~(doubts >= 0))[0]
+        raise ValueError(f"ones must be between 0 and 1, but ones{where.tolist()} is {array[tuple(where)]}")
+    starts = width * np.arange(len(array) + 1, dtype=np.int64)
+    errors = np.tile(np.arange(width, dtype=np.int64), len(array))
+    return array > 0.5, PriorLists(starts, errors, doubts.reshape(-1))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _abi, _files, _matrices, _models, _options, _results
+from . import _abi, _files, _matrices, _models, _options, _qldpc, _results
 from ._arrays import BatchPriors, Priors, as_flag, pack_shots, pack_syndrome, row_bytes, unpack_rows
 from ._call import Call, Progress, reporting
 from ._handles import AnalysisHandle, DecoderHandle
@@ -275,6 +275,18 @@ class Decoder:
     # qLDPC tells a decoder of observables by these names, and one of errors by the next two.
     decode_observables = decode
     decode_observables_batch = decode_batch
+
+    def decode_observables_detailed(self, syndrome: ArrayLike) -> _qldpc.ObservableDecodeResult:
+        """Gives qLDPC the prediction of one shot with its confidence. See `decode_observables_detailed_batch`."""
+        return self.decode_observables_detailed_batch(np.asarray(syndrome)[np.newaxis])[0]
+
+    def decode_observables_detailed_batch(self, syndromes: ArrayLike) -> tuple[_qldpc.ObservableDecodeResult, ...]:
+        """Gives a result for each shot, with the fields of qLDPC's `ObservableDecodeResult`.
+
+        `erasure` is set where the shot has no answer or is not settled. `diagnostics` has the fields of
+        `analyze_batch`, under names such as "frontier.risk".
+        """
+        return _qldpc.results_of(self.analyze_batch(syndromes, progress=False))
 
     def decode_errors(self, syndrome: ArrayLike, *, priors: Priors = None) -> NDArray[np.uint8]:
         """Gives the errors of `decode_to_errors` as a vector: uint8 of shape (num_errors,)."""

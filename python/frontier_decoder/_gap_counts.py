@@ -14,6 +14,7 @@ from ._results import BatchAnalysis
 
 BIN_WIDTH = 0.5
 LAST_BIN = 30.0
+DISCARDED = "status=discarded"
 
 _KEY = re.compile(r"(right|wrong)_(gap|bound)=([0-9.]+)")
 
@@ -30,6 +31,11 @@ class Bin(NamedTuple):
 def count(
     result: BatchAnalysis, wrong: NDArray[np.bool_], depth: float, kept: NDArray[np.bool_] | slice = slice(None)
 ) -> Counter[str]:
+    """Counts some of the shots. Those that were discarded have only their status."""
+    selected = np.zeros(len(wrong), np.bool_)
+    selected[kept] = True
+    discarded = selected & (result.status == "discarded")
+    kept = selected & ~discarded
     edges = np.floor(np.minimum(result.gap, max(LAST_BIN, depth)) / BIN_WIDTH) * BIN_WIDTH
     rows, sizes = np.unique(np.column_stack([wrong, result.gap_is_bound, edges])[kept], axis=0, return_counts=True)
     counts = Counter({
@@ -40,7 +46,7 @@ def count(
         counts.update({f"{name}={value}": int(size) for value, size in zip(*np.unique(values, return_counts=True))})
     if unsettled := int(np.count_nonzero(~result.settled[kept])):
         counts["unsettled"] = unsettled
-    return counts
+    return counts + Counter({DISCARDED: int(discarded.sum())})
 
 
 def bins(counts: Mapping[str, int]) -> list[Bin]:

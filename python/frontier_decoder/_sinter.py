@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pathlib
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
         min_gap: `collect` discards the shots whose gap is below this, or that are not settled. The `predict_*`
             functions discard nothing. It sets `gap_depth`, so every shot is searched far enough to tell.
         stream: Decode each shot as a `Stream` would, with this `lag` or else its own.
-        **options: Those of `Decoder`.
+        **options: Those of `Decoder`. `collect` discards the shots that `postselected` rules out.
     """
 
     __module__ = "frontier_decoder"
@@ -50,7 +51,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
         self._stream = as_flag("stream", stream)
         self._lag = None if lag is None else _options.as_integer("lag", lag, least=0)
         if min_gap is not None if stream else lag is not None:
-            raise ValueError("a stream gives no gaps, so it takes no min_gap" if stream else "lag needs stream=True")
+            raise ValueError("a stream takes no min_gap" if stream else "lag needs stream=True")
         self._min_gap = None if min_gap is None else _options.as_real("min_gap", min_gap)
         self._options = _options.checked(options)
         self._look_deep_enough()
@@ -73,7 +74,7 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> sinter.CompiledDecoder:
         """Compiles a model for one of sinter's workers."""
-        return _CompiledDecoder(self._compile(dem), self._min_gap)
+        return _CompiledDecoder(self._compile(dem), self._min_gap, self._options.get("postselected", ()))
 
     def _compile(self, model: stim.DetectorErrorModel | bytes) -> Decoder | Stream:
         if self._stream:
@@ -120,8 +121,10 @@ class SinterDecoder(sinter.Decoder):  # type: ignore[misc]
 class _CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
     """sinter decodes in many small batches, so unsettled shots are counted over all of them, and warned of once."""
 
-    def __init__(self, decoder: Decoder | Stream, min_gap: float | None) -> None:
+    def __init__(self, decoder: Decoder | Stream, min_gap: float | None, postselected: Sequence[int] = ()) -> None:
         self._decoder = decoder
+        quiet = np.isin(np.arange(decoder.num_detectors), postselected) if postselected else None
+        self._mask = None if quiet is None else np.packbits(quiet, bitorder="little")
         self._min_gap = min_gap
         self._tally, self._has_warned = Tally(), False
 
@@ -132,11 +135,14 @@ class _CompiledDecoder(sinter.CompiledDecoder):  # type: ignore[misc]
         elif self._min_gap is None:
             predictions, call, _ = self._decoder._run_batch(shots, **IN_WORKER, priors=None, analyze=False)
             tally = call.tally()
+            if self._mask is not None:
+                tally = tally._replace(discarded=0)
+                predictions = np.column_stack([predictions, (shots & self._mask).any(axis=1).astype(np.uint8)])
         else:
             result = self._decoder.analyze_batch(shots, **IN_WORKER)
             self._note_discards(len(shots), int(np.count_nonzero(~result.settled)))
             # To `collect`, a nonzero byte after a row's predictions means "discard this shot".
-            discarded = (result.gap < self._min_gap) | ~result.settled
+            discarded = (result.gap < self._min_gap) | ~result.settled | (result.status == "discarded")
             return np.column_stack([result.prediction, discarded.astype(np.uint8)])
         self._tally, preset = self._tally.plus(tally), self._decoder._options["preset"]
         doubtful = "" if self._has_warned else self._tally.doubtful(preset)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from typing import Any
 
@@ -36,6 +37,9 @@ class SinterSampler(sinter.Sampler):  # type: ignore[misc]
 class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
     def __init__(self, task: sinter.Task, options: dict[str, Any]) -> None:
         self._task, self._depth = task, options.get("gap_depth", 0)
+        if task.postselection_mask is not None:
+            masked = np.flatnonzero(np.unpackbits(task.postselection_mask, bitorder="little")).tolist()
+            options = {**options, "postselected": [*options.get("postselected", ()), *masked]}
         self._sampler = task.circuit.compile_detector_sampler()
         if task.detector_error_model is None:
             self._decoder = Decoder.from_stim_circuit(task.circuit, **options)
@@ -46,26 +50,25 @@ class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
         start = time.monotonic()
         shots, flips = self._sampler.sample(suggested_shots, bit_packed=True, separate_observables=True)
         # As in sinter, a masked detector that fires, or a masked observable that is wrong, discards a shot.
-        if self._task.postselection_mask is not None:
-            quiet = ~(shots & self._task.postselection_mask).any(axis=1)
-            shots, flips = shots[quiet], flips[quiet]
         result = self._decoder.analyze_batch(shots, **IN_WORKER)
         misses = result.prediction ^ flips
-        wrong, kept = misses.any(axis=1), np.ones(len(shots), np.bool_)
+        wrong, counted = misses.any(axis=1), np.ones(len(shots), np.bool_)
+        quiet = result.status != "discarded"
         if self._task.postselected_observables_mask is not None:
-            kept = ~(misses & self._task.postselected_observables_mask).any(axis=1)
+            counted = ~(quiet & (misses & self._task.postselected_observables_mask).any(axis=1))
+        kept = counted & quiet
         return sinter.AnonTaskStats(
             shots=int(suggested_shots),
             errors=int(wrong[kept].sum()),
             discards=int(suggested_shots - kept.sum()),
             seconds=time.monotonic() - start,
-            custom_counts=_gap_counts.count(result, wrong, self._depth, kept),
+            custom_counts=_gap_counts.count(result, wrong, self._depth, counted),
         )
 
 
 def sinter_samplers() -> dict[str, SinterSampler]:
-    """Returns {"frontier-gaps": SinterSampler()}, for sinter's `custom_decoders`."""
-    return {"frontier-gaps": SinterSampler()}
+    """Returns "frontier-gaps" and "frontier-deep-gaps", for sinter's `custom_decoders`."""
+    return {"frontier-gaps": SinterSampler(), "frontier-deep-gaps": SinterSampler(preset="default", gap_depth=math.inf)}
 
 
 _sinter_setup.register_again()

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import re
 import warnings
+from collections.abc import Iterable
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _models, _options
-from ._arrays import PriorLists, as_bits, as_numbers
+from ._arrays import as_bits, as_numbers, split_readout
 from ._call import Progress
 from ._decoder import Decoder
 from ._results import BatchAnalysis
+from ._soft_stream import SoftStream
+from ._stream import Stream
 
 if TYPE_CHECKING:
     import stim
@@ -59,7 +63,8 @@ class SoftDecoder:
             _options.require_within(limits, "max_detectors", records, "detectors and soft measurements")
         # The misreads come first, so that error i is that of measurement i.
         model = _models.from_circuit(circuit, gauges)
-        self._decoder = Decoder.from_detector_error_model(_misreads(circuit).encode() + model, **options)
+        self._decoder = Decoder.from_detector_error_model(_lines(_misreads(circuit)) + model, **options)
+        self._streams: dict[int | None, SoftStream] = {}
         self._circuit, self._gauges, self._converter = circuit.copy(), gauges, circuit.compile_m2d_converter()
 
     @property
@@ -104,8 +109,34 @@ class SoftDecoder:
         """Decodes like `decode_batch`, and tells how sure each answer is."""
         return self._decoder.analyze_batch(**self._prepare(ones, sweep_bits), threads=threads, progress=progress)
 
+    def stream(self, lag: int | None = None, *, sweep_bits: ArrayLike | None = None) -> SoftStream:
+        """Opens a stream that takes a shot's measurements as they arrive. Only the first call for a lag compiles.
+
+        Args:
+            lag: As for `Stream`, in detectors.
+            sweep_bits: Shape (num_sweep_bits,), as for `decode`.
+        """
+        bits = None if sweep_bits is None else np.atleast_2d(as_numbers("sweep_bits", sweep_bits))
+        quiet = self._detect(np.zeros((1, self.num_measurements), np.bool_), bits)[0]
+        if lag not in self._streams:
+            self._streams[lag] = self._compile_stream(lag)
+        return self._streams[lag]._spawn(quiet)
+
+    def _compile_stream(self, lag: int | None) -> SoftStream:
+        # A misread that flips no detector stands after the last one, so that its prior is never too late.
+        misreads, model = _misreads(self._circuit), _models.from_circuit(self._circuit, self._gauges)
+        detectors = [[int(name[1:]) for name in symptoms if name[0] == "D"] for symptoms in misreads]
+        late = np.array([not own for own in detectors], np.bool_)
+        text = _lines(compress(misreads, ~late)) + model + b"\nshift_detectors %d\n" % self._circuit.num_detectors
+        stream = Stream.from_detector_error_model(text + _lines(compress(misreads, late)), lag, **self._decoder._options)
+        errors = np.where(late, self._decoder.num_errors - late.sum() + np.cumsum(late), np.cumsum(~late)) - 1
+        return SoftStream(stream, detectors, errors.astype(np.int64))
+
     def _prepare(self, ones: ArrayLike, sweep_bits: ArrayLike | None) -> dict[str, Any]:
         outcomes, priors = split_readout(ones, self.num_measurements)
+        return {"shots": self._detect(outcomes, sweep_bits), "priors": priors}
+
+    def _detect(self, outcomes: NDArray[np.bool_], sweep_bits: ArrayLike | None) -> Any:
         shape, bits = (len(outcomes), self._circuit.num_sweep_bits), None
         if sweep_bits is not None:
             bits = np.ascontiguousarray(as_bits("sweep_bits", as_numbers("sweep_bits", sweep_bits)), np.bool_)
@@ -113,9 +144,8 @@ class SoftDecoder:
                 raise ValueError(f"sweep_bits must have shape {shape}, shots by sweep bits, not {bits.shape}")
         elif shape[1]:
             message = f"the circuit has {shape[1]} sweep bits, which are all taken for 0. Pass sweep_bits"
-            warnings.warn(message, RuntimeWarning, stacklevel=3)
-        shots = self._converter.convert(measurements=outcomes, sweep_bits=bits, append_observables=False)
-        return {"shots": shots, "priors": priors}
+            warnings.warn(message, RuntimeWarning, stacklevel=4)
+        return self._converter.convert(measurements=outcomes, sweep_bits=bits, append_observables=False)
 
     def __getstate__(self) -> dict[str, Any]:
         options = self._decoder._options
@@ -130,22 +160,12 @@ class SoftDecoder:
         return f"<frontier_decoder.SoftDecoder: {sizes}, {_options.to_text(self._decoder._options)}>"
 
 
-def split_readout(ones: ArrayLike, width: int) -> tuple[NDArray[np.bool_], PriorLists]:
-    """The likelier outcomes, and each shot's probabilities of misreading them as the priors of the first errors."""
-    array = np.ascontiguousarray(as_numbers("ones", ones), np.float64)
-    if array.ndim != 2 or array.shape[1] != width:
-        raise ValueError(f"ones must have shape (shots, {width}), a probability a measurement, not {array.shape}")
-    doubts = np.minimum(array, 1 - array)
-    if not (doubts >= 0).all():
-        where = np.argwhere(~(doubts >= 0))[0]
-        raise ValueError(f"ones must be between 0 and 1, but ones{where.tolist()} is {array[tuple(where)]}")
-    starts = width * np.arange(len(array) + 1, dtype=np.int64)
-    errors = np.tile(np.arange(width, dtype=np.int64), len(array))
-    return array > 0.5, PriorLists(starts, errors, doubts.reshape(-1))
+def _lines(misreads: Iterable[set[str]]) -> bytes:
+    return "".join(f"error({_USUAL_DOUBT}) {' '.join(sorted(symptoms))}\n" for symptoms in misreads).encode()
 
 
-def _misreads(circuit: stim.Circuit) -> str:
-    """An error line for each measurement, with all that its misreading flips, also through feedback."""
+def _misreads(circuit: stim.Circuit) -> list[set[str]]:
+    """For each measurement, all that its misreading flips, also through feedback."""
     flat = _with_controls_first(circuit).with_inlined_feedback().flattened()
     flipped: list[set[str]] = []
     detectors = 0
@@ -160,7 +180,7 @@ def _misreads(circuit: stim.Circuit) -> str:
         for target in instruction.targets_copy():
             if target.is_measurement_record_target:
                 flipped[target.value] ^= {symptom}
-    return "".join(f"error({_USUAL_DOUBT}) {' '.join(sorted(symptoms))}\n" for symptoms in flipped)
+    return flipped
 
 
 def _with_controls_first(circuit: stim.Circuit) -> stim.Circuit:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import ctypes
 import warnings
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _abi, _files, _models, _options
-from ._arrays import Bytes, as_bits, as_flag, as_numbers, pack_shots, row_bytes, unpack_rows
+from ._arrays import Bytes, PriorLists, as_bits, as_flag, as_numbers, pack_shots, row_bytes, unpack_rows
 from ._call import Call, Progress, reporting
 from ._handles import Handle, decode_rows
 from ._tally import Tally
@@ -26,7 +27,8 @@ class Stream:
 
     A stream is for one thread at a time, and `spawn` gives others on the same compiled model. Every constructor takes
     `lag`, the later detectors that a decision may wait for, which by default is chosen from the model, and the options
-    of `Decoder` except `order` and `gap_depth`. Between shots, a stream pickles as its model, lag and options.
+    of `Decoder` except `order`, `postselected` and a finite `gap_depth`. Between shots, a stream pickles as its model,
+    lag and options.
     """
 
     __module__ = "frontier_decoder"
@@ -139,29 +141,50 @@ class Stream:
         """Whether no window of this shot was lost. A RuntimeWarning tells of the first."""
         return not self._state.num_lost
 
-    def push(self, events: ArrayLike) -> None:
+    @property
+    def risk(self) -> float:
+        """The probability that `flips` is wrong in any observable. After `finish`, it is that of the shot."""
+        risk = ctypes.c_double()
+        _abi.check(self._library.frontier_stream_confidence(self._stream.pointer, risk, None, 0))
+        return risk.value
+
+    @property
+    def observable_gaps(self) -> NDArray[np.float64]:
+        """float64[num_observables]: the log odds that each of `flips` is right, or a lower bound on them."""
+        gaps = np.zeros(self.num_observables)
+        _abi.check(self._library.frontier_stream_confidence(self._stream.pointer, None, gaps.ctypes.data, gaps.size))
+        return gaps
+
+    def push(self, events: ArrayLike, *, priors: Mapping[int, float] | PriorLists | None = None) -> None:
         """Takes the 0s and 1s of the next detectors, in index order: any number of them.
 
         Ctrl-C interrupts it. The stream has then taken the detectors up to `num_pushed`, and can go on from there.
 
+        Args:
+            priors: {error index: probability}, for this shot. Indices are as for `Decoder`.
+
         Raises:
-            ValueError: A value is not 0 or 1, or they are too many for the shot. Nothing has then changed.
+            ValueError: A value is not 0 or 1, they are too many for the shot, or a prior is senseless or for an error
+                that is already committed. Nothing has then changed.
         """
         bits = as_numbers("events", events)
         if bits.ndim != 1:
             raise ValueError(f"events must have one dimension, with a bit for each detector, not shape {bits.shape}")
         packed = np.packbits(as_bits("events", bits), bitorder="little").tobytes()
         # A call that was interrupted cancels all later ones, so it is kept only after it has ended well.
-        call, self._call = self._call or Call(), None
+        call, self._call = self._call if self._call and priors is None else Call(), None
+        if not isinstance(priors, (Mapping, PriorLists, type(None))):
+            raise TypeError(f"priors must be a dict of error index to probability, not {type(priors).__name__}")
+        call.set_priors([priors] if isinstance(priors, Mapping) else priors, 1, 0)
         try:
             push = self._library.frontier_stream_push_watched
             call.check(push(self._stream.pointer, packed, len(packed), len(bits), call.address))
-            self._call = call
+            self._call = call if priors is None else None
         finally:
             self._update()
 
     def peek(self) -> NDArray[np.uint8]:
-        """Returns the best guess for all that was pushed. It changes nothing, but takes far longer than a round."""
+        """Returns the best guess for all that was pushed. It changes nothing, and takes about as long as a window."""
         return self._read(self._library.frontier_stream_peek)
 
     def finish(self) -> NDArray[np.uint8]:

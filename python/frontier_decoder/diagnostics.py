@@ -161,6 +161,7 @@ def gap_counts(result: BatchAnalysis, observables: ArrayLike, *, depth: float = 
     Returns:
         Keys such as "right_gap=2.5" and "wrong_gap=0" for gaps from there up to 0.5 more, "right_bound=12" where the
         gap is a bound, "status=ok", "rung=1" and "unsettled". The bin at 30, or at `depth`, takes all larger gaps.
+        A shot that `postselected` rules out counts only in "status=discarded".
     """
     wrong = (result.prediction != _truth(result, observables)).any(axis=1)
     return _gap_counts.count(result, wrong, as_real("depth", depth))

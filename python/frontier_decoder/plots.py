@@ -39,9 +39,9 @@ def rates(estimates: Mapping[str, RateEstimate], *, ax: Any = None) -> Any:
 
 
 def postselection(counts: Mapping[str, int], *, ax: Any = None, label: str | None = None) -> Any:
-    """Plots the rate of mistakes among the kept shots, against the share that a least gap discards."""
+    """Plots the rate of mistakes among the kept shots, against the share that detectors and a least gap discard."""
     bins = _gap_counts.bins(counts)
-    total = sum(entry.shots for entry in bins)
+    total = sum(entry.shots for entry in bins) + counts.get(_gap_counts.DISCARDED, 0)
     points = []
     for edge in sorted({entry.edge for entry in bins}):
         kept = [entry for entry in bins if entry.edge >= edge]
@@ -49,8 +49,14 @@ def postselection(counts: Mapping[str, int], *, ax: Any = None, label: str | Non
         points.append((1 - shots / total, sum(entry.shots for entry in kept if entry.is_wrong), shots))
     ax = _draw_rates(ax, points, label, linestyle="-")
     ax.set(xlabel="share of shots discarded", ylabel="mistakes per kept shot")
-    ax.set_xscale("symlog", linthresh=10 ** math.floor(math.log10(max(points[:2][-1][0], 1 / total))))
-    ax.set_xlim(0, 1)
+    if points[0][0] >= 0.1:
+        ax.set_xlim(right=1)
+    else:
+        # The default ticks have one more decade within the linear stretch, whose label would overprint the 0.
+        least = 10 ** math.floor(math.log10(max(points[:2][-1][0], 1 / total)))
+        ax.set_xscale("symlog", linthresh=least)
+        ax.set_xticks([0, *np.logspace(math.log10(least), 0, 1 - round(math.log10(least)))])
+        ax.set_xlim(0, 1)
     return ax
 
 

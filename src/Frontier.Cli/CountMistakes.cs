@@ -53,7 +53,7 @@ internal static class CountMistakes
             shots = run.Shots.Count;
         double microseconds = clock.Elapsed.TotalMicroseconds;
 
-        run.Output.Write($"{mistakes} / {shots}\n");
+        run.Output.Write($"{mistakes} / {shots - run.Discarded}\n");
         run.Finish();
         if (arguments.GetValue(Time))
         {
@@ -83,7 +83,7 @@ internal static class CountMistakes
                 {
                     run.Shots.Layout.CopyObservables(batch.Shot(i), truth);
                 }
-                wrong[i] = !truth.SequenceEqual(batch.Prediction(i));
+                wrong[i] = !batch.IsDiscarded(i) && !truth.SequenceEqual(batch.Prediction(i));
                 mistakes += wrong[i] ? 1 : 0;
             }
             run.WriteConfidence(wrong);

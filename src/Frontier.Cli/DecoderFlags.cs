@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Runtime.CompilerServices;
+using System.Text;
 using Frontier.Cli.Files;
 using Frontier.Cli.Native;
 using Frontier.Interop;
@@ -43,7 +44,7 @@ internal static class DecoderFlags
     private static readonly Option<double?> MinDelta = Flags.Real("--min_delta", "The score gap from which a preset escalates.");
     private static readonly Option<double?> GapDepth = Flags.Real(
         "--gap_depth",
-        "Gaps below it are measured, or else the shot is not settled."
+        "Gaps below it are measured, or else the shot is not settled. inf gives an estimate of every gap."
     );
     private static readonly Option<double?> Alpha = Flags.Real("--alpha", "The weight of the suffix score.");
 
@@ -54,6 +55,10 @@ internal static class DecoderFlags
     );
 
     private static readonly Option<string?> Order = Flags.File("--order", "Every error's index once, in the order of the forward sweep.");
+    private static readonly Option<string?> Postselected = Flags.File(
+        "--postselected",
+        "Detectors that must be quiet, as 3,4,7 or in a file. Any other shot is discarded."
+    );
     private static readonly Option<long?> MemoryLimit = Flags.Whole(
         "--memory_limit",
         "The bytes that one frontier of paper or exact may take."
@@ -86,6 +91,7 @@ internal static class DecoderFlags
             Directions,
             Committee,
             Order,
+            Postselected,
             MemoryLimit,
             .. Limits,
         ];
@@ -99,12 +105,16 @@ internal static class DecoderFlags
     {
         Place model = Place.OfInput(Dem.Name, arguments.GetValue(Dem));
         Place? order = arguments.GetValue(Order) is { } path ? Place.OfInput(Order.Name, path) : null;
-        Place.RequireApart([model, order, .. inputs], outputs);
+        string quiet = arguments.GetValue(Postselected) ?? "";
+        Place? list = !quiet.All("0123456789, -".Contains) || quiet == "-" ? Place.OfInput(Postselected.Name, quiet) : null;
+        Place.RequireApart([model, order, list, .. inputs], outputs);
 
         using var text = new NativeBytes();
         ModelFile.Read(model, text);
         Library.Load();
-        return new NativeDecoder(text.Span, model.Name, Options(arguments), order is null ? null : ReadOrder(order), lag);
+        using var typed = new MemoryStream(Encoding.UTF8.GetBytes(quiet));
+        int[] postselected = list is null ? ReadIndices(typed, Postselected.Name, "a detector") : ReadIndices(list, "a detector");
+        return new NativeDecoder(text.Span, model.Name, Options(arguments), order is null ? null : ReadIndices(order, "an error"), postselected, lag);
     }
 
     public static NativeOptions Options(ParseResult arguments)
@@ -126,25 +136,30 @@ internal static class DecoderFlags
         return options;
     }
 
-    /// <summary>Indices between commas or white space. The library checks that they are a permutation.</summary>
-    private static int[] ReadOrder(Place place)
+    private static int[] ReadIndices(Place place, string what)
     {
         using Stream stream = place.Open(FileAccess.Read);
+        return ReadIndices(stream, place.Name, what);
+    }
+
+    /// <summary>Indices between commas or white space. The library checks their range.</summary>
+    private static int[] ReadIndices(Stream stream, string name, string what)
+    {
         var text = new TextSource(new ByteSource(stream.Read));
-        List<int> order = [];
+        List<int> indices = [];
         for (text.SkipBlankLines(); !text.AtEnd; text.SkipBlankLines())
         {
             if (!text.TryReadNumber(out long index))
             {
-                throw new CommandException($"{place.Name}: line {text.Line}: expected the index of an error, but found {text.Next}.");
+                throw new CommandException($"{name}: line {text.Line}: expected the index of {what}, but found {text.Next}.");
             }
-            order.Add(
-                index <= int.MaxValue ? (int)index : throw new CommandException($"{place.Name}: line {text.Line}: an index is too large.")
+            indices.Add(
+                index <= int.MaxValue ? (int)index : throw new CommandException($"{name}: line {text.Line}: an index is too large.")
             );
             text.SkipSpaces();
             text.Bytes.Accept(","u8);
         }
-        return [.. order];
+        return [.. indices];
     }
 
     private static Option<string?> Required(Option<string?> option)

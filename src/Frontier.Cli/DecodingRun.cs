@@ -55,7 +55,7 @@ internal sealed class DecodingRun : IDisposable
             throw new CommandException(
                 lag is null
                     ? $"{Lag.Name} needs {Stream.Name}."
-                    : $"a stream gives no gaps, so {Stream.Name} takes no {OutConfidence.Name}."
+                    : $"{Stream.Name} takes no {OutConfidence.Name}."
             );
         }
         try
@@ -87,6 +87,9 @@ internal sealed class DecodingRun : IDisposable
 
     public int Observables => decoder.Observables;
 
+    /// <summary>The shots so far in which a post-selected detector has fired.</summary>
+    public long Discarded { get; private set; }
+
     public ShotInput Shots { get; }
 
     public Output Output { get; }
@@ -106,6 +109,7 @@ internal sealed class DecodingRun : IDisposable
         decoder.Decode(Batch, threads, progress is null ? null : done => progress.Show(before + done));
         impossible += Batch.Impossible;
         noPath += Batch.NoPath;
+        Discarded += Batch.Status.AsSpan(0, Batch.Count).Count(Batch.Discarded);
         unsettled += Batch.Unsettled;
         expectedMistakes += Batch.ExpectedMistakes;
         progress?.Show(Shots.Count);
@@ -115,7 +119,7 @@ internal sealed class DecodingRun : IDisposable
         }
     }
 
-    public void WriteConfidence(bool[]? mistakes = null) => table?.Write(Batch.Confidence!, Batch.Count, mistakes);
+    public void WriteConfidence(bool[]? mistakes = null) => table?.Write(Batch, mistakes);
 
     /// <summary>Puts the outputs in place, and warns of shots without an answer or unsettled.</summary>
     public void Finish()
@@ -127,6 +131,13 @@ internal sealed class DecodingRun : IDisposable
         if (Shots.Count == 0)
         {
             Messages.Say($"warning: {Shots.Name} has no shots.");
+        }
+        if (Discarded > 0)
+        {
+            Messages.Say(
+                $"{Discarded} of {Plural.Of(Shots.Count, "shot")} were discarded by --postselected. They predict zeros, and count neither as "
+                    + "shots nor as mistakes."
+            );
         }
         if (impossible + noPath > 0)
         {
@@ -142,7 +153,7 @@ internal sealed class DecodingRun : IDisposable
         }
         // The rule is that of docs/confidence.md.
         long doubtful = unsettled + noPath;
-        if (unsettled > 0 && (100 * doubtful >= Shots.Count || doubtful >= Math.Max(10, expectedMistakes)))
+        if (unsettled > 0 && (100 * doubtful >= Shots.Count - Discarded || doubtful >= Math.Max(10, expectedMistakes)))
         {
             Messages.Say(
                 $"warning: {doubtful} of {Plural.Of(Shots.Count, "shot")} are not settled: the search reached its ceiling with the class "

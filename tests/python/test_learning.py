@@ -8,7 +8,7 @@ import pytest
 
 import frontier_decoder as fd
 from command import refuse, save, succeed
-from frontier_decoder._soft import split_readout
+from frontier_decoder._arrays import split_readout
 
 # A ring of eight checks. The last line is the fourth again, so the two are one column.
 TARGETS = ["D0 D7 L0", *(f"D{i} D{i + 1}" for i in range(7)), "D0 D1 ^ D4 D5", "D2 D3"]

@@ -5,6 +5,9 @@ namespace Frontier.Cli.Native;
 /// <summary>The buffers of one call of the library, used again for the next.</summary>
 internal sealed class Batch
 {
+    /// <summary><c>FRONTIER_SHOT_DISCARDED</c>.</summary>
+    public const byte Discarded = 3;
+
     private const int MostShots = 1 << 16,
         MostBytes = 1 << 23;
 
@@ -12,10 +15,11 @@ internal sealed class Batch
     {
         ShotBytes = shots.Bytes;
         PredictionBytes = new ShotLayout(0, observables).Bytes;
-        long bytes = 1L + ShotBytes + PredictionBytes + (withConfidence ? 8L * observables : 0);
+        long bytes = 1L + ShotBytes + PredictionBytes + (withConfidence ? 16L * observables : 0);
         Capacity = (int)Math.Clamp(MostBytes / bytes, 1, MostShots);
         Shots = new byte[Capacity * ShotBytes];
         Predictions = new byte[Capacity * PredictionBytes];
+        Status = new byte[Capacity];
         Confidence = withConfidence ? new Confidence(Capacity, observables) : null;
     }
 
@@ -29,6 +33,7 @@ internal sealed class Batch
 
     public byte[] Predictions { get; }
 
+    public byte[] Status { get; }
     public Confidence? Confidence { get; }
 
     public int Count { get; set; }
@@ -41,6 +46,8 @@ internal sealed class Batch
 
     public double ExpectedMistakes { get; set; }
 
+    public bool IsDiscarded(int index) => Status[index] == Discarded;
+
     public ReadOnlySpan<byte> Shot(int index) => Shots.AsSpan(index * ShotBytes, ShotBytes);
 
     public ReadOnlySpan<byte> Prediction(int index) => Predictions.AsSpan(index * PredictionBytes, PredictionBytes);
@@ -49,7 +56,6 @@ internal sealed class Batch
 /// <summary>The arrays of <c>frontier_batch</c>, with an entry for each shot.</summary>
 internal sealed class Confidence(int capacity, int observables)
 {
-    public byte[] Status { get; } = new byte[capacity];
 
     public double[] Gap { get; } = new double[capacity];
 
@@ -71,4 +77,7 @@ internal sealed class Confidence(int capacity, int observables)
 
     /// <summary>An entry for each observable of each shot.</summary>
     public double[] Flips { get; } = new double[capacity * observables];
+
+    /// <inheritdoc cref="Flips"/>
+    public double[] ObservableGaps { get; } = new double[capacity * observables];
 }

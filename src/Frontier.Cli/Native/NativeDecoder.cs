@@ -14,11 +14,13 @@ internal sealed unsafe class NativeDecoder : IDisposable
     private readonly bool isStream;
 
     /// <summary>With a lag, shots are decoded as streams, and -1 lets the library choose it.</summary>
-    public NativeDecoder(ReadOnlySpan<byte> model, string name, NativeOptions options, int[]? order, long? lag)
+    public NativeDecoder(ReadOnlySpan<byte> model, string name, NativeOptions options, int[]? order, int[] postselected, long? lag)
     {
         // An empty order is still an order, so it must not be pinned as a null pointer.
-        fixed (int* indices = &MemoryMarshal.GetArrayDataReference(order ?? []))
+        fixed (int* indices = &MemoryMarshal.GetArrayDataReference(order ?? []), quiet = postselected)
         {
+            options.Postselected = quiet;
+            options.PostselectedLength = (nuint)postselected.Length;
             options.Order = order is null ? null : indices;
             options.OrderLength = (nuint)(order?.Length ?? 0);
             Library.Check(
@@ -61,7 +63,7 @@ internal sealed unsafe class NativeDecoder : IDisposable
         using var callback = new GCHandle<Action>(() => report?.Invoke((long)*done));
         Confidence? confidence = batch.Confidence;
         fixed (
-            byte* status = confidence?.Status,
+            byte* status = batch.Status,
                 isBound = confidence?.GapIsBound,
                 settled = confidence?.Settled
         )
@@ -71,7 +73,7 @@ internal sealed unsafe class NativeDecoder : IDisposable
                 flips = confidence?.Flips,
                 mean = confidence?.MeanListSize
         )
-        fixed (double* risk = confidence?.Risk)
+        fixed (double* risk = confidence?.Risk, gaps = confidence?.ObservableGaps)
         fixed (
             int* rung = confidence?.Rung,
                 peak = confidence?.PeakListSize
@@ -97,6 +99,7 @@ internal sealed unsafe class NativeDecoder : IDisposable
                 Transitions = transitions,
                 Settled = settled,
                 Risk = risk,
+                ObservableGaps = gaps,
                 UnsettledCount = &unsettled,
                 ExpectedMistakes = &expected,
             };

@@ -19,6 +19,9 @@ internal readonly record struct ObservableDoubt(double Wrong, double UnseenOdds,
     public double Gap =>
         Math.Max(Math.Min(Wrong > 0 ? Math.Log((1 - Wrong) / Wrong) : Math.Max(-Math.Log(UnseenOdds), 0), Bound), -ShotConfidence.MostGap);
 
+    /// <summary>The same where the unseen rivals count too. Those of many pieces add up to more than any one's bound allows.</summary>
+    public double GapOfAll => Math.Max(-Math.Log((Wrong / (1 - Wrong)) + UnseenOdds), Math.Min(Gap, 0));
+
     /// <summary>The doubt of two independent pieces of a shot together.</summary>
     public ObservableDoubt Join(in ObservableDoubt other) =>
         new(MergedModel.Either(Wrong, other.Wrong), UnseenOdds + other.UnseenOdds, Math.Min(Bound, other.Bound));

@@ -3,6 +3,15 @@ using Frontier.Basics;
 
 namespace Frontier.Dem;
 
+/// <summary>Where an error stands in a <see cref="Timeline"/>.</summary>
+/// <param name="Anchor">The detector that it belongs to.</param>
+/// <param name="Rank">Its place among that detector's errors, as they are read.</param>
+/// <param name="Index">Its number in the model, with all loops unrolled.</param>
+internal readonly record struct ErrorPlace(long Anchor, int Rank, long Index) : IComparable<ErrorPlace>
+{
+    public int CompareTo(ErrorPlace other) => Anchor != other.Anchor ? Anchor.CompareTo(other.Anchor) : Rank.CompareTo(other.Rank);
+}
+
 /// <summary>
 /// A model with its loops kept, from which any range is read in time proportional to the range. An error belongs to its
 /// earliest detector, its anchor. One without detectors belongs to the detector that the shifts have reached.
@@ -31,7 +40,8 @@ internal sealed class Timeline
                 int[] targets = program.Targets.AsSpan()[instruction.Targets].ToArray();
                 int[] own = [.. targets.Where(target => target >= 0)];
                 Array.Resize(ref own, IndexLists.CancelPairs(own));
-                block.Errors.Add((block.Shift + own.FirstOrDefault(), probabilities.Count));
+                block.Written.Add((block.Count, block.Shift + own.FirstOrDefault(), null));
+                block.Errors.Add((block.Shift + own.FirstOrDefault(), probabilities.Count, block.Count++));
                 probabilities.Add(program.Arguments.AsSpan()[instruction.Arguments][0]);
                 flipped.Add([.. own.Select(detector => detector - own[0])]);
                 observed.AddByParity([.. targets.Where(target => target is < 0 and not DemProgram.Separator).Select(target => ~target)]);
@@ -45,13 +55,18 @@ internal sealed class Timeline
                 outer.Push(block);
                 block =
                     outer.Count <= MostNesting
-                        ? new Block(++blocks, instruction.Number, block.Shift)
+                        ? new Block(++blocks, instruction.Number, block.Shift) { Offset = block.Count }
                         : throw new ModelException($"a stream takes at most {MostNesting} nested repeat blocks.");
             }
             else if (instruction.Operation == DemOperation.EndRepeat)
             {
                 (Block body, block) = (block, outer.Pop());
-                block.Loops.AddRange(body.Close() ? [body] : ReadOnlySpan<Block>.Empty);
+                if (body.Close())
+                {
+                    block.Loops.Add(body);
+                    block.Written.Add((block.Count, body.Start, body));
+                }
+                block.Count += body.Count * body.Repeats;
                 block.Shift += body.Shift * body.Repeats;
             }
         }
@@ -71,6 +86,9 @@ internal sealed class Timeline
 
     public int NumObservables { get; }
 
+    /// <summary>With all loops unrolled.</summary>
+    public long NumErrors => root.Count;
+
     /// <summary>For each written error of several detectors, how far its last one lies beyond its anchor. They ascend.</summary>
     public int[] Spans { get; }
 
@@ -78,20 +96,36 @@ internal sealed class Timeline
     /// <exception cref="ModelException">They are more than the limits allow.</exception>
     public (FlatDem Errors, int[] AnchorPaths) Read(long first, long end)
     {
-        List<(long Anchor, int Error)> found = [];
+        List<(long Anchor, int Error, long Index)> found = [];
         // A dry run comes first, so that too large a range is refused before it takes memory.
-        Collect(root, -first, end - first, null);
-        Collect(root, -first, end - first, found);
+        Collect(root, -first, end - first, 0, null);
+        Collect(root, -first, end - first, 0, found);
         found.Sort();
         IndexLists.Builder flipped = new(),
             observed = new();
-        foreach ((long anchor, int error) in found)
+        foreach ((long anchor, int error, _) in found)
         {
             flipped.Add([.. detectors[error].ToArray().Select(detector => (int)(anchor + detector))]);
             observed.Add(observables[error]);
         }
         var errors = new FlatDem([.. found.Select(entry => probabilities[entry.Error])], flipped.Build(), observed.Build(), []);
         return (errors, [.. found.Select(entry => int.CreateSaturating(entry.Anchor))]);
+    }
+
+    /// <summary>Finds one of the <see cref="NumErrors"/>.</summary>
+    public ErrorPlace Locate(long index)
+    {
+        (long anchor, long left) = (0, index);
+        for (Block? block = root; block is not null; )
+        {
+            (anchor, left) = (anchor + (left / block.Count * block.Shift), left % block.Count);
+            (long offset, long place, block) = block.ItemAt(left);
+            (anchor, left) = (anchor + place, left - offset);
+        }
+        List<(long Anchor, int Error, long Index)> found = [];
+        Collect(root, -anchor, 1, 0, found);
+        found.Sort();
+        return new ErrorPlace(anchor, found.FindIndex(own => own.Index == index), index);
     }
 
     /// <summary>
@@ -161,21 +195,22 @@ internal sealed class Timeline
     }
 
     /// <summary>Lists the errors of a range, if there is a list, and returns their size.</summary>
-    private long Collect(Block block, long start, long end, List<(long, int)>? found)
+    private long Collect(Block block, long start, long end, long firstIndex, List<(long, int, long)>? found)
     {
         (long from, long to) = block.PassesWithin(start, end);
         long size = 0;
         for (long pass = from; pass < to; pass++)
         {
             long origin = start + (pass * block.Shift);
-            foreach ((long anchor, int error) in block.Errors.AsSpan()[block.IndexFrom(-origin)..block.IndexFrom(end - origin)])
+            long index = firstIndex + (pass * block.Count);
+            foreach ((long anchor, int error, long offset) in block.Errors.AsSpan()[block.IndexFrom(-origin)..block.IndexFrom(end - origin)])
             {
                 size += 1 + detectors[error].Length + observables[error].Length;
-                found?.Add((origin + anchor, error));
+                found?.Add((origin + anchor, error, index + offset));
             }
             foreach (Block loop in block.LoopsWithin(origin, end))
             {
-                size += Collect(loop, origin + loop.Start, end, found);
+                size += Collect(loop, origin + loop.Start, end, index + loop.Offset, found);
             }
             limits.RequireSize(++size);
             if (block.Shift == 0 && found is null)
@@ -195,7 +230,8 @@ internal sealed class Timeline
         private long[] reached = [],
             begun = [];
 
-        private long[] anchors = [];
+        private long[] anchors = [],
+            offsets = [];
 
         public int Number => number;
 
@@ -206,7 +242,16 @@ internal sealed class Timeline
 
         public long Shift { get; set; }
 
-        public List<(long Anchor, int Error)> Errors { get; } = [];
+        /// <summary>The errors of one pass, with inner loops unrolled, and those of the block around it that come before it.</summary>
+        public long Count { get; set; }
+
+        /// <inheritdoc cref="Count"/>
+        public long Offset { get; init; }
+
+        /// <summary>Its errors and loops as they are written, each after so many errors of its pass.</summary>
+        public List<(long Offset, long Place, Block? Loop)> Written { get; } = [];
+
+        public List<(long Anchor, int Error, long Offset)> Errors { get; } = [];
 
         public List<Block> Loops { get; } = [];
 
@@ -219,6 +264,7 @@ internal sealed class Timeline
         public bool Close()
         {
             Errors.Sort();
+            offsets = [.. Written.Select(item => item.Offset)];
             (anchors, reached, begun) = ([.. Errors.Select(error => error.Anchor)], new long[Loops.Count], new long[Loops.Count]);
             for (int i = 0, back = Loops.Count - 1; i < Loops.Count; i++, back--)
             {
@@ -244,6 +290,9 @@ internal sealed class Timeline
 
         /// <summary>The first of its own errors whose anchor is at least this.</summary>
         public int IndexFrom(long anchor) => CountBelow(anchors, anchor);
+
+        /// <summary>The error, or the loop, that holds one of a pass's errors.</summary>
+        public (long Offset, long Place, Block? Loop) ItemAt(long offset) => Written[CountBelow(offsets, offset + 1) - 1];
 
         private static int CountBelow(long[] sorted, long value)
         {

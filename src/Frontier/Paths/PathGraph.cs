@@ -113,7 +113,9 @@ internal sealed class PathGraph
                 .GroupBy(edge => Graph.GraphOf[Graph.Edges[edge].From])
                 .SelectMany(own => 2 * own.Count() > Exits[own.Key].Length ? Exits[own.Key].ToArray().Except(own) : own),
         ];
-        HashSet<int> seam = [.. odd.Where(edge => Graph.Edges[edge].To >= 0)];
+
+        // At the open end of a stream's window, an edge may be the stump of a longer error, with that error's label.
+        HashSet<int> seam = [.. odd.Where(edge => Graph.Edges[edge].To >= 0 && !(Graph.Edges[edge].From >= Graph.Part.Cut?.Open))];
         HashSet<int> beside = [.. seam.SelectMany(edge => new[] { Graph.Edges[edge].From, Graph.Edges[edge].To })];
         Dictionary<int, bool> isFar = [];
         foreach (int root in beside.Order())

@@ -124,10 +124,6 @@ internal sealed class Route : IPartSolver
             (result.Status, result.Evidence) = Search(whole, first.Doubt);
             result.ListSizes.AddRange(whole.ListSizes);
         }
-        if (climb.Part.Cut is not null && result.Classes.Count > 1)
-        {
-            Committed.Filter(result.Classes);
-        }
         if (result.Evidence.IsSettled && result.Evidence.GapBound < plan.Depth && result.Classes.Count > 0)
         {
             Deepen(result);
@@ -182,6 +178,7 @@ internal sealed class Route : IPartSolver
         ShotStatus status = problem.Classes.Count > 0 ? ShotStatus.Ok : new Rescue(climb, plan.Parity, shot, sweeper, meter).Run(problem);
         if (problem.Classes.Count == 0 || double.IsPositiveInfinity(problem.Reach))
         {
+            KeepCommitted(problem.Classes);
             return (status, status == ShotStatus.NoPath ? Evidence.None(TrailOf(problem)) : Evidence.Exact(TrailOf(problem)));
         }
         if (!isGrouped)
@@ -200,6 +197,7 @@ internal sealed class Route : IPartSolver
             verdict.Work > 0 || verdict.MayTie || climb.Depth > 0
                 ? Rivals.Improve(problem, verdict, measured >= climb.Depth && verdict.IsConfirmed ? work : 0)
                 : default;
+        KeepCommitted(problem.Classes);
         var found = new SweepFindings(verdict, problem.Reach, bound, climb.Schedule.Caution, climb.Depth, measured, rivals, doubt);
         Evidence evidence = double.IsPositiveInfinity(problem.Reach)
             ? Evidence.Exact(TrailOf(problem))
@@ -234,6 +232,14 @@ internal sealed class Route : IPartSolver
         }
         problem.Classes.Scale(draft.Finish(problem.Classes, wantsCorrections: true, out _));
         return false;
+    }
+
+    private void KeepCommitted(ClassList classes)
+    {
+        if (climb.Part.Cut is not null && classes.Count > 1)
+        {
+            Committed.Filter(classes);
+        }
     }
 
     private Trail TrailOf(Subproblem problem) =>

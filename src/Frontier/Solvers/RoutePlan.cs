@@ -16,6 +16,9 @@ internal sealed class RoutePlan : IPartPlan
     /// <summary>Each nat makes a sweep cost half again, so deeper gaps are left to the paths where there are any.</summary>
     private const double MostSweptDepth = 10;
 
+    /// <summary>Where there are none, sweeps from this Δ on find most near rivals, in about three times the usual time.</summary>
+    private const double RankingDelta = 9;
+
     private readonly Lazy<DetectorOrders> orders;
     private readonly Schedule asked;
 
@@ -35,6 +38,7 @@ internal sealed class RoutePlan : IPartPlan
             GapDepth = schedule.GapDepth is not (> 0 and < double.PositiveInfinity) ? null
                 : Paths is null ? schedule.GapDepth
                 : Math.Min(schedule.GapDepth.Value, MostSweptDepth),
+            MinDelta = schedule.MinDelta ?? (Paths is null && double.IsInfinity(Depth) ? Math.Min(RankingDelta, schedule.Delta ?? RankingDelta) : null),
         };
         (IBlindPlan blind, int[] lightest, UnionFindPlan? unionFind) = (null!, [], null);
         string why = "the options ask for every shot to be swept";

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Frontier.Basics;
+using Frontier.Confidence;
 using Frontier.Dem;
 using Frontier.Stopping;
 using Frontier.Streaming;
@@ -17,6 +18,8 @@ public sealed class StreamDecoder
     private readonly ulong[] waiting;
 
     private readonly byte[] flips;
+    private readonly StreamPriors priors;
+    private readonly ObservableDoubt[] doubts;
     private bool isFinished,
         wasLost;
 
@@ -26,6 +29,8 @@ public sealed class StreamDecoder
         ArgumentNullException.ThrowIfNull(model);
         (Model, flips) = (model, new byte[(model.NumObservables + 7) / 8]);
         waiting = new ulong[((model.RoundStructure.Length + (long)model.RoundStructure.Span) / 64) + 2];
+        (priors, doubts) = (new StreamPriors(model.Timeline), new ObservableDoubt[model.NumObservables]);
+        Reset();
     }
 
     /// <summary>What it decodes with.</summary>
@@ -48,6 +53,12 @@ public sealed class StreamDecoder
     /// <summary>The windows of this shot that were impossible, left in doubt, or full of far more events than the model expects.</summary>
     public long NumLost { get; private set; }
 
+    /// <summary>The probability that <see cref="Flips"/> is wrong in any observable, as far as the committed windows can tell.</summary>
+    public double Risk { get; private set; }
+
+    /// <summary>For each observable, the log odds that it is right so far. Beyond what was searched, that is a lower bound.</summary>
+    public IReadOnlyList<double> ObservableGaps => Array.ConvertAll(doubts, doubt => Math.Min(doubt.Gap, doubt.GapOfAll));
+
     /// <summary>Those that the windows of this shot have met.</summary>
     internal Stages Stages { get; private set; }
 
@@ -57,7 +68,20 @@ public sealed class StreamDecoder
     /// <param name="events">Their packed bits, from bit 0.</param>
     /// <param name="count">How many they are.</param>
     /// <exception cref="ArgumentException">They are too many for the shot, or for the buffer. Nothing has then changed.</exception>
-    public void Push(ReadOnlySpan<byte> events, long count)
+    public void Push(ReadOnlySpan<byte> events, long count) => Push(events, count, [], []);
+
+    /// <summary>Takes the next detectors, and priors for errors that are not yet committed.</summary>
+    /// <param name="events">Their packed bits, from bit 0.</param>
+    /// <param name="count">How many they are.</param>
+    /// <param name="priors">Probabilities for this shot alone, by the errors' indices with all loops unrolled.</param>
+    /// <exception cref="ArgumentException">The detectors are too many, or a prior is senseless or late. Nothing has then changed.</exception>
+    public void Push(ReadOnlySpan<byte> events, long count, IReadOnlyDictionary<long, double> priors)
+    {
+        ArgumentNullException.ThrowIfNull(priors);
+        Push(events, count, [.. priors.Keys], [.. priors.Values]);
+    }
+
+    internal void Push(ReadOnlySpan<byte> events, long count, ReadOnlySpan<long> errors, ReadOnlySpan<double> probabilities)
     {
         if (count < 0 || count > 8L * events.Length)
         {
@@ -69,6 +93,10 @@ public sealed class StreamDecoder
                 $"{count} detectors are too many: the shot has {Model.NumDetectors}, and {NumPushed} are in. "
                     + "Reset the stream for the next shot."
             );
+        }
+        if (!errors.IsEmpty)
+        {
+            priors.Add(errors, probabilities, isFinished ? long.MaxValue : NumCommitted);
         }
         for (long from = 0; ; )
         {
@@ -84,32 +112,22 @@ public sealed class StreamDecoder
         }
     }
 
-    /// <summary>Writes the best guess for all that was pushed, and changes nothing. It takes far longer than a round.</summary>
+    /// <summary>Writes the best guess for all that was pushed, and changes nothing. It takes about as long as a window.</summary>
     public void Peek(Span<byte> prediction)
     {
         RequireRow(prediction);
         flips.CopyTo(prediction);
-        if (isFinished)
+        if (isFinished || NumPushed == 0)
         {
             return;
         }
-        Window own = Model.WindowAt(NumCommitted);
-        int held = (int)(NumPushed - NumCommitted);
-        // The detectors still to come are erased, by the errors that a forgiving window has for each.
-        double[]? priors =
-            held == own.Length
-                ? null
-                :
-                [
-                    .. Enumerable
-                        .Range(0, own.Length)
-                        .Select(detector =>
-                            detector >= held ? 0.5
-                            : wasLost ? own.Forgiving.Whole.Errors.Probabilities[own.Whole.NumErrors + detector]
-                            : 0
-                        ),
-                ];
-        (Window window, WindowSolver solver, _) = Solve(own, priors);
+
+        // The window ends with the last detector. What is committed of it has no events left.
+        Window own = NumPushed == Model.NumDetectors ? Model.WindowAt(NumCommitted) : Model.WindowBefore(NumPushed);
+        long start = NumPushed - own.Length;
+        ulong[] events = new ulong[waiting.Length];
+        Bits.Add(MemoryMarshal.AsBytes(waiting.AsSpan()), 0, events, (int)(NumCommitted - start), (int)(NumPushed - NumCommitted));
+        (Window window, WindowSolver solver, _) = Solve(own, start, events);
         foreach (int error in solver.Errors)
         {
             Bits.Flip(prediction, window.Whole.Errors.Observables[error]);
@@ -143,7 +161,9 @@ public sealed class StreamDecoder
     {
         Array.Clear(waiting);
         Array.Clear(flips);
-        Stages = Stages.None;
+        Array.Fill(doubts, ObservableDoubt.None);
+        priors.DropBefore(long.MaxValue);
+        (Stages, Risk) = (Stages.None, 0);
         (NumPushed, NumCommitted, NumLost, Status, isFinished, wasLost) = (0, 0, 0, ShotStatus.Ok, false, false);
     }
 
@@ -156,16 +176,17 @@ public sealed class StreamDecoder
     }
 
     /// <summary>Rents a solver that holds the errors of the waiting detectors. The status is that of the first try.</summary>
-    private (Window Window, WindowSolver Solver, ShotStatus Status) Solve(Window own, double[]? priors)
+    private (Window Window, WindowSolver Solver, ShotStatus Status) Solve(Window own, long start, ulong[] events)
     {
-        Window window = wasLost || priors is not null ? own.Forgiving : own;
+        priors.List(own, start);
+        Window window = wasLost ? own.Forgiving : own;
         WindowSolver solver = window.Solvers.Rent();
-        ShotStatus status = solver.Solve(waiting, priors, Poll);
+        ShotStatus status = solver.Solve(events, priors, Poll);
         if (!solver.HasAnswer)
         {
             window.Solvers.Return(solver);
             solver = (window = own.Forgiving).Solvers.Rent();
-            solver.Solve(waiting, priors?[(priors.AsSpan().LastIndexOfAnyExcept(0.5) + 1)..], Poll);
+            solver.Solve(events, priors, Poll);
         }
         return (window, solver, status);
     }
@@ -173,7 +194,7 @@ public sealed class StreamDecoder
     private void Commit()
     {
         Window own = Model.WindowAt(NumCommitted);
-        (Window window, WindowSolver solver, ShotStatus status) = Solve(own, null);
+        (Window window, WindowSolver solver, ShotStatus status) = Solve(own, NumCommitted, waiting);
         FlatDem errors = own.Whole.Errors;
         foreach (int error in solver.Errors)
         {
@@ -185,9 +206,22 @@ public sealed class StreamDecoder
         }
         Stages |= solver.Stages;
         wasLost = status != ShotStatus.Ok || !solver.IsSettled;
+        AddDoubts(solver.Confidence);
         window.Solvers.Return(solver);
+        priors.DropBefore(NumCommitted + own.Decisive.Detectors);
         Bits.Shift(waiting, own.Decisive.Detectors);
         (NumCommitted, NumLost) = (NumCommitted + own.Decisive.Detectors, NumLost + (wasLost ? 1 : 0));
         Status = Status == ShotStatus.Impossible || status == ShotStatus.Ok ? Status : status;
+    }
+
+    /// <summary>Windows go wrong independently. One that is lost is a guess.</summary>
+    private void AddDoubts(ShotConfidence confidence)
+    {
+        Risk += (1 - Risk) * Math.Max(confidence.Assess().Risk, wasLost ? 0.5 : 0);
+        ReadOnlySpan<ObservableDoubt> own = confidence.Observables.Weigh();
+        for (int observable = 0; observable < doubts.Length; observable++)
+        {
+            doubts[observable] = doubts[observable].Join(wasLost ? own[observable] with { Bound = 0 } : own[observable]);
+        }
     }
 }

@@ -17,11 +17,17 @@ public sealed class StreamModel
     /// </summary>
     private const int Foreseen = 2048;
 
+    /// <summary>Where peeks have needed more kinds of window than this, those are forgotten.</summary>
+    private const int MostPeeked = 128;
+
     private readonly Timeline timeline;
     private readonly DecoderOptions options;
     private readonly Window? whole;
     private readonly ConcurrentDictionary<ulong, Window> byTrace = [];
     private readonly ConcurrentDictionary<ulong, Window> byContent = [];
+
+    /// <summary>The windows that only peeks have needed, by their traces.</summary>
+    private readonly ConcurrentDictionary<ulong, Window> peeked = [];
     private readonly Pool<Worker> workers;
 
     /// <summary>The starts of the windows that lie within the model's main loop, and their kinds in turn. They need no trace.</summary>
@@ -32,7 +38,7 @@ public sealed class StreamModel
     /// <summary>Compiles the text of one of Stim's detector error models.</summary>
     /// <param name="text">As for <see cref="ErrorModel.Parse(ReadOnlySpan{byte}, ModelLimits?)"/>.</param>
     /// <param name="lag">The later detectors that a decision may wait for. Null chooses from the model.</param>
-    /// <param name="options">Any but an order or a depth of gaps.</param>
+    /// <param name="options">Any but an order, post-selection or a finite depth of gaps.</param>
     /// <param name="limits">Null takes the defaults.</param>
     /// <exception cref="ModelException">The model is malformed or too large.</exception>
     /// <exception cref="ArgumentException">The lag or an option is senseless.</exception>
@@ -40,12 +46,12 @@ public sealed class StreamModel
     {
         (this.options, limits) = (options ?? new DecoderOptions(), limits ?? new ModelLimits());
         this.options.Validate();
-        if (lag < 0 || this.options.Order is not null || this.options.GapDepth > 0)
+        if (lag < 0 || this.options.Order is not null || this.options.GapDepth is > 0 and < double.PositiveInfinity || this.options.Postselected is [_, ..])
         {
             throw new ArgumentException(
                 lag < 0
                     ? $"lag must be 0 or more, not {lag}."
-                    : "a stream goes in time order and gives no gap, so it takes neither order nor gap_depth."
+                    : "a stream takes no order and no postselected, and no gap_depth but inf."
             );
         }
         timeline = new Timeline(DemParser.Parse(text, limits, unrolls: false), limits);
@@ -91,6 +97,8 @@ public sealed class StreamModel
 
     internal RoundStructure RoundStructure { get; }
 
+    internal Timeline Timeline => timeline;
+
     /// <summary>The first detector of the last window.</summary>
     internal long LastStart { get; }
 
@@ -109,6 +117,25 @@ public sealed class StreamModel
                 ? turns[start / RoundStructure.Stride % turns.Length] ??= Traced(start)
                 : Traced(start)
         );
+
+    /// <summary>A window whose open end is some detector before the last. In a steady round, it is one that the stream has anyway.</summary>
+    internal Window WindowBefore(long end)
+    {
+        long start = Math.Max(end - RoundStructure.Length, 0);
+        ulong trace = timeline.Trace(start, end) + ((ulong)(end - start) << 32);
+        if (peeked.TryGetValue(trace, out Window? known))
+        {
+            return known;
+        }
+        if (peeked.Values.Distinct().Except(byContent.Values).Count() >= MostPeeked)
+        {
+            peeked.Clear();
+        }
+        (FlatDem errors, int[] anchors) = timeline.Read(start, end);
+        int length = (int)(end - start);
+        ulong content = HashOf(errors, anchors, length);
+        return peeked[trace] = byContent.GetValueOrDefault(content) ?? peeked.GetOrAdd(content, _ => Open(errors, anchors, length, length - (length / 3)));
+    }
 
     private Window Traced(long start)
     {
@@ -137,12 +164,23 @@ public sealed class StreamModel
         (FlatDem errors, int[] anchors) = timeline.Read(start, end);
         bool isLast = start == LastStart;
         int length = isLast ? (int)(NumDetectors - start) : RoundStructure.Length;
-        return byContent.GetOrAdd(HashOf(errors, anchors, isLast ? -length : length), _ => new Window(
-            ErrorModel.Of(isLast ? length : length + RoundStructure.Span, NumObservables, errors),
+        return byContent.GetOrAdd(HashOf(errors, anchors, isLast ? -length : length), _ =>
+            isLast
+                ? new Window(ErrorModel.Of(length, NumObservables, errors), length, (length, anchors.Length), RoundStructure.Span, options) { Anchors = anchors }
+                : Open(errors, anchors, length, RoundStructure.Stride)
+        );
+    }
+
+    /// <summary>A window after which more rounds follow.</summary>
+    private Window Open(FlatDem errors, int[] anchors, int length, int decisive) =>
+        new(
+            ErrorModel.Of(length + RoundStructure.Span, NumObservables, errors),
             length,
-            isLast ? (length, anchors.Length) : (RoundStructure.Stride, anchors.Count(anchor => anchor < RoundStructure.Stride)),
+            (decisive, anchors.Count(anchor => anchor < decisive)),
             RoundStructure.Span,
             options
-        ));
-    }
+        )
+        {
+            Anchors = anchors,
+        };
 }

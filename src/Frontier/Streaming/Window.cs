@@ -70,6 +70,12 @@ internal sealed class Window
 
     public int Length { get; }
 
+    /// <summary>Each error's anchor, or null where they are all of the model's errors in its own order.</summary>
+    public int[]? Anchors { get; init; }
+
+    /// <summary>Whether it ends with the shot.</summary>
+    public bool IsLast => Whole.NumDetectors == Length;
+
     public (int Detectors, int Errors) Decisive { get; }
 
     /// <summary>For each error, whether it is committed and flips something that outlasts the window.</summary>
@@ -100,4 +106,16 @@ internal sealed class Window
             span,
             options
         );
+
+    /// <summary>Its number for an error that does not begin before its start, or null for one that begins after its end.</summary>
+    public long? NumberOf(ErrorPlace place, long start) =>
+        Anchors is null ? place.Index
+        : place.Anchor - start >= Length && !IsLast ? null
+        : ~Anchors.AsSpan().BinarySearch(new FirstAt(int.CreateSaturating(place.Anchor - start))) + place.Rank;
+
+    /// <summary>Equals no anchor, so that a search ends before the first that is as large.</summary>
+    private readonly record struct FirstAt(int Anchor) : IComparable<int>
+    {
+        public int CompareTo(int other) => Anchor <= other ? -1 : 1;
+    }
 }

@@ -46,28 +46,29 @@ internal sealed class WindowSolver
     /// <summary>Those that the last solution met.</summary>
     public Stages Stages { get; private set; }
 
+    /// <summary>That of the last solution.</summary>
+    public ShotConfidence Confidence { get; private set; } = null!;
+
     private ShotSolver Unreduced => field ??= new ShotSolver(window.Model.Unreduced, meter);
 
     /// <param name="detectors">The window's, and then bits that are ignored.</param>
-    /// <param name="priors">The probabilities of the last errors, or none.</param>
+    /// <param name="priors">Those of the window, listed.</param>
     /// <param name="poll">Called now and then. It cancels by throwing.</param>
-    public ShotStatus Solve(ReadOnlySpan<ulong> detectors, double[]? priors, Action? poll)
+    public ShotStatus Solve(ReadOnlySpan<ulong> detectors, StreamPriors priors, Action? poll)
     {
         meter.Poll = poll;
-        long[] changed = priors is null
-            ? []
-            : [.. Enumerable.Range(window.Whole.NumErrors - priors.Length, priors.Length).Select(error => (long)error)];
-        ShotSolver solver = window.Model.Gauge?.Allows(changed, priors) ?? true ? usual : Unreduced;
-        SolvedShot shot = solver.Shot;
-        if (priors is not null || !shot.Priors.IsEmpty)
+        ReadOnlySpan<long> changed = priors.Errors.AsSpan();
+        ShotSolver solver = window.Model.Gauge?.Allows(changed, priors.Probabilities.AsSpan()) ?? true ? usual : Unreduced;
+        (SolvedShot shot, Confidence) = (solver.Shot, solver.Confidence);
+        if (!changed.IsEmpty || !shot.Priors.IsEmpty)
         {
-            shot.Priors.Load(0, changed, priors);
+            shot.Priors.Load(0, changed, priors.Probabilities.AsSpan());
         }
         ShotStatus status = solver.Solve(MemoryMarshal.AsBytes(detectors)[..window.Model.ShotBytes], prediction);
         (IsSettled, HasAnswer) = (shot.IsSettled && CountFired(detectors) <= window.Burst, shot.HasAnswer);
         Stages = shot.Stages;
         errors.Clear();
-        if (shot.Gauge is not null || shot.Split.LikelyColumns.Length > 0 || priors is not null)
+        if (shot.Gauge is not null || shot.Split.LikelyColumns.Length > 0 || !changed.IsEmpty)
         {
             errors.AddRange(Corrections.ErrorsOf(shot));
             return status;
