@@ -59,7 +59,8 @@ internal unsafe partial struct NativeOptions
     private static int[]? ReadIndices(int* indices, nuint length, string name)
     {
         Arguments.Require(indices, name, length > 0);
-        return length > (nuint)Array.MaxLength ? throw new ArgumentException($"{name} has {length} entries, which is more than any model has.")
+        return length > (nuint)Array.MaxLength
+                ? throw new ArgumentException($"{name} has {length} entries, which is more than any model has.")
             : indices == null ? null
             : new ReadOnlySpan<int>(indices, (int)length).ToArray();
     }

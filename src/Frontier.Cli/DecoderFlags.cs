@@ -114,7 +114,14 @@ internal static class DecoderFlags
         Library.Load();
         using var typed = new MemoryStream(Encoding.UTF8.GetBytes(quiet));
         int[] postselected = list is null ? ReadIndices(typed, Postselected.Name, "a detector") : ReadIndices(list, "a detector");
-        return new NativeDecoder(text.Span, model.Name, Options(arguments), order is null ? null : ReadIndices(order, "an error"), postselected, lag);
+        return new NativeDecoder(
+            text.Span,
+            model.Name,
+            Options(arguments),
+            order is null ? null : ReadIndices(order, "an error"),
+            postselected,
+            lag
+        );
     }
 
     public static NativeOptions Options(ParseResult arguments)

@@ -52,11 +52,7 @@ internal sealed class DecodingRun : IDisposable
         long? lag = arguments.GetValue(Stream) ? arguments.GetValue(Lag) ?? -1 : null;
         if (lag is null ? arguments.GetValue(Lag) is not null : confidence is not null)
         {
-            throw new CommandException(
-                lag is null
-                    ? $"{Lag.Name} needs {Stream.Name}."
-                    : $"{Stream.Name} takes no {OutConfidence.Name}."
-            );
+            throw new CommandException(lag is null ? $"{Lag.Name} needs {Stream.Name}." : $"{Stream.Name} takes no {OutConfidence.Name}.");
         }
         try
         {
@@ -135,8 +131,8 @@ internal sealed class DecodingRun : IDisposable
         if (Discarded > 0)
         {
             Messages.Say(
-                $"{Discarded} of {Plural.Of(Shots.Count, "shot")} were discarded by --postselected. They predict zeros, and count neither as "
-                    + "shots nor as mistakes."
+                $"{Discarded} of {Plural.Of(Shots.Count, "shot")} were discarded by --postselected. "
+                    + "They predict zeros, and count neither as shots nor as mistakes."
             );
         }
         if (impossible + noPath > 0)

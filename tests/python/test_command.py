@@ -151,6 +151,7 @@ def test_options_and_confidence_are_those_of_python(folder: pathlib.Path, option
     columns = {name: value for name, value in vars(expected).items() if value.ndim == 1 and name != "status"}
     columns["shot"], columns["mistake"] = np.arange(len(shots)), (expected.prediction != flips).any(axis=1)
     columns["flip_probability_L0"] = expected.flip_probabilities[:, 0]
+    columns["observable_gap_L0"] = expected.observable_gaps[:, 0]
     assert set(rows[0]) == {"status", *columns}
     for name, values in columns.items():
         assert [float(row[name]) for row in rows] == values.tolist(), name

@@ -2,6 +2,8 @@
 
 import re
 
+import math
+
 import numpy as np
 import pytest
 from codes import surface_memory
@@ -103,12 +105,11 @@ def test_describe_says_why_union_find_does_not_serve(stim):
     assert "No union-find, since too many errors are no sum of edges" in stages
 
 
-def test_deep_gaps_of_the_other_class_are_those_of_a_wide_sweep(stim):
-    model = surface_memory(stim, 7, 0.004).detector_error_model()
-    shots, _, _ = model.compile_sampler(seed=0).sample(8)
-    decoder = fd.Decoder.from_detector_error_model(model, gap_depth=15)
-    assert "sweep of the other class" in decoder.describe()
-    ours = decoder.analyze_batch(shots)
-    wide = fd.Decoder.from_detector_error_model(model, gap_depth=15, min_delta=8, cap=200_000).analyze_batch(shots)
-    assert ours.settled.all() and wide.settled.sum() >= 6
-    assert ours.gap[wide.settled] == pytest.approx(wide.gap[wide.settled], abs=1)
+def test_deep_gaps_of_paths_are_near_those_of_a_wide_sweep(stim):
+    model = surface_memory(stim, 5, 0.003).detector_error_model()
+    shots, _, _ = model.compile_sampler(seed=0).sample(40)
+    decoder = fd.Decoder.from_detector_error_model(model, gap_depth=math.inf)
+    assert "Paths" in decoder.describe()
+    wide = fd.Decoder.from_detector_error_model(model, min_delta=28, delta=28, cap=20_000)
+    best, second = np.transpose([list(wide.analyze(shot).posterior.values()) for shot in shots])
+    assert np.quantile(abs(decoder.analyze_batch(shots).gap - np.log(best / second)), 0.9) < 2

@@ -60,7 +60,7 @@ def test_misreads_flip_what_stims_converter_says(stim):
     converter = circuit.compile_m2d_converter(skip_reference_sample=True)
     rows = converter.convert(measurements=records, append_observables=True)
     names = np.array([*(f"D{i}" for i in range(circuit.num_detectors)), "L0"])
-    assert [set(line.split()[1:]) for line in _misreads(circuit).splitlines()] == [set(names[row]) for row in rows]
+    assert _misreads(circuit) == [set(names[row]) for row in rows]
 
 
 def test_thirty_thousand_rounds_compile(stim):

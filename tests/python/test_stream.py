@@ -87,7 +87,7 @@ def test_the_command(tmp_path):
     assert "passes the limit" in refuse("predict", *model)
     assert succeed("predict", *model, "--stream", "--lag", 600, stdin=b"30000000\n31\n") == b"1\n0\n"
     assert "needs --stream" in refuse("predict", *model, "--lag", 9)
-    assert "no gaps" in refuse("predict", *model, "--stream", "--out_confidence", tmp_path / "c")
+    assert "no --out_confidence" in refuse("predict", *model, "--stream", "--out_confidence", tmp_path / "c")
 
 
 def test_the_c_example(tmp_path):

@@ -36,7 +36,7 @@ def test_the_doubts_of_a_long_guided_shot_add_up_to_a_light_correction(stim):
     model = fd.circuits.bivariate_bicycle_memory(144, noise=0.004, rounds=40, detectors="both").detector_error_model()
     shots, flips, errors = model.compile_sampler(seed=0).sample(16, return_errors=True)
     weights = np.array([np.log(1 / line.args_copy()[0] - 1) for line in model.flattened() if line.type == "error"])
-    decoder = fd.Decoder.from_detector_error_model(model)
+    decoder = fd.Decoder.from_detector_error_model(model, min_delta=4.5)  # Min-sum would answer most of them.
     result, found = decoder.analyze_batch(shots), decoder.decode_errors_batch(shots).astype(bool)
     assert (result.rung > 10).sum() >= 4  # These formed new beliefs, which is where the doubts part.
     replayed = model.compile_sampler().sample(len(shots), recorded_errors_to_replay=found)

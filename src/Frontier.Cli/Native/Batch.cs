@@ -56,7 +56,6 @@ internal sealed class Batch
 /// <summary>The arrays of <c>frontier_batch</c>, with an entry for each shot.</summary>
 internal sealed class Confidence(int capacity, int observables)
 {
-
     public double[] Gap { get; } = new double[capacity];
 
     public byte[] GapIsBound { get; } = new byte[capacity];

@@ -17,7 +17,10 @@ internal sealed unsafe class NativeDecoder : IDisposable
     public NativeDecoder(ReadOnlySpan<byte> model, string name, NativeOptions options, int[]? order, int[] postselected, long? lag)
     {
         // An empty order is still an order, so it must not be pinned as a null pointer.
-        fixed (int* indices = &MemoryMarshal.GetArrayDataReference(order ?? []), quiet = postselected)
+        fixed (
+            int* indices = &MemoryMarshal.GetArrayDataReference(order ?? []),
+                quiet = postselected
+        )
         {
             options.Postselected = quiet;
             options.PostselectedLength = (nuint)postselected.Length;
@@ -73,7 +76,10 @@ internal sealed unsafe class NativeDecoder : IDisposable
                 flips = confidence?.Flips,
                 mean = confidence?.MeanListSize
         )
-        fixed (double* risk = confidence?.Risk, gaps = confidence?.ObservableGaps)
+        fixed (
+            double* risk = confidence?.Risk,
+                gaps = confidence?.ObservableGaps
+        )
         fixed (
             int* rung = confidence?.Rung,
                 peak = confidence?.PeakListSize

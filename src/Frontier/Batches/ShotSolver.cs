@@ -56,7 +56,10 @@ internal sealed class ShotSolver
     {
         Shot.WorkMeter.Tick(ticksPerShot);
         (Shot.NumSolved, Shot.HasAnswer, Shot.IsSettled) = (0, false, true);
-        Shot.Status = IsDiscarded(shot) ? ShotStatus.Discarded : Split(InNormalForm(shot)) ? SolveParts() : ShotStatus.Impossible;
+        Shot.Status =
+            IsDiscarded(shot) ? ShotStatus.Discarded
+            : Split(InNormalForm(shot)) ? SolveParts()
+            : ShotStatus.Impossible;
         Shot.Predict(prediction);
         return Shot.Status;
     }
@@ -85,7 +88,10 @@ internal sealed class ShotSolver
         Shot.WorkMeter.Tick(ticksPerShot);
         (Shot.WorkMeter.WantsCorrections, Shot.IsSettled) = (true, true);
         terms.Clear();
-        Shot.Status = IsDiscarded(shot) ? ShotStatus.Discarded : Split(InNormalForm(shot)) ? ShotStatus.Ok : ShotStatus.Impossible;
+        Shot.Status =
+            IsDiscarded(shot) ? ShotStatus.Discarded
+            : Split(InNormalForm(shot)) ? ShotStatus.Ok
+            : ShotStatus.Impossible;
         double logMass = 0;
         for (int index = 0, nextPrior = 0; index < parts.Length && Shot.Status is ShotStatus.Ok or ShotStatus.NoPath; index++)
         {

@@ -29,11 +29,15 @@ internal readonly record struct ObservableDoubt(double Wrong, double UnseenOdds,
     public double FlipProbability(bool predictsFlip)
     {
         double wrong = Wrong > 0 ? Wrong : Math.Min(UnseenOdds / (1 + UnseenOdds), 0.5);
-        return !predictsFlip ? wrong : wrong > 0 ? Math.Min(1 - wrong, Math.BitDecrement(1)) : 1;
+        return !predictsFlip ? wrong
+            : wrong > 0 ? Math.Min(1 - wrong, Math.BitDecrement(1))
+            : 1;
     }
 }
 
-/// <summary>Weighs each observable of the shot last solved. Parts are independent, and it is wrong where an odd number of them are.</summary>
+/// <summary>
+/// Weighs each observable of the shot last solved. Parts are independent, and it is wrong where an odd number of them are.
+/// </summary>
 internal sealed class ObservableConfidence(SolvedShot shot)
 {
     private readonly ObservableDoubt[] doubts = new ObservableDoubt[shot.Split.Source.NumObservables];

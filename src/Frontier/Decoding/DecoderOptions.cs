@@ -100,7 +100,10 @@ public sealed record DecoderOptions
         Require(MinDelta is null or >= 0, $"min_delta must be 0 or more, not {MinDelta}.");
         Require(!(MinDelta > Delta), $"min_delta {MinDelta} is above delta {Delta}.");
         Require(MinDelta is null || Preset is not (Preset.Paper or Preset.Exact), $"min_delta is for the presets that escalate.");
-        Require(GapDepth is null or (>= 0 and <= Scores.MostDelta) or double.PositiveInfinity, $"gap_depth must be between 0 and {Scores.MostDelta}, or inf, not {GapDepth}.");
+        Require(
+            GapDepth is null or (>= 0 and <= Scores.MostDelta) or double.PositiveInfinity,
+            $"gap_depth must be between 0 and {Scores.MostDelta}, or inf, not {GapDepth}."
+        );
         Require(!(GapDepth > Delta) || GapDepth == double.PositiveInfinity, $"gap_depth {GapDepth} is above delta {Delta}.");
         Require(
             GapDepth is null or 0 || Preset != Preset.Paper,

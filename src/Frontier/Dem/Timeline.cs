@@ -203,7 +203,9 @@ internal sealed class Timeline
         {
             long origin = start + (pass * block.Shift);
             long index = firstIndex + (pass * block.Count);
-            foreach ((long anchor, int error, long offset) in block.Errors.AsSpan()[block.IndexFrom(-origin)..block.IndexFrom(end - origin)])
+            foreach (
+                (long anchor, int error, long offset) in block.Errors.AsSpan()[block.IndexFrom(-origin)..block.IndexFrom(end - origin)]
+            )
             {
                 size += 1 + detectors[error].Length + observables[error].Length;
                 found?.Add((origin + anchor, error, index + offset));

@@ -10,7 +10,14 @@ namespace Frontier.Escalation;
 /// <param name="Blind">Their tables.</param>
 /// <param name="Lightest">The columns of the lightest logical error that was found, or none.</param>
 /// <param name="HasPaths">Whether paths estimate the gaps that sweeps do not measure.</param>
-internal sealed record ClimbPlan(PartWeights Plain, Schedule Schedule, Ladder Ladder, IBlindPlan Blind, int[] Lightest, bool HasPaths = false)
+internal sealed record ClimbPlan(
+    PartWeights Plain,
+    Schedule Schedule,
+    Ladder Ladder,
+    IBlindPlan Blind,
+    int[] Lightest,
+    bool HasPaths = false
+)
 {
     public Part Part => Plain.Part;
 

@@ -85,7 +85,9 @@ internal sealed class Ladder
         for (int index = 0; index < OpenRungs && LastResort(OpenDelta) is { } open; index++)
         {
             // The first pair is blind, since the beliefs may be what has misled the others.
-            rungs.Add(new Rung(schedule.IsBackward(index), open.Pruning, IsGuided: index >= 2, index >= 2 && index % 2 == 0 ? Iterations : 0));
+            rungs.Add(
+                new Rung(schedule.IsBackward(index), open.Pruning, IsGuided: index >= 2, index >= 2 && index % 2 == 0 ? Iterations : 0)
+            );
         }
         Rungs = [.. rungs];
 
@@ -125,7 +127,10 @@ internal sealed class Ladder
     /// <param name="transitions">What that took.</param>
     /// <param name="edges">The size of the graph on which beliefs would be formed.</param>
     public int After(int rung, SweepResult latest, long transitions, double edges) =>
-        rung < FirstGuided && !schedule.KeepsOrder && transitions > edges && (latest.Lost || latest.Reach < Rungs[rung].Pruning.Delta - Narrowed)
+        rung < FirstGuided
+        && !schedule.KeepsOrder
+        && transitions > edges
+        && (latest.Lost || latest.Reach < Rungs[rung].Pruning.Delta - Narrowed)
             ? FirstGuided
             : rung + 1;
 

@@ -53,7 +53,12 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
         }
         double leastEvents = busyShare * part.NumDetectors * cheapness;
         double flips = Enumerable.Range(0, part.NumColumns).Sum(column => part.Lesser(column) * part.Detectors[column].Length);
-        int[][] shots = [.. Enumerable.Range(0, TrialShots).Select(shot => Sample(part, Math.Max(1.25 * leastEvents / Math.Sqrt(cheapness) / flips, 1), shot))];
+        int[][] shots =
+        [
+            .. Enumerable
+                .Range(0, TrialShots)
+                .Select(shot => Sample(part, Math.Max(1.25 * leastEvents / Math.Sqrt(cheapness) / flips, 1), shot)),
+        ];
         var lanes = new MinSumLanes(graph);
         Trial first = Try(lanes, [Leg.Firsts[0]], shots);
         foreach (Leg leg in Leg.Firsts[1..])
@@ -78,13 +83,7 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
             Leg[] legs = first.Leg.Vary(penalty);
             if (Try(lanes, legs[..2], shots) is var second && (penalty == least || second.NumFound >= LeastChallenged * first.NumFound))
             {
-                return new MinSumPlan(
-                    graph,
-                    legs,
-                    new Voting(first.Usual, second.Usual, mostDoubt),
-                    (int)Math.Ceiling(leastEvents),
-                    rivals
-                )
+                return new MinSumPlan(graph, legs, new Voting(first.Usual, second.Usual, mostDoubt), (int)Math.Ceiling(leastEvents), rivals)
                 {
                     LeastShare = weights.Select((weight, column) => weight / Math.Max(part.Detectors[column].Length, 1)).Min(),
                 };
@@ -95,7 +94,10 @@ internal sealed record MinSumPlan(FactoredGraph Graph, Leg[] Legs, Voting Voting
     /// <summary>Runs some legs on some shots, and sums up the last.</summary>
     private static Trial Try(MinSumLanes lanes, Leg[] legs, int[][] shots)
     {
-        var queue = new BallotQueue(lanes.Graph, legs, new Voting(Voting.MostIterations, Voting.MostIterations, 0), new WorkMeter()) { Lanes = lanes };
+        var queue = new BallotQueue(lanes.Graph, legs, new Voting(Voting.MostIterations, Voting.MostIterations, 0), new WorkMeter())
+        {
+            Lanes = lanes,
+        };
         Array.ForEach(shots, events => queue.Add(events, []));
         Ballot[] ballots = Array.ConvertAll(shots, events => queue.Take(events, []));
         Ballot.Finding[] ends = Array.ConvertAll(ballots, ballot => ballot.Findings[^1]!.Value);

@@ -91,7 +91,9 @@ internal sealed unsafe class MinSumRows
                 posterior = Vector.Load(posteriors.Pointer + node),
                 prior = Vector.Load(priors.Pointer + node),
                 weight = Vector.Min(Vector.Load(weights.Pointer + node), Vector.Load(offers + node));
-            Vector.ConditionalSelect(inside, Vector.Create(sbyte.MaxValue), Vector.Load(offered.Pointer + node)).Store(offered.Pointer + node);
+            Vector
+                .ConditionalSelect(inside, Vector.Create(sbyte.MaxValue), Vector.Load(offered.Pointer + node))
+                .Store(offered.Pointer + node);
             weight = Vector.AddSaturate(weight, tables.Jitters[kind]);
             weight = Vector.AddSaturate(weight, tables.Memories[kind].Times(Vector.SubtractSaturate(posterior, weight) & old));
             Vector<sbyte> next = Vector.AddSaturate(weight, Vector.SubtractSaturate(posterior, prior) & old);
@@ -183,7 +185,13 @@ internal sealed unsafe class MinSumRows
         nint edge = 0;
         for (; edge + 4 <= count; edge += 4)
         {
-            (uint four, uint a, uint b, uint c, uint d) = (*(uint*)(row + edge), nodes[edge], nodes[edge + 1], nodes[edge + 2], nodes[edge + 3]);
+            (uint four, uint a, uint b, uint c, uint d) = (
+                *(uint*)(row + edge),
+                nodes[edge],
+                nodes[edge + 1],
+                nodes[edge + 2],
+                nodes[edge + 3]
+            );
             posterior[a] = (sbyte)four;
             posterior[b] = (sbyte)(four >> 8);
             posterior[c] = (sbyte)(four >> 16);

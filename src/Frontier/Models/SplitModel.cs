@@ -14,7 +14,14 @@ internal sealed class SplitModel
     /// <param name="sparsify">Whether the parts are written in a sparser <see cref="Basis"/>, if there is one.</param>
     /// <param name="cut">That of a stream's window.</param>
     /// <param name="postselected">See <see cref="Postselected"/>.</param>
-    public SplitModel(ErrorModel model, IReadOnlyList<int>? order, bool split, bool sparsify = false, Cut? cut = null, byte[]? postselected = null)
+    public SplitModel(
+        ErrorModel model,
+        IReadOnlyList<int>? order,
+        bool split,
+        bool sparsify = false,
+        Cut? cut = null,
+        byte[]? postselected = null
+    )
     {
         (Source, this.cut, Postselected) = (model, cut, postselected);
         var merged = new MergedModel(model, order);
@@ -196,7 +203,9 @@ internal sealed class SplitModel
         select Enumerable
             .Range(firstColumn, count)
             .Select(column =>
-                ObservablesOf(column).ToArray().Aggregate(0UL, (label, own) => Array.BinarySearch(word, own) is >= 0 and int bit ? label | (1UL << bit) : label)
+                ObservablesOf(column)
+                    .ToArray()
+                    .Aggregate(0UL, (label, own) => Array.BinarySearch(word, own) is >= 0 and int bit ? label | (1UL << bit) : label)
             )
             .ToArray();
 

@@ -43,7 +43,12 @@ internal sealed class EdgeOdds
     {
         (this.paths, graph) = (paths, paths.Graph);
         plain = [.. Enumerable.Range(0, graph.Edges.Length).Select(edge => Sum(edge, graph.Part.Probabilities))];
-        (own, isTaken, isChanged, beside) = ([.. plain], new bool[plain.Length], new bool[plain.Length], new double[graph.Part.NumDetectors + 1]);
+        (own, isTaken, isChanged, beside) = (
+            [.. plain],
+            new bool[plain.Length],
+            new bool[plain.Length],
+            new double[graph.Part.NumDetectors + 1]
+        );
         Light = Array.ConvertAll(paths.Edges, edge => plain[edge].Alone);
         alwaysHeavy = [.. Enumerable.Range(0, plain.Length).Where(edge => plain[edge].Alone > MostLight)];
     }
@@ -205,7 +210,13 @@ internal sealed class EdgeOdds
         for ((int arc, int end) = paths.ArcsAt(one); arc < end; arc++)
         {
             int middle = paths.Ends[arc];
-            sum += Light[arc] * (middle == other ? 1 : other >= 0 ? beside[Math.Max(middle + 1, 0)] : ExitFrom(middle));
+            sum +=
+                Light[arc]
+                * (
+                    middle == other ? 1
+                    : other >= 0 ? beside[Math.Max(middle + 1, 0)]
+                    : ExitFrom(middle)
+                );
         }
         NoteNeighbours(other, 0);
         return sum;
@@ -219,5 +230,6 @@ internal sealed class EdgeOdds
         }
     }
 
-    private double ExitFrom(int node) => paths.ArcsAt(node) is var (first, end) && first < end && paths.Ends[end - 1] < 0 ? Light[end - 1] : 0;
+    private double ExitFrom(int node) =>
+        paths.ArcsAt(node) is var (first, end) && first < end && paths.Ends[end - 1] < 0 ? Light[end - 1] : 0;
 }

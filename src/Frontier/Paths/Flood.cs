@@ -24,7 +24,9 @@ internal sealed unsafe class Flood
     /// <summary>The search ends where the masses left are so many powers of 4 below the sum. Undone edges seldom gain that back.</summary>
     private const int Margin = 7;
 
-    /// <summary>The most steps for each node, and edges undone in a row. They are reached only where a correction is far from the best.</summary>
+    /// <summary>
+    /// The most steps for each node, and edges undone in a row. They are reached only where a correction is far from the best.
+    /// </summary>
     private const int MostSteps = 64,
         MostInARow = 32;
 

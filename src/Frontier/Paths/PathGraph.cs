@@ -50,7 +50,10 @@ internal sealed class PathGraph
                 if (plain == (other >= 0 && !seams.Contains(edge)))
                 {
                     (Ends[arc], Edges[arc]) = (other, edge);
-                    ArcsOf[edge] = (graph.Edges[edge].From == node ? arc : ArcsOf[edge].One, graph.Edges[edge].To == node || other < 0 ? arc : ArcsOf[edge].Other);
+                    ArcsOf[edge] = (
+                        graph.Edges[edge].From == node ? arc : ArcsOf[edge].One,
+                        graph.Edges[edge].To == node || other < 0 ? arc : ArcsOf[edge].Other
+                    );
                     arc++;
                 }
             }
@@ -80,7 +83,9 @@ internal sealed class PathGraph
     /// <summary>Each connected graph's edges to the boundary, if it decides.</summary>
     public IndexLists Exits =>
         field ??= IndexLists.Group(
-            Array.ConvertAll(Graph.Edges, edge => edge.To == MatchingGraph.Boundary && Graph.Decides[Graph.GraphOf[edge.From]] ? Graph.GraphOf[edge.From] : -1),
+            Array.ConvertAll(Graph.Edges, edge =>
+                edge.To == MatchingGraph.Boundary && Graph.Decides[Graph.GraphOf[edge.From]] ? Graph.GraphOf[edge.From] : -1
+            ),
             Graph.Decides.Length
         );
 
@@ -95,7 +100,10 @@ internal sealed class PathGraph
         {
             if (graph.Pieces[column].IsEmpty)
             {
-                ofOthers |= graph.Part.Detectors[column].ToArray().Aggregate(graph.Part.Labels[column], (label, own) => label ^ graph.Potentials[own]);
+                ofOthers |= graph
+                    .Part.Detectors[column]
+                    .ToArray()
+                    .Aggregate(graph.Part.Labels[column], (label, own) => label ^ graph.Potentials[own]);
             }
         }
         return ofPaths != 0 && (ofOthers & ~ofPaths) == 0 ? new PathGraph(graph) : null;
@@ -124,7 +132,11 @@ internal sealed class PathGraph
             {
                 foreach (int edge in Graph.Incident[node])
                 {
-                    if (Graph.Edges[edge].Other(node) is int other && beside.Contains(other) && isFar.TryAdd(other, isFar[node] ^ seam.Contains(edge)))
+                    if (
+                        Graph.Edges[edge].Other(node) is int other
+                        && beside.Contains(other)
+                        && isFar.TryAdd(other, isFar[node] ^ seam.Contains(edge))
+                    )
                     {
                         queue.Enqueue(other);
                     }

@@ -129,8 +129,8 @@ public sealed class RateEstimator
         doubt
         ?? (
             splitting?.Vouches(0) is false && !Total.IsWithin(1)
-                ? $"{(isDone ? "" : "it was stopped before its end. So far ")}too few independent failures were followed down to the model's "
-                    + "noise, so the rate may be far too low, and the high end is only a bound. Allow more shots"
+                ? $"{(isDone ? "" : "it was stopped before its end. So far ")}too few independent failures were followed down to "
+                    + "the model's noise, so the rate may be far too low, and the high end is only a bound. Allow more shots"
             : !isDone ? "it was stopped before its end, so the interval is that of what was measured until then"
             : precision is not null && !IsPrecise ? "the shots ran out before the precision was reached"
             : null

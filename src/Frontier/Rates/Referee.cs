@@ -69,7 +69,8 @@ internal sealed class Referee
     {
         ShotSolver solver = Prepare(level);
         meter.WantsCorrections = wantsCorrection || !level.Model.Split.LabelsArePredictions;
-        bool fails = solver.Solve(row.AsSpan(0, shotBytes), prediction) != ShotStatus.Discarded && !row.AsSpan(shotBytes).SequenceEqual(prediction);
+        bool fails =
+            solver.Solve(row.AsSpan(0, shotBytes), prediction) != ShotStatus.Discarded && !row.AsSpan(shotBytes).SequenceEqual(prediction);
         counts.Shots++;
         counts.Mistakes += fails ? 1 : 0;
         counts.Work += solver.Shot.Effort.Transitions + (Overhead * (Shot.Count + 1));

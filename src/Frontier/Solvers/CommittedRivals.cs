@@ -39,7 +39,10 @@ internal sealed class CommittedRivals(Part part, int[] positions)
         }
         for (int member = 0; member < clusters.Count; member++)
         {
-            if (clusters[clusters.RootOf(member)].Label != 0 && !(part.Detectors[change[member]] is [int first, ..] && first >= part.NumDecisive))
+            if (
+                clusters[clusters.RootOf(member)].Label != 0
+                && !(part.Detectors[change[member]] is [int first, ..] && first >= part.NumDecisive)
+            )
             {
                 return true;
             }

@@ -133,7 +133,9 @@ internal sealed class Route : IPartSolver
         return (result.Evidence.Trail.Stages & Stages.Underflow) == 0;
     }
 
-    /// <summary>Estimates the gaps that lie deeper than the sweeps have looked. Without paths, a finite depth is then not reached.</summary>
+    /// <summary>
+    /// Estimates the gaps that lie deeper than the sweeps have looked. Without paths, a finite depth is then not reached.
+    /// </summary>
     private void Deepen(PartResult result)
     {
         Evidence evidence = result.Evidence;

@@ -35,10 +35,12 @@ internal sealed class RoutePlan : IPartPlan
         (asked, Depth) = (schedule, part.HasObservables ? schedule.GapDepth ?? 0 : 0);
         schedule = schedule with
         {
-            GapDepth = schedule.GapDepth is not (> 0 and < double.PositiveInfinity) ? null
+            GapDepth =
+                schedule.GapDepth is not (> 0 and < double.PositiveInfinity) ? null
                 : Paths is null ? schedule.GapDepth
                 : Math.Min(schedule.GapDepth.Value, MostSweptDepth),
-            MinDelta = schedule.MinDelta ?? (Paths is null && double.IsInfinity(Depth) ? Math.Min(RankingDelta, schedule.Delta ?? RankingDelta) : null),
+            MinDelta = schedule.MinDelta
+                ?? (Paths is null && double.IsInfinity(Depth) ? Math.Min(RankingDelta, schedule.Delta ?? RankingDelta) : null),
         };
         (IBlindPlan blind, int[] lightest, UnionFindPlan? unionFind) = (null!, [], null);
         string why = "the options ask for every shot to be swept";

@@ -74,7 +74,8 @@ public sealed class StreamDecoder
     /// <param name="events">Their packed bits, from bit 0.</param>
     /// <param name="count">How many they are.</param>
     /// <param name="priors">Probabilities for this shot alone, by the errors' indices with all loops unrolled.</param>
-    /// <exception cref="ArgumentException">The detectors are too many, or a prior is senseless or late. Nothing has then changed.</exception>
+    /// <exception cref="ArgumentException">The detectors are too many, or a prior is senseless or late. Nothing has then
+    /// changed.</exception>
     public void Push(ReadOnlySpan<byte> events, long count, IReadOnlyDictionary<long, double> priors)
     {
         ArgumentNullException.ThrowIfNull(priors);

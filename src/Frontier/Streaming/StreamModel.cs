@@ -46,12 +46,15 @@ public sealed class StreamModel
     {
         (this.options, limits) = (options ?? new DecoderOptions(), limits ?? new ModelLimits());
         this.options.Validate();
-        if (lag < 0 || this.options.Order is not null || this.options.GapDepth is > 0 and < double.PositiveInfinity || this.options.Postselected is [_, ..])
+        if (
+            lag < 0
+            || this.options.Order is not null
+            || this.options.GapDepth is > 0 and < double.PositiveInfinity
+            || this.options.Postselected is [_, ..]
+        )
         {
             throw new ArgumentException(
-                lag < 0
-                    ? $"lag must be 0 or more, not {lag}."
-                    : "a stream takes no order and no postselected, and no gap_depth but inf."
+                lag < 0 ? $"lag must be 0 or more, not {lag}." : "a stream takes no order and no postselected, and no gap_depth but inf."
             );
         }
         timeline = new Timeline(DemParser.Parse(text, limits, unrolls: false), limits);
@@ -118,7 +121,9 @@ public sealed class StreamModel
                 : Traced(start)
         );
 
-    /// <summary>A window whose open end is some detector before the last. In a steady round, it is one that the stream has anyway.</summary>
+    /// <summary>
+    /// A window whose open end is some detector before the last. In a steady round, it is one that the stream has anyway.
+    /// </summary>
     internal Window WindowBefore(long end)
     {
         long start = Math.Max(end - RoundStructure.Length, 0);
@@ -131,10 +136,12 @@ public sealed class StreamModel
         {
             peeked.Clear();
         }
-        (FlatDem errors, int[] anchors) = timeline.Read(start, end);
+        // A stream of one window knows the later errors too.
+        (FlatDem errors, int[] anchors) = timeline.Read(start, whole is null ? end : long.MaxValue / 4);
         int length = (int)(end - start);
         ulong content = HashOf(errors, anchors, length);
-        return peeked[trace] = byContent.GetValueOrDefault(content) ?? peeked.GetOrAdd(content, _ => Open(errors, anchors, length, length - (length / 3)));
+        return peeked[trace] = byContent.GetValueOrDefault(content)
+            ?? peeked.GetOrAdd(content, _ => Open(errors, anchors, length, length - (length / 3)));
     }
 
     private Window Traced(long start)
@@ -166,7 +173,10 @@ public sealed class StreamModel
         int length = isLast ? (int)(NumDetectors - start) : RoundStructure.Length;
         return byContent.GetOrAdd(HashOf(errors, anchors, isLast ? -length : length), _ =>
             isLast
-                ? new Window(ErrorModel.Of(length, NumObservables, errors), length, (length, anchors.Length), RoundStructure.Span, options) { Anchors = anchors }
+                ? new Window(ErrorModel.Of(length, NumObservables, errors), length, (length, anchors.Length), RoundStructure.Span, options)
+                {
+                    Anchors = anchors,
+                }
                 : Open(errors, anchors, length, RoundStructure.Stride)
         );
     }

@@ -26,11 +26,13 @@ internal sealed class StreamPriors(Timeline timeline)
                 error < 0 || error >= timeline.NumErrors ? $"error {error} is out of range: the model has {timeline.NumErrors} errors."
                 : probability is not (>= 0 and <= 1) ? $"the probability {probability} of error {error} is not between 0 and 1."
                 : (FormattableString?)null;
-            ErrorPlace place = cause is null ? timeline.Locate(error) : throw new ArgumentException($"priors: {FormattableString.Invariant(cause)}");
+            ErrorPlace place = cause is null
+                ? timeline.Locate(error)
+                : throw new ArgumentException($"priors: {FormattableString.Invariant(cause)}");
             if (place.Anchor < numCommitted)
             {
                 throw new ArgumentException(
-                    $"priors: error {error} is already committed. Its prior must come by the time its first detector, {place.Anchor}, is decided."
+                    $"priors: error {error} is already committed. Give its prior by the time that detector {place.Anchor} is pushed."
                 );
             }
             latest.Add((place, probability));

@@ -12,7 +12,9 @@ internal sealed unsafe class StreamWorker(StreamModel model) : Worker
     {
         if (batch.HasPriors || batch.ErrorMarginals != null || batch.WantsConfidence || batch.WantsEffort)
         {
-            throw new ArgumentException("a batch of streams takes no priors, and gives only the status of a shot and whether it is settled.");
+            throw new ArgumentException(
+                "a batch of streams takes no priors, and gives only the status of a shot and whether it is settled."
+            );
         }
     }
 

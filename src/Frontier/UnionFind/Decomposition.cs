@@ -71,8 +71,8 @@ internal sealed class Decomposition
     public List<Edge> Edges { get; } = [];
 
     /// <summary>
-    /// The columns that are no sum of edges. One that flips a post-selected detector is left to the sweeps, since it can occur only together
-    /// with another there.
+    /// The columns that are no sum of edges. One that flips a post-selected detector is left to the sweeps, since it can occur only
+    /// together with another there.
     /// </summary>
     public List<int> Hyperedges { get; } = [];
 
@@ -89,7 +89,10 @@ internal sealed class Decomposition
             {
                 edge++;
             }
-            else if ((count = ends.Length > MostDetectors ? -1 : Split(column, (1 << ends.Length) - 1, part.Labels[column], 0)) < 0 && part.IsScreened?[column] is not true)
+            else if (
+                (count = ends.Length > MostDetectors ? -1 : Split(column, (1 << ends.Length) - 1, part.Labels[column], 0)) < 0
+                && part.IsScreened?[column] is not true
+            )
             {
                 Hyperedges.Add(column);
                 room -= part.Lesser(column);

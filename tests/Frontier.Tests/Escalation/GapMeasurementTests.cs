@@ -25,7 +25,9 @@ public class GapMeasurementTests
                 result = deep.Analyze(row);
             Assert.True(result.Settled && (!result.GapIsBound || result.Gap >= depth));
             below += truth.Gap < depth - 1 ? 1 : 0;
-            off += truth.Gap < depth - 1 && (result.GapIsBound || Math.Abs(result.Gap - truth.Gap) > 0.5) ? 1 : 0;
+
+            // Beyond 10, paths estimate them.
+            off += truth.Gap < depth - 1 && (result.GapIsBound || Math.Abs(result.Gap - truth.Gap) > (truth.Gap < 10 ? 0.5 : 1.5)) ? 1 : 0;
         }
         Assert.InRange(below, 2, 59);
         Assert.InRange(off, 0, below / 20);
@@ -35,8 +37,12 @@ public class GapMeasurementTests
     public void Where_the_cap_hides_the_depth_a_shot_is_not_settled()
     {
         TestModel model = RandomModels.Planar(new Random(1), 6, 0.01);
+
+        // Errors that exclude each other leave no graph for paths.
+        model = model with { Factors = [.. model.Factors[..^2], [.. model.Errors[^2..]]] };
         Analysis result = new Decoder(model.Build(), new DecoderOptions { GapDepth = 40, Cap = 4 }).Analyze(model.Shot(1));
-        Assert.Equal((false, 0), (result.Settled, result.Gap));
+        Assert.Equal((false, true), (result.Settled, result.GapIsBound));
+        Assert.InRange(result.Gap, 0, 20);
     }
 
     [Fact]

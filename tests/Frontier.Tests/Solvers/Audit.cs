@@ -8,6 +8,9 @@ internal sealed class Audit
 {
     private readonly List<Stages> stages = [];
 
+    /// <summary>By how much each shot's gap is above the true one. A bound that is below it counts as 0.</summary>
+    private readonly List<double> excesses = [];
+
     /// <summary>The expected mistakes of the best possible decoder.</summary>
     public double LeastMistakes { get; private set; }
 
@@ -16,12 +19,6 @@ internal sealed class Audit
 
     /// <summary>The sum of the risks that it gave.</summary>
     public double Risk { get; private set; }
-
-    /// <summary>The shots whose gap, or bound, is over a nat above the true gap.</summary>
-    public int NumOverstated { get; private set; }
-
-    /// <summary>Those whose gap is no bound, and over a nat below.</summary>
-    public int NumUnderstated { get; private set; }
 
     public int NumUnsettled { get; private set; }
 
@@ -44,20 +41,20 @@ internal sealed class Audit
         Mistakes += 1 - (masses[TestModel.Unpack(result.Prediction.Span)] / total);
         Risk += result.Risk;
         NumUnsettled += result.Settled ? 0 : 1;
-        NumOverstated += result.Gap > gap + 1 ? 1 : 0;
-        NumUnderstated += !result.GapIsBound && result.Gap < gap - 1 ? 1 : 0;
+        excesses.Add(result.GapIsBound ? Math.Max(result.Gap - gap, 0) : result.Gap - Math.Min(gap, 700));
     }
 
     /// <summary>Asserts the manual's promises.</summary>
-    /// <param name="mostOff">The share of the shots whose gap may be over a nat off.</param>
+    /// <param name="mostOff">The share of the shots whose gap may be too high, or too low.</param>
     /// <param name="mostCaution">How many times its mistakes the risks may sum to.</param>
-    public void Check(double mostOff, double mostCaution = 2)
+    /// <param name="tolerance">The nats by which a gap counts as off.</param>
+    public void Check(double mostOff, double mostCaution = 2, double tolerance = 1)
     {
         Assert.InRange(LeastMistakes, 0.5, double.MaxValue);
         Assert.InRange(Mistakes, 0, (1.05 * LeastMistakes) + 0.2);
         Assert.InRange(Risk, Mistakes / 2, mostCaution * Mistakes);
-        Assert.InRange(NumOverstated, 0, mostOff * stages.Count);
-        Assert.InRange(NumUnderstated, 0, mostOff * stages.Count);
+        Assert.InRange(excesses.Count(excess => excess > tolerance), 0, mostOff * stages.Count);
+        Assert.InRange(excesses.Count(excess => excess < -tolerance), 0, mostOff * stages.Count);
         Assert.InRange(NumUnsettled, 0, stages.Count / 100);
     }
 }

@@ -72,6 +72,16 @@ public class StageTests
     public void With_a_depth_the_gaps_are_the_exact_ones(string stage, bool withPriors) =>
         Run(stage, withPriors, depth: 6).Check(mostOff: 0.01);
 
+    /// <summary>These models are far noisier than those that deep gaps are for, so that paths overlap more.</summary>
+    [Theory]
+    [MemberData(nameof(Inputs))]
+    public void Paths_estimate_gaps_of_any_depth(string stage, bool withPriors)
+    {
+        Audit audit = Run(stage, withPriors, depth: double.PositiveInfinity);
+        Assert.InRange(audit.Met(Stages.Paths), NumShots / 2, NumShots);
+        audit.Check(mostOff: 0.05, tolerance: 2.5);
+    }
+
     [Theory]
     [InlineData(4, 1e-3)]
     [InlineData(6, 1e-3)]
@@ -134,7 +144,7 @@ public class StageTests
             decoder.Decode(model.Shot(syndrome), prediction, priors);
             Assert.Equal(prediction, result.Prediction.ToArray());
             Assert.Equal((syndrome, TestModel.Unpack(prediction)), model.Effect(result.Errors));
-            Assert.InRange(result.LogEvidence, double.MinValue, Math.Log(masses.Values.Sum()) + 0.5);
+            Assert.InRange(result.LogEvidence, double.MinValue, Math.Log(masses.Values.Sum()) + (depth > 100 ? 1 : 0.5));
             Assert.True(!result.Settled || !result.GapIsBound || result.Gap >= (depth ?? 0) - 1e-9);
         }
         return audit;
