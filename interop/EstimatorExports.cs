@@ -98,6 +98,20 @@ internal static unsafe class EstimatorExports
         }
     }
 
+    [UnmanagedCallersOnly(EntryPoint = "frontier_estimator_families")]
+    public static Status Families(nint estimator, long* families, nuint capacity, nuint* count)
+    {
+        try
+        {
+            Arguments.Copy(EstimateOf(estimator).Families, families, capacity, count);
+            return Status.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Failure.Record(exception);
+        }
+    }
+
     [UnmanagedCallersOnly(EntryPoint = "frontier_estimator_warning")]
     public static Status Warning(nint estimator, byte* text, nuint capacity, nuint* count)
     {

@@ -24,6 +24,22 @@ internal static unsafe class LearningExports
         }
     }
 
+    [UnmanagedCallersOnly(EntryPoint = "frontier_dem_flatten")]
+    public static Status Flatten(byte* text, nuint length, NativeOptions* options, byte* flat, nuint capacity, nuint* count)
+    {
+        try
+        {
+            DemProgram program = DemParser.Parse(Arguments.Text(text, length), NativeOptions.Read(options).Limits);
+            byte[] bytes = Encoding.UTF8.GetBytes(DemWriter.Write(program, FlatDem.Unroll(program)));
+            bytes.AsSpan(0, Arguments.Offer(bytes.Length, flat != null, capacity, count)).CopyTo(new Span<byte>(flat, bytes.Length));
+            return Status.Ok;
+        }
+        catch (Exception exception)
+        {
+            return Failure.Record(exception);
+        }
+    }
+
     [UnmanagedCallersOnly(EntryPoint = "frontier_learn")]
     public static Status Learn(
         byte* text,

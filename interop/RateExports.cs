@@ -27,16 +27,23 @@ internal static unsafe class RateExports
     }
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_shortest_logical_error")]
-    public static Status ShortestLogicalError(nint handle, ulong seed, NativeBatch* request, long* errors, nuint capacity, nuint* count)
+    public static Status ShortestLogicalError(nint handle, ulong seed, NativeBatch* request, long* errors, nuint capacity, nuint* count) =>
+        Search(handle, seed, request, errors, capacity, count, null);
+
+    [UnmanagedCallersOnly(EntryPoint = "frontier_bound_distance")]
+    public static Status BoundDistance(nint handle, ulong seed, NativeBatch* request, long* errors, nuint capacity, nuint* count, nuint* atLeast) =>
+        Search(handle, seed, request, errors, capacity, count, atLeast);
+
+    public static void Write(RateEstimate found, NativeRate* rate) =>
+        Arguments.WriteStruct(rate, new NativeRate(0, found.Rate, found.Low, found.High, found.Shots, found.Mistakes));
+
+    private static Status Search(nint handle, ulong seed, NativeBatch* request, long* errors, nuint capacity, nuint* count, nuint* atLeast)
     {
         try
         {
-            Arguments.Copy(
-                Arguments.Target<Decoder>(handle, "decoder").ShortestLogicalError(seed, NativeBatch.Read(request, 0, 0)),
-                errors,
-                capacity,
-                count
-            );
+            (int[] found, int bound) = Arguments.Target<Decoder>(handle, "decoder").BoundDistance(seed, NativeBatch.Read(request, 0, 0));
+            Arguments.Copy(found, errors, capacity, count);
+            Arguments.Put(atLeast, bound);
             return Status.Ok;
         }
         catch (Exception exception)
@@ -44,7 +51,4 @@ internal static unsafe class RateExports
             return Failure.Record(exception);
         }
     }
-
-    public static void Write(RateEstimate found, NativeRate* rate) =>
-        Arguments.WriteStruct(rate, new NativeRate(0, found.Rate, found.Low, found.High, found.Shots, found.Mistakes));
 }

@@ -282,6 +282,11 @@ frontier_status frontier_stream_decode_batch(
 frontier_status frontier_dem_sizes(
     const char *text, size_t length, const frontier_options *options, size_t *num_detectors, size_t *num_observables);
 
+/* Writes a model with its loops unrolled, without a closing zero, so that error i is its i-th `error` line. With a NULL
+ * output, it only sets *count to the bytes needed. Of `options`, only the limits count. */
+frontier_status frontier_dem_flatten(
+    const char *text, size_t length, const frontier_options *options, char *flat, size_t capacity, size_t *count);
+
 typedef struct frontier_learning {
     size_t size;
     size_t num_shots;
@@ -353,6 +358,9 @@ frontier_status frontier_estimator_failures(
 frontier_status frontier_estimator_weights(
     const frontier_estimator *estimator, double *weights, size_t capacity, size_t *count);
 
+/* A number for each. Those of one number descend from one sample, and all others are independent. */
+frontier_status frontier_estimator_families(
+    const frontier_estimator *estimator, int64_t *families, size_t capacity, size_t *count);
 /* Empty, or why the estimate falls short or cannot be vouched for. *count includes the NUL at its end. */
 frontier_status frontier_estimator_warning(
     const frontier_estimator *estimator, char *text, size_t capacity, size_t *count);
@@ -366,6 +374,12 @@ void frontier_estimator_free(frontier_estimator *estimator);
 frontier_status frontier_shortest_logical_error(
     const frontier_decoder *decoder, uint64_t seed, const frontier_batch *batch,
     int64_t *errors, size_t capacity, size_t *count);
+
+/* The same, and *at_least gets a number of errors that every logical error is proved to have. Where that is *count, it
+ * is the distance. */
+frontier_status frontier_bound_distance(
+    const frontier_decoder *decoder, uint64_t seed, const frontier_batch *batch,
+    int64_t *errors, size_t capacity, size_t *count, size_t *at_least);
 
 #ifdef __cplusplus
 }

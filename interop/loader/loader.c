@@ -51,6 +51,12 @@
     X(estimator_curve, (const frontier_estimator *a, double *b, size_t c, size_t *d), (a, b, c, d))                   \
     X(estimator_failures, (const frontier_estimator *a, int64_t *b, size_t c, size_t *d), (a, b, c, d))               \
     X(estimator_weights, (const frontier_estimator *a, double *b, size_t c, size_t *d), (a, b, c, d))                 \
+    X(estimator_families, (const frontier_estimator *a, int64_t *b, size_t c, size_t *d), (a, b, c, d))               \
+    X(dem_flatten, (const char *a, size_t b, const frontier_options *c, char *d, size_t e, size_t *f),                \
+      (a, b, c, d, e, f))                                                                                             \
+    X(bound_distance,                                                                                                 \
+      (const frontier_decoder *a, uint64_t b, const frontier_batch *c, int64_t *d, size_t e, size_t *f, size_t *g),   \
+      (a, b, c, d, e, f, g))                                                                                          \
     X(estimator_warning, (const frontier_estimator *a, char *b, size_t c, size_t *d), (a, b, c, d))                   \
     X(shortest_logical_error,                                                                                         \
       (const frontier_decoder *a, uint64_t b, const frontier_batch *c, int64_t *d, size_t e, size_t *f),              \

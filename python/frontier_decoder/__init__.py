@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from . import _abi, circuits, diagnostics, plots
 from ._decoder import Decoder
 from ._errors import ModelError
+from ._gates.calibration import Calibration, calibrate
 from ._learning import LearnedModel, learn_model
 from ._results import Analysis, BatchAnalysis
 from ._soft import SoftDecoder
@@ -19,8 +20,8 @@ from ._stream import Stream
 
 # The names that need sinter are left out, so that `import *` works without it.
 __all__ = [
-    "Analysis", "BatchAnalysis", "Decoder", "LearnedModel", "ModelError", "SoftDecoder", "Stream", "circuits",
-    "diagnostics", "learn_model", "plots",
+    "Analysis", "BatchAnalysis", "Calibration", "Decoder", "LearnedModel", "ModelError", "SoftDecoder", "Stream",
+    "calibrate", "circuits", "diagnostics", "learn_model", "plots",
 ]
 
 if TYPE_CHECKING:

@@ -163,6 +163,7 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "frontier_stream_reset": (c_int32, [c_void_p]),
     "frontier_stream_decode_batch": (c_int32, _BATCH),
     "frontier_dem_sizes": (c_int32, [*_BUFFER, POINTER(Options), _SIZE_OUT, _SIZE_OUT]),
+    "frontier_dem_flatten": (c_int32, [*_BUFFER, POINTER(Options), *_BUFFER, _SIZE_OUT]),
     "frontier_learn": (c_int32, [*_BUFFER, POINTER(Options), POINTER(Learning), c_void_p, POINTER(c_void_p)]),
     "frontier_learned_text": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
     "frontier_learned_probabilities": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
@@ -175,9 +176,11 @@ _SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "frontier_estimator_curve": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
     "frontier_estimator_failures": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
     "frontier_estimator_weights": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
+    "frontier_estimator_families": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
     "frontier_estimator_warning": (c_int32, [c_void_p, *_BUFFER, _SIZE_OUT]),
     "frontier_estimator_free": (None, [c_void_p]),
     "frontier_shortest_logical_error": (c_int32, [c_void_p, c_uint64, c_void_p, *_BUFFER, _SIZE_OUT]),
+    "frontier_bound_distance": (c_int32, [c_void_p, c_uint64, c_void_p, *_BUFFER, _SIZE_OUT, _SIZE_OUT]),
 }
 
 

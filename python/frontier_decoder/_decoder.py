@@ -87,6 +87,9 @@ class Decoder:
     ) -> Decoder:
         """Compiles `circuit.detector_error_model(approximate_disjoint_errors=True)`.
 
+        Error indices count the lines of `model`, and not those of a decomposed model. `diagnostics.explain` turns them
+        into gates.
+
         Args:
             allow_gauge_detectors: Accept detectors that are random without noise, as in subsystem codes.
         """
@@ -169,6 +172,11 @@ class Decoder:
     def num_errors(self) -> int:
         """The errors as given, before any were merged. `priors`, `order` and `decode_to_errors` index them."""
         return self._sizes[2]
+
+    @property
+    def model(self) -> str:
+        """The detector error model whose `error` lines the indices count, as text without loops."""
+        return _models.flatten(self._open().model, self._options)
 
     @overload
     def decode(

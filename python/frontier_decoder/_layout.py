@@ -32,6 +32,26 @@ def places(model: Any, errors: Sequence[Collection[int]]) -> tuple[Reals, tuple[
     return rows, ("x", "y", "time") if count == 3 else ("x", "time or y")
 
 
+def spread_out(errors: Sequence[Collection[int]], num_detectors: int) -> Reals:
+    """Two coordinates for the detectors of a few errors, so that distances follow the hops between them."""
+    members = sorted({detector for own in errors for detector in own})
+    numbers = {detector: number for number, detector in enumerate(members)}
+    neighbours: list[set[int]] = [set() for _ in members]
+    for own in errors:
+        for detector in own:
+            neighbours[numbers[detector]].update(numbers[other] for other in own)
+    rows, points = np.zeros((num_detectors, 2)), _from_hops(neighbours)
+    wanted = np.array([_hops(neighbours, number) for number in range(len(members))]).reshape(len(members), len(members))
+    weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
+    # Stress majorization: each detector moves to where the others would have it.
+    for _ in range(100 if len(members) > 2 else 0):
+        apart = points[:, np.newaxis] - points
+        targets = points + apart * (wanted / (np.linalg.norm(apart, axis=2) + 1e-9))[..., np.newaxis]
+        points = np.einsum("ij,ijk->ik", weights, targets) / weights.sum(axis=1, keepdims=True)
+    rows[members] = points
+    return rows
+
+
 def _from_hops(neighbours: list[set[int]]) -> Reals:
     """Multidimensional scaling: the two main axes of the distances to a few detectors that lie far apart."""
     if len(neighbours) < 3:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable, Mapping
-from ctypes import c_void_p
+from ctypes import c_size_t, c_void_p, create_string_buffer
 from typing import Any, Union
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from . import _abi, _files
 from ._arrays import Indices, as_flag, native_lists
 from ._errors import ModelError
-from ._options import as_integer, as_real
+from ._options import as_integer, as_real, to_native
 
 Outcome = tuple[float, Iterable[int], Iterable[int]]
 
@@ -47,10 +47,14 @@ def read_circuit(path: _files.Path) -> Any:
         raise ModelError(f"{os.fsdecode(path)!r} is not a Stim circuit: {error}") from None
 
 
-def from_circuit(circuit: Any, allow_gauge_detectors: bool = False) -> bytes:
+def require_circuit(circuit: object) -> None:
     if not is_stim(circuit, "Circuit"):
         hint = "; a model goes to from_detector_error_model" if is_stim(circuit, "DetectorErrorModel") else ""
         raise TypeError(f"circuit must be a stim.Circuit, not {type(circuit).__name__}{hint}")
+
+
+def from_circuit(circuit: Any, allow_gauge_detectors: bool = False) -> bytes:
+    require_circuit(circuit)
     gauges = as_flag("allow_gauge_detectors", allow_gauge_detectors)
     try:
         return from_dem(circuit.detector_error_model(approximate_disjoint_errors=True, allow_gauge_detectors=gauges))
@@ -61,6 +65,25 @@ def from_circuit(circuit: Any, allow_gauge_detectors: bool = False) -> bytes:
             f"some detectors are random without noise. If they are meant to be, pass allow_gauge_detectors=True. "
             f"Stim says:\n{error}"
         ) from None
+
+
+def flatten(model: Model, options: Mapping[str, Any]) -> str:
+    """The text of a model with one line for each error, in their order."""
+    if not isinstance(model, Mapping):
+        write, count = _abi.library().frontier_dem_flatten, c_size_t()
+        _abi.check(write(model, len(model), to_native(options), None, 0, count))
+        text = create_string_buffer(count.value)
+        _abi.check(write(model, len(model), to_native(options), text, count.value, count))
+        return text.raw.decode()
+    detectors, observables = (np.split(model[kind][1], model[kind][0][1:-1]) for kind in ("detectors", "observables"))
+    lines = [
+        " ".join([f"error({probability!r})", *(f"D{own}" for own in flipped), *(f"L{own}" for own in observed)])
+        for probability, flipped, observed in zip(model["probabilities"].tolist(), detectors, observables)
+    ]
+    lines += [f"detector D{model['num_detectors'] - 1}"] * bool(model["num_detectors"])
+    lines += [f"logical_observable L{model['num_observables'] - 1}"] * bool(model["num_observables"])
+    lines += ["# The outcomes of a factor exclude each other, which this text cannot say."] * ("factor_starts" in model)
+    return "".join(f"{line}\n" for line in lines)
 
 
 def is_stim(value: object, class_name: str) -> bool:

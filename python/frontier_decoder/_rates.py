@@ -36,6 +36,7 @@ class RateEstimate(_Totals):
         curve: float[levels, 4]: a multiple of the model's noise, from 1 up, and the rate, low and high there.
         failures: Up to a few thousand shots that fail, each as an array of error indices.
         weights: Each one's share of the rate.
+        families: A number for each. Those of one number descend from one sample, and all others are independent.
         warning: None, or why the estimate falls short of what was asked or cannot be vouched for.
         seeds: Those of the runs that it rests on.
     """
@@ -46,6 +47,7 @@ class RateEstimate(_Totals):
     curve: NDArray[np.float64] = np.zeros((0, 4))
     failures: Sequence[NDArray[np.int64]] = ()
     weights: NDArray[np.float64] = np.zeros(0)
+    families: NDArray[np.int64] = np.zeros(0, np.int64)
     warning: str | None = None
     seeds: tuple[int, ...] = ()
 
@@ -99,6 +101,7 @@ def run(
     estimate.curve = estimator.read(library.frontier_estimator_curve, np.float64).reshape(-1, 4)
     estimate.failures = [own[:-1] for own in np.split(errors, np.flatnonzero(errors < 0) + 1)[:-1]]
     estimate.weights = estimator.read(library.frontier_estimator_weights, np.float64)
+    estimate.families = estimator.read(library.frontier_estimator_families, np.int64)
     estimate.warning = estimator.read(library.frontier_estimator_warning, np.uint8)[:-1].tobytes().decode() or None
     estimate.seeds = (seed,)
     return estimate
@@ -126,6 +129,7 @@ def pool_rates(estimates: Iterable[RateEstimate]) -> RateEstimate:
     pooled.failures = [failure for own in runs for failure in own.failures]
     weights = np.concatenate([share * own.rate * own.weights for share, own in zip(shares, runs)])
     pooled.weights = weights / (pooled.rate or 1)
+    pooled.families = np.concatenate([own.families * len(runs) + number for number, own in enumerate(runs)])
     pooled.warning = "; ".join(dict.fromkeys(own.warning for own in runs if own.warning)) or None
     return pooled
 

@@ -11,6 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from . import _layout, _models
 from ._arrays import as_bits, as_numbers
 from ._decoder import Decoder
+from ._gates.explanation import as_indices, explain
+
+_MOST_NAMED = 24
 
 
 class _Error(NamedTuple):
@@ -19,10 +22,18 @@ class _Error(NamedTuple):
     pieces: list[list[int]]  # The detectors between the model's `^`.
 
 
+class _View(NamedTuple):
+    points: NDArray[np.float64]
+    names: tuple[str, str] | None  # Those of the axes. A graph has none.
+    errors: set[int]
+
+
 def shot(model: Any, syndrome: ArrayLike, truth: ArrayLike | None = None) -> Any:
     """Draws a shot's detection events and the default's correction. Returns a matplotlib Figure. It needs stim too.
 
     The first three coordinates are x, y and time, or with two, x and time. Without any, the model lays itself out.
+    Where errors reach across the code, as in a bicycle code, the events stand by themselves, and beside them the errors
+    as a graph: those of the logical error, if there is one. Given a circuit, it names the gates of the logical error.
 
     Args:
         model: A stim.Circuit or stim.DetectorErrorModel.
@@ -43,23 +54,71 @@ def shot(model: Any, syndrome: ArrayLike, truth: ArrayLike | None = None) -> Any
     logical = [] if truth is None else _logical_errors(errors, correction ^ happened)
 
     places, names = _layout.places(flat, [error.detectors for error in errors])
-    views = [(0, 1), (0, 2), (2, 1)] if len(names) == 3 else [(0, 1)]
-    figure = matplotlib.pyplot.figure(figsize=(4.6 * len(views) + 1.5, 5.8), layout="constrained")
+    layers = [
+        ("logical error", logical, {"color": "#f4978e", "linewidth": 9, "zorder": 1}),
+        ("truth", happened, {"color": "#e69f00", "linewidth": 3.5, "zorder": 2}),
+        ("correction", correction, {"color": "#0072b2", "linewidth": 1.2, "zorder": 3}),
+    ]
+    named = sorted(logical, key=lambda i: (i not in happened, i))[:_MOST_NAMED] if is_circuit else []
+    pairs = [(0, 1), (0, 2), (2, 1)] if len(names) == 3 else [(0, 1)]
+    views = [_View(places[:, pair], (names[pair[0]], names[pair[1]]), correction | happened) for pair in pairs]
+    if _reaches_across(places, errors):
+        shown = set(logical) or correction | happened
+        graph = _layout.spread_out([errors[i].detectors for i in shown], len(places))
+        views = [views[len(views) // 2]._replace(errors=set()), _View(graph, None, shown)]
+    text_height = 0.19 * ((len(named) + 1) // 2)
+    size = max(4.6 * len(views) + 1.5, 12 * bool(named)), 5.8 + text_height
+    figure = matplotlib.pyplot.figure(figsize=size, layout="constrained")
     for axes, view in zip(figure.subplots(1, len(views), squeeze=False)[0], views):
-        points = places[:, view]
-        axes.plot(*np.unique(points, axis=0).T, ".", color="0.85", markersize=2, zorder=0)
-        _draw(axes, points, [errors[i] for i in logical], "logical error", color="#f4978e", linewidth=9, zorder=1)
-        _draw(axes, points, [errors[i] for i in happened], "truth", color="#e69f00", linewidth=3.5, zorder=2)
-        _draw(axes, points, [errors[i] for i in correction], "correction", color="#0072b2", linewidth=1.2, zorder=3)
-        axes.plot(*points[events].T, "o", color="black", markersize=3, zorder=4, label="detection event")
-        axes.set(xlabel=names[view[0]], ylabel=names[view[1]])
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="lower center", ncol=4, frameon=False)
-    figure.supxlabel("\n")  # Room for the legend.
+        _draw_view(axes, view, errors, layers, events, named)
+    figure.legend(*figure.axes[-1].get_legend_handles_labels(), loc="upper right", ncol=4, frameon=False)
+    if named:
+        figure.supxlabel(_gates(model, named, happened), x=0.01, ha="left", ma="left", family="monospace", size=7.5)
     flips = _sum(errors[i].observables for i in correction ^ happened)
     verdict = f"wrong in {' '.join(f'L{k}' for k in sorted(flips))}" if flips else "right"
     gap = f"gap {'≥ ' if result.gap_is_bound else ''}{result.gap:.1f}" if result.status == "ok" else result.status
-    figure.suptitle(f"{len(events)} detection events, {gap}" + ("" if truth is None else f": {verdict}"))
+    title = f"{len(events)} detection events, {gap}" + ("" if truth is None else f": {verdict}")
+    figure.suptitle(title + "\n" * (len(views) == 1), x=0.01, ha="left", va="top")
     return figure
+
+
+def _reaches_across(places: NDArray[np.float64], errors: list[_Error]) -> bool:
+    """Whether most errors span much of the code."""
+    sample = [error for error in errors[:: len(errors) // 500 + 1] if error.detectors]
+    spans = [np.ptp(places[list(error.detectors), :2], axis=0).max() for error in sample]
+    return len(places) > 60 and bool(np.median(spans) > 0.55 * np.ptp(places[:, :2], axis=0).min())
+
+
+def _draw_view(
+    axes: Any, view: _View, errors: list[_Error], layers: list[Any], events: NDArray[np.intp], named: list[int]
+) -> None:
+    points, detectors = view.points, sorted(set().union(*(errors[i].detectors for i in view.errors)))
+    if view.names is None:
+        events = np.intersect1d(events, detectors).astype(np.intp)
+        axes.plot(*points[detectors].T, "o", color="0.5", markerfacecolor="white", markersize=4, zorder=4)
+        axes.set(xticks=[], yticks=[], xlabel="the errors, linked by their detectors")
+    else:
+        axes.plot(*np.unique(points, axis=0).T, ".", color="0.85", markersize=2, zorder=0)
+        axes.set(xlabel=view.names[0], ylabel=view.names[1])
+    for label, members, style in layers:
+        _draw(axes, points, [errors[i] for i in members if i in view.errors], label, **style)
+    for number, index in enumerate(named, 1):
+        if index in view.errors and errors[index].detectors:
+            box = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "edgecolor": "0.5"}
+            centre = points[list(errors[index].detectors)].mean(axis=0)
+            axes.annotate(str(number), centre, (7, 7), textcoords="offset points", size=8, bbox=box, zorder=5)
+    axes.plot(*points[events].T, "o", color="black", markersize=4, zorder=4, label="detection event")
+
+
+def _gates(circuit: Any, named: list[int], happened: set[int]) -> str:
+    """One location of each error, in two columns."""
+    lines = [
+        f"{number:2} {'truth' if error.index in happened else 'correction':10} {error.locations[0]}"
+        + f" (or {len(error.locations) - 1} more)" * (len(error.locations) > 1)
+        for number, error in enumerate(explain(circuit, named), 1)
+    ]
+    half, width = (len(lines) + 1) // 2, max(map(len, lines))
+    return "\n".join(f"{left:{width}}  {right}" for left, right in zip(lines[:half], [*lines[half:], ""]))
 
 
 def _sum(sets: Iterable[Iterable[int]]) -> frozenset[int]:
@@ -83,12 +142,7 @@ def _read(line: Any) -> _Error:
 
 
 def _checked(truth: ArrayLike, errors: list[_Error], events: NDArray[np.intp]) -> set[int]:
-    given = as_numbers("truth", sorted(truth) if isinstance(truth, (set, frozenset)) else truth)
-    if given.dtype == np.bool_ and given.shape == (len(errors),):
-        given = np.flatnonzero(given)
-    if given.ndim != 1 or not np.isin(given, np.arange(len(errors))).all() or given.dtype == np.bool_:
-        raise ValueError(f"truth must hold indices of errors, from 0 to {len(errors) - 1}, or a bool for each error")
-    happened = _sum([int(index)] for index in given)
+    happened = _sum([index] for index in as_indices("truth", truth, len(errors)))
     if _sum(errors[i].detectors for i in happened) != set(events.tolist()):
         raise ValueError("the errors of truth do not give the syndrome. Are they numbered as in this model?")
     return set(happened)

@@ -1,4 +1,4 @@
-"""Ways to judge a decoder: intervals, rare rates, the distance, rates per round, Λ, failures, and binned gaps."""
+"""Ways to judge a decoder and a circuit: rates, budgets, the distance, Λ, failures, and binned gaps."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import ctypes
 import math
 from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,13 +15,16 @@ from . import _abi, _gap_counts
 from ._arrays import as_bits
 from ._call import Call
 from ._decoder import Decoder
+from ._gates.budget import ErrorBudget, error_budget
+from ._gates.explanation import explain
 from ._options import as_integer, as_real
 from ._rates import RateEstimate, estimate_rate, handle_of, pool_rates
 from ._results import BatchAnalysis
 
 __all__ = [
-    "FailureSplit", "LambdaFit", "RateEstimate", "estimate_rate", "failure_split", "fit_lambda", "gap_counts",
-    "pool_rates", "rate_per_round", "shortest_logical_error", "wilson_interval",
+    "ErrorBudget", "FailureSplit", "LambdaFit", "RateEstimate", "error_budget", "estimate_rate", "explain",
+    "failure_split", "fit_lambda", "gap_counts", "pool_rates", "rate_per_round", "shortest_logical_error",
+    "wilson_interval",
 ]
 
 
@@ -49,22 +52,47 @@ class FailureSplit(NamedTuple):
     bad_ranking: int
 
 
-def shortest_logical_error(decoder: Decoder, seed: int = 0) -> NDArray[np.int64]:
+class LogicalError(np.ndarray):  # type: ignore[type-arg]
+    """Ascending error indices, as int64.
+
+    Attributes:
+        at_least: A number of errors that every logical error is proved to have.
+    """
+
+    at_least = 0
+
+    @property
+    def proved(self) -> bool:
+        """Whether no logical error is shorter, so that the length is the distance."""
+        return len(self) == self.at_least
+
+    def __array_wrap__(self, array: Any, *_: Any) -> Any:
+        """What is computed from the indices is a plain array or number."""
+        return np.asarray(array)[()]
+
+    def __repr__(self) -> str:
+        return f"LogicalError({self.tolist()}, proved={self.proved})"
+
+
+def shortest_logical_error(decoder: Decoder, seed: int = 0) -> LogicalError:
     """Finds the fewest errors that it can which flip an observable and no detector. Ctrl-C interrupts it.
 
-    Their number is an upper bound on the circuit's distance. Errors of probability 0 are left out.
+    Their number is the circuit's distance where it is `proved`, and otherwise an upper bound on it. Errors of
+    probability 0 are left out.
 
     Args:
         seed: Of the search. Another one may find fewer errors on a large LDPC code.
 
     Returns:
-        Ascending error indices, as int64. There are none where the model has no logical error.
+        An array of error indices, with `proved` and `at_least`. It is empty where the model has no logical error.
     """
-    handle, call, count = handle_of(decoder), Call(), ctypes.c_size_t()
+    handle, call, count, at_least = handle_of(decoder), Call(), ctypes.c_size_t(), ctypes.c_size_t()
     errors, seed = np.zeros(handle.num_errors + 1, np.int64), as_integer("seed", seed, least=0, most=2**64 - 1)
-    search = _abi.library().frontier_shortest_logical_error
-    call.check(search(handle.pointer, seed, call.address, errors.ctypes.data, errors.size, count))
-    return errors[: count.value].copy()
+    search = _abi.library().frontier_bound_distance
+    call.check(search(handle.pointer, seed, call.address, errors.ctypes.data, errors.size, count, at_least))
+    found = errors[: count.value].copy().view(LogicalError)
+    found.at_least = at_least.value
+    return found
 
 
 def wilson_interval(mistakes: int, shots: int, *, confidence: float = 0.95) -> tuple[float, float]:

@@ -1,4 +1,4 @@
-"""A picture of one shot, curves of rare rates, and plots of how far the gaps can be trusted. They need matplotlib.
+"""Pictures of a shot, a budget, a fit, rare rates, and of how far the gaps can be trusted. They need matplotlib.
 
 `counts` is the `custom_counts` of a run of `SinterSampler`, or comes from `diagnostics.gap_counts`. The functions that
 take it draw on `ax`, by default the current axes, and return them. Error bars are 95% Wilson intervals.
@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 
 from . import _gap_counts
+from ._gates.plots import budget, fit
 from ._rates import RateEstimate
 from ._shot_plot import shot
 from .diagnostics import wilson_interval
 
-__all__ = ["calibration", "postselection", "rates", "shot"]
+__all__ = ["budget", "calibration", "fit", "postselection", "rates", "shot"]
 
 
 def rates(estimates: Mapping[str, RateEstimate], *, ax: Any = None) -> Any:

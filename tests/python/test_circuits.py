@@ -63,3 +63,26 @@ def test_bad_arguments_are_refused_by_name(bad: dict[str, Any]) -> None:
     arguments: dict[str, Any] = {"num_data_qubits": 72, "noise": 0.001, **bad}
     with pytest.raises(ValueError, match=next(iter(bad))):
         bivariate_bicycle_memory(**arguments)
+
+
+def test_the_gross_code_from_its_polynomials(stim):
+    made = fd.circuits.bivariate_bicycle_memory(orders=(12, 6), a="x^3 + y + y**2", b="y^3+x+x*x", noise=0.001, rounds=12)
+    assert made == fd.circuits.bivariate_bicycle_memory(144, noise=0.001)
+
+
+@pytest.mark.parametrize("basis", "ZX")
+def test_polynomials_of_two_terms_give_the_toric_code(stim, basis):
+    code = {"orders": (3, 3), "a": "1 + x", "b": "1 + y^-1", "basis": basis, "detectors": "both"}
+    circuit = fd.circuits.bivariate_bicycle_memory(**code, noise=0.001, rounds=2)
+    found = fd.diagnostics.shortest_logical_error(fd.Decoder.from_stim_circuit(circuit))
+    assert circuit.num_observables == 2 and found.proved and len(found) == len(circuit.shortest_graphlike_error())
+
+
+@pytest.mark.parametrize(
+    "change, cause",
+    [({"a": "1 + z"}, "term 'z'"), ({"a": "1 + x^3"}, "twice"), ({"a": "1"}, "no logical"), ({"rounds": None}, "rounds")],
+)
+def test_a_senseless_polynomial_is_refused(change, cause):
+    arguments = {"orders": (3, 3), "a": "1 + x", "b": "1 + y", "noise": 0.001, "rounds": 2, **change}
+    with pytest.raises(ValueError, match=cause):
+        fd.circuits.bivariate_bicycle_memory(**arguments)

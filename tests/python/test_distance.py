@@ -136,3 +136,23 @@ def test_the_shortest_logical_error_of_a_block_code_is_its_distance(code, distan
 )
 def test_the_shortest_logical_error_of_a_corner_case(text, errors):
     assert fd.diagnostics.shortest_logical_error(fd.Decoder.from_detector_error_model(text)).tolist() == errors
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_proved_distance_is_that_of_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    checks = np.zeros((8, 14), np.uint8)
+    for column in checks.T:
+        column[rng.choice(8, rng.integers(1, 3 + seed % 2), replace=False)] = 1
+    logicals, sets = rng.random((2, 14)) < 0.2, np.arange(1 << 14)[:, None] >> np.arange(14) & 1
+    lengths = sets[~(sets @ checks.T % 2).any(axis=1) & (sets @ logicals.T % 2).any(axis=1)].sum(axis=1)
+    found = fd.diagnostics.shortest_logical_error(fd.Decoder(checks, error_probabilities=0.1, faults_matrix=logicals))
+    assert found.proved and len(found) == min(lengths, default=0)
+    assert not (checks[:, found].sum(axis=1) % 2).any()
+
+
+def test_a_long_distance_is_proved_on_a_graph_alone(stim):
+    surface = fd.diagnostics.shortest_logical_error(fd.Decoder.from_stim_circuit(codes.surface_memory(stim, 13, 0.001, 3)))
+    assert surface.proved and len(surface) == 13
+    colour = fd.diagnostics.shortest_logical_error(fd.Decoder.from_stim_circuit(fd.circuits.color_code_capacity(19, noise=0.1)))
+    assert not colour.proved and 5 <= colour.at_least < 19 <= len(colour)

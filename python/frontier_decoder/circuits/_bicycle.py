@@ -6,6 +6,7 @@ memory".
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -26,7 +27,7 @@ class _Code:
     height: int
     a: _Polynomial
     b: _Polynomial
-    distance: int
+    distance: int | None = None
 
     @property
     def cells(self) -> int:
@@ -37,7 +38,7 @@ class _Code:
         return range(first, first + self.cells)
 
     def supports(self, kind: str) -> list[list[int]]:
-        """The six data qubits of each check, left ones first, in the order of the terms."""
+        """The data qubits of each check, left ones first, in the order of the terms."""
         sign, halves = (1, (self.a, self.b)) if kind == "X" else (-1, (self.b, self.a))
         return [
             [
@@ -66,14 +67,20 @@ _MEASURE = {"X": "MX", "Z": "M"}
 
 
 def bivariate_bicycle_memory(
-    num_data_qubits: int, *, noise: float, rounds: int | None = None, basis: str = "Z", detectors: str = "basis"
+    num_data_qubits: int | None = None, *, noise: float, rounds: int | None = None, basis: str = "Z",
+    detectors: str = "basis", orders: tuple[int, int] | None = None, a: str | None = None, b: str | None = None,
 ) -> stim.Circuit:
-    """Makes a memory experiment on a bivariate bicycle code, with the depth-7 syndrome cycle. Needs stim.
+    """Makes a memory experiment on a bivariate bicycle code. Needs stim.
+
+    Where both polynomials have three terms, it has the depth-7 syndrome cycle, whose order of gates follows the order
+    of the terms. Otherwise the X checks take their gates first, and then the Z checks.
 
     Args:
-        num_data_qubits: 72, 90, 108, 144 (the gross code) or 288.
+        num_data_qubits: 72, 90, 108, 144 (the gross code) or 288. Or else give `orders`, `a` and `b`.
+        orders: Those of x and y, which the paper calls l and m.
+        a, b: Polynomials in x and y, such as "x^3 + y + y^2" or "1 + x*y**2".
         noise: The probability of depolarizing after each reset, CNOT and idle step, and of flipping a measurement.
-        rounds: Syndrome cycles. The default is the code's distance: 6, 10, 10, 12 or 18.
+        rounds: Syndrome cycles. The default is the distance of the five codes above: 6, 10, 10, 12 or 18.
         basis: "Z" or "X", in which the data qubits are prepared and measured.
         detectors: "basis" for the checks of that basis alone, or "both" for X and Z checks together.
 
@@ -81,14 +88,13 @@ def bivariate_bicycle_memory(
         A circuit with one observable for each logical qubit. Detectors have the coordinates (x, y, round), with Z
         checks at even x and y, and X checks at odd ones.
     """
-    size = as_integer("num_data_qubits", num_data_qubits, least=1)
-    if size not in _CODES:
-        raise ValueError(f"num_data_qubits must be one of {', '.join(map(str, _CODES))}, not {size}")
-    code = _CODES[size]
+    code = _named(num_data_qubits) if (orders, a, b) == (None, None, None) else _custom(num_data_qubits, orders, a, b)
     noise = as_real("noise", noise)
     if noise > 0.75:
         raise ValueError(f"noise must be at most 0.75, which depolarizes a qubit fully, not {noise}")
-    rounds = code.distance if rounds is None else as_integer("rounds", rounds, least=1)
+    if rounds is None and code.distance is None:
+        raise ValueError("give rounds, since the distance of a code from polynomials is not known")
+    rounds = as_integer("rounds", code.distance if rounds is None else rounds, least=1)
     as_choice("basis", basis, ("Z", "X"))
     as_choice("detectors", detectors, ("basis", "both"))
     text = "\n".join(_memory(code, noise, rounds, basis, detectors == "both"))
@@ -96,6 +102,37 @@ def bivariate_bicycle_memory(
     import stim
 
     return stim.Circuit(text)
+
+
+def _named(num_data_qubits: int | None) -> _Code:
+    size = as_integer("num_data_qubits", num_data_qubits, least=1)
+    if size not in _CODES:
+        raise ValueError(f"num_data_qubits must be one of {', '.join(map(str, _CODES))}, not {size}")
+    return _CODES[size]
+
+
+def _custom(num_data_qubits: int | None, orders: tuple[int, int] | None, a: str | None, b: str | None) -> _Code:
+    if not isinstance(orders, Sequence) or len(orders) != 2 or not isinstance(a, str) or not isinstance(b, str):
+        raise TypeError('a code from polynomials needs all of orders=(12, 6), a="x^3 + y + y^2" and b="y^3 + x + x^2"')
+    width, height = (as_integer("an entry of orders", order, least=1) for order in orders)
+    if num_data_qubits not in (None, 2 * width * height):
+        raise ValueError(f"orders {orders} give {2 * width * height} data qubits, not {num_data_qubits}")
+    code = _Code(width, height, _polynomial("a", a, width, height), _polynomial("b", b, width, height))
+    if not _logicals(code, "Z"):
+        raise ValueError(f"the code of {a} and {b} with orders {orders} has no logical qubit")
+    return code
+
+
+def _polynomial(name: str, text: str, width: int, height: int) -> _Polynomial:
+    terms = []
+    for term in "".join(text.split()).replace("**", "^").split("+"):
+        if not re.fullmatch(r"1|[xy](\^-?\d+)?(\*?[xy](\^-?\d+)?)*", term):
+            raise ValueError(f"{name} must be a sum of terms such as 1, y or x^3*y, but has the term {term!r}")
+        x, y = (sum(int(power or 1) for power in re.findall(rf"{own}(?:\^(-?\d+))?", term)) for own in "xy")
+        if (x % width, y % height) in terms:
+            raise ValueError(f"{name} has the term {term} twice, since x^{width} = y^{height} = 1")
+        terms.append((x % width, y % height))
+    return tuple(terms)
 
 
 def _memory(code: _Code, noise: float, rounds: int, basis: str, both_kinds: bool) -> Iterator[str]:
@@ -128,7 +165,7 @@ def _cycle(code: _Code, noise: float) -> Iterator[str]:
         yield _line(_RESET[kind], code.ancillas(kind))
     yield _line(f"DEPOLARIZE1({noise!r})", range(4 * code.cells))  # The data qubits idle meanwhile.
     yield "TICK"
-    for x_term, z_term in _SCHEDULE:
+    for x_term, z_term in _schedule(code):
         pairs: list[int] = []
         if x_term is not None:
             pairs += (qubit for ancilla, support in x_checks for qubit in (ancilla, support[x_term]))
@@ -141,6 +178,12 @@ def _cycle(code: _Code, noise: float) -> Iterator[str]:
         yield "TICK"
     for kind in "ZX":
         yield _line(f"{_MEASURE[kind]}({noise!r})", code.ancillas(kind))
+
+
+def _schedule(code: _Code) -> Sequence[tuple[int | None, int | None]]:
+    terms = range(len(code.a) + len(code.b))
+    in_turn = [*((term, None) for term in terms), *((None, term) for term in terms)]
+    return _SCHEDULE if len(code.a) == len(code.b) == 3 else in_turn
 
 
 def _line(instruction: str, targets: Iterable[object]) -> str:

@@ -190,9 +190,16 @@ public sealed unsafe class Decoder
     /// circuit's distance. Errors of probability 0 are left out, and the list is empty where there is no logical error.
     /// </summary>
     public int[] ShortestLogicalError(ulong seed = 0, CancellationToken cancellation = default) =>
-        ShortestLogicalError(seed, new Batch { Cancellation = cancellation });
+        BoundDistance(seed, cancellation).Errors;
 
-    internal int[] ShortestLogicalError(ulong seed, Batch settings) =>
+    /// <summary>
+    /// The errors of <see cref="ShortestLogicalError"/>, and a number of errors that every logical error is proved to have. Where the two
+    /// agree, that is the distance.
+    /// </summary>
+    public (int[] Errors, int AtLeast) BoundDistance(ulong seed = 0, CancellationToken cancellation = default) =>
+        BoundDistance(seed, new Batch { Cancellation = cancellation });
+
+    internal (int[] Errors, int AtLeast) BoundDistance(ulong seed, Batch settings) =>
         LogicalErrors.Shortest(
             (model.Gauge is null ? model : model.Unreduced).Split,
             seed,

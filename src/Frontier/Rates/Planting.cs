@@ -35,7 +35,7 @@ internal sealed class Planting
 
     public Interval Estimate => mean.ToInterval(Bound / LeastLift);
 
-    public IEnumerable<(int[] Faults, double Weight)> Failures => failures.ScaledTo(mean.Mean);
+    public IEnumerable<WeightedFailure> Failures => failures.ScaledTo(mean.Mean);
 
     /// <summary>Bhattacharyya's bound on the probability that a shot holds the heavier half of a logical error.</summary>
     public static double BoundOf(Level level, int[] logical) =>

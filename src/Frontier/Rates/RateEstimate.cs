@@ -6,13 +6,13 @@ namespace Frontier;
 /// <summary>A decoder's rate of wrong shots on its own model, with a 95% interval. Nothing in it is extrapolated.</summary>
 public sealed class RateEstimate
 {
-    private readonly (int[] Faults, double Weight)[] failures;
+    private readonly WeightedFailure[] failures;
     private readonly Func<int[], int[]> errorsOf;
 
     internal RateEstimate(
         (double Scale, Interval Interval)[] curve,
         (long Shots, long Mistakes) counts,
-        (int[] Faults, double Weight)[] failures,
+        WeightedFailure[] failures,
         Func<int[], int[]> errorsOf,
         string? warning
     )
@@ -46,6 +46,9 @@ public sealed class RateEstimate
     /// </summary>
     public IReadOnlyList<(IReadOnlyList<int> Errors, double Share)> Failures =>
         field ??= Array.ConvertAll(failures, failure => ((IReadOnlyList<int>)errorsOf(failure.Faults), failure.Weight / Rate));
+
+    /// <summary>Beside <see cref="Failures"/>: those of one number descend from one sample, and all others are independent.</summary>
+    public IReadOnlyList<long> Families => field ??= [.. failures.Select((own, index) => own.Family < 0 ? index : failures.Length + own.Family)];
 
     /// <summary>Null, or why the estimate falls short of what was asked or cannot be vouched for.</summary>
     public string? Warning { get; }

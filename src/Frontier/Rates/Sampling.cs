@@ -31,9 +31,9 @@ internal sealed class Sampling(Faults faults, Level level, Trials trials)
     /// <summary>The part of the rate that was not enumerated.</summary>
     public Interval Sampled => sampled.ToInterval(Rest) is var own ? own with { High = Math.Min(own.High, Rest) } : default;
 
-    public IEnumerable<(int[] Faults, double Weight)> EnumeratedFailures => enumeratedFailures.ScaledTo(Exact);
+    public IEnumerable<WeightedFailure> EnumeratedFailures => enumeratedFailures.ScaledTo(Exact);
 
-    public IEnumerable<(int[] Faults, double Weight)> SampledFailures => sampledFailures.ScaledTo(sampled.Mean);
+    public IEnumerable<WeightedFailure> SampledFailures => sampledFailures.ScaledTo(sampled.Mean);
 
     /// <summary>Decodes every set of the next number of faults. No shot may have been sampled yet.</summary>
     public void Enumerate()

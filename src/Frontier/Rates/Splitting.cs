@@ -77,7 +77,7 @@ internal sealed class Splitting
     /// <summary>The shots that were sampled at the top.</summary>
     public long NumSampled => all[^1].Count;
 
-    public IEnumerable<(int[] Faults, double Weight)> Failures => failures.ScaledTo(counted[0].Mean);
+    public IEnumerable<WeightedFailure> Failures => failures.ScaledTo(counted[0].Mean);
 
     /// <summary>Whether enough families have reached a level.</summary>
     public bool Vouches(int level) => all[level].Effective >= LeastFamilies || all[level].NumAdded >= ManyFamilies;
@@ -218,7 +218,7 @@ internal sealed class Splitting
             counted[level].Add(own.Sum(particle => particle.Weight));
             foreach (Particle particle in level == 0 ? own : [])
             {
-                failures.Add(particle.Failure.Faults, particle.Weight, priorities.Next());
+                failures.Add(particle.Failure.Faults, particle.Weight, priorities.Next(), NumFounders + family.Key);
             }
         }
         all[level].Count = counted[level].Count += numSampled;

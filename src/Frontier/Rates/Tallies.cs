@@ -67,20 +67,24 @@ internal sealed class RareMean
     }
 }
 
+/// <summary>A shot that fails, what it stands for, and a number that it shares only with those that are not independent of it.</summary>
+internal readonly record struct WeightedFailure(int[] Faults, double Weight, long Family);
+
 /// <summary>A bounded sample of weighted failures, by priority sampling: the weight of any kind among them stays unbiased.</summary>
 internal sealed class FailureSample
 {
     private const int Most = 2000;
 
-    private readonly PriorityQueue<(int[] Faults, double Weight), double> kept = new();
+    private readonly PriorityQueue<WeightedFailure, double> kept = new();
     private double threshold;
 
     /// <param name="faults">The shot.</param>
     /// <param name="weight">In any unit.</param>
     /// <param name="uniform">A random number from 0 up to 1.</param>
-    public void Add(int[] faults, double weight, double uniform)
+    /// <param name="family">From 0 up, or -1 for a shot that is independent of all others.</param>
+    public void Add(int[] faults, double weight, double uniform, long family = -1)
     {
-        kept.Enqueue((faults, weight), weight / (1 - uniform));
+        kept.Enqueue(new WeightedFailure(faults, weight, family), weight / (1 - uniform));
         if (kept.Count > Most && kept.TryDequeue(out _, out double priority))
         {
             threshold = Math.Max(threshold, priority);
@@ -88,13 +92,13 @@ internal sealed class FailureSample
     }
 
     /// <summary>The shots, with weights that sum to a rate.</summary>
-    public IEnumerable<(int[] Faults, double Weight)> ScaledTo(double rate)
+    public IEnumerable<WeightedFailure> ScaledTo(double rate)
     {
-        (int[] Faults, double Weight)[] all =
+        WeightedFailure[] all =
         [
-            .. kept.UnorderedItems.Select(item => (item.Element.Faults, Math.Max(item.Element.Weight, threshold))),
+            .. kept.UnorderedItems.Select(item => item.Element with { Weight = Math.Max(item.Element.Weight, threshold) }),
         ];
         double total = all.Sum(failure => failure.Weight);
-        return all.Select(failure => (failure.Faults, failure.Weight / total * rate));
+        return all.Select(failure => failure with { Weight = failure.Weight / total * rate });
     }
 }

@@ -81,14 +81,13 @@ internal sealed unsafe class LogicalSearch
         );
 
     /// <summary>
-    /// The fewest columns of positive probability that a long search finds. There are none only if no logical error exists.
+    /// The fewest columns of positive probability that it finds. After a long search, there are none only if no logical error exists.
     /// </summary>
-    public static int[] Fewest(Part part, ulong seed, WorkMeter meter) =>
-        new LogicalSearch(part, Array.ConvertAll(part.Probabilities, p => p > 0 ? UnitWeight : Part.Impossible), seed, meter).Run(
-            ThoroughWork,
-            ThoroughTries,
-            int.MaxValue
-        );
+    public static int[] Fewest(Part part, ulong seed, WorkMeter meter, bool isQuick = false, bool isGraph = false)
+    {
+        var search = new LogicalSearch(part, Array.ConvertAll(part.Probabilities, p => p > 0 ? UnitWeight : Part.Impossible), seed, meter);
+        return isQuick ? search.Run(QuickWork, isGraph ? 0 : QuickTries, 16 * Neighbourhood) : search.Run(ThoroughWork, ThoroughTries, int.MaxValue);
+    }
 
     private int[] Run(long workPerColumn, int tries, int mostDetectors)
     {
