@@ -60,6 +60,11 @@ internal sealed class RoutePlan : IPartPlan
         (UnionFind, Parity) = (unionFind, new ParitySolver(part, orders.Value.Forward));
         Climb = new ClimbPlan(plain, schedule, new Ladder(part, schedule, blind.Width), blind, lightest, Paths is not null);
         MinSum = (obstacle, graph) is (null, null) ? MinSumOf(Climb, orders.Value.Forward) : null;
+        if (MinSum is not null)
+        {
+            Tuning tuning = schedule.Tuning with { PerSurprise = schedule.Tuning.PerSurpriseBesideMinSum };
+            Climb = Climb with { Schedule = schedule with { Tuning = tuning } };
+        }
         Stages =
             obstacle is not null ? $"sweeps, one error at a time. No faster stage takes {obstacle}"
             : MinSum is not null

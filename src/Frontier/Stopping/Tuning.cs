@@ -17,6 +17,11 @@ internal sealed record Tuning
     /// <summary>The confirmation that it needs for each nat by which the model's noise makes that slack improbable.</summary>
     public double PerSurprise { get; init; } = 0.15;
 
+    /// <summary>
+    /// The same in a part that min-sum serves. Its rates are so low that a few surprising shots make up much of them, and it has the time.
+    /// </summary>
+    public double PerSurpriseBesideMinSum { get; init; } = 0.6;
+
     /// <summary>The confirmation that a place loses with each guided sweep that fails to find it.</summary>
     public double Setback { get; init; } = 6;
 
