@@ -142,7 +142,8 @@ internal sealed class Level
         }
     }
 
-    private ErrorModel Scaled()
+    /// <summary>The model at this noise. Its faults have the same numbers.</summary>
+    public ErrorModel Scaled()
     {
         double[] probabilities = new double[faults.Model.NumErrors];
         for (int fault = 0; fault < faults.All.Length; fault++)

@@ -31,6 +31,9 @@ public sealed class RateEstimator
     private const int PricedMistakes = 8;
     private const double DearerBelow = 2;
 
+    /// <summary>The mistakes that are sought for a point of the curve that is only sampled.</summary>
+    private const int CurveMistakes = 20;
+
     /// <summary>Splitting gives up where so many families have not been enough to vouch for the rate.</summary>
     private const int MostFounders = 20_000;
 
@@ -177,7 +180,7 @@ public sealed class RateEstimator
                 sampling.NumMistakes < FirstMistakes && sampling.NumSampled < most && (IsLimited || trials.Work < PilotWork) && !IsPrecise
             )
             {
-                sampling.Sample((int)Math.Min(NextCount(), most - sampling.NumSampled));
+                sampling.Sample((int)Math.Min(NextCount(sampling), most - sampling.NumSampled));
                 yield return true;
             }
             foreach (bool step in most == 0 || sampling.NumMistakes >= FirstMistakes - 0.5 || IsPrecise ? Sample() : Split())
@@ -214,17 +217,16 @@ public sealed class RateEstimator
     }
 
     /// <summary>Each step takes a quarter more shots, so that few are decoded beyond those that are needed.</summary>
-    private int NextCount() => (int)Math.Min(Math.Clamp(sampling.NumSampled / 4, 256, Sampling.MostAtOnce), trials.ShotsLeft);
+    private int NextCount(Sampling of) => (int)Math.Min(Math.Clamp(of.NumSampled / 4, 256, Sampling.MostAtOnce), trials.ShotsLeft);
 
     private IEnumerable<bool> Sample()
     {
         while (trials.ShotsLeft > 0 && !IsPrecise)
         {
-            sampling.Sample(NextCount());
+            sampling.Sample(NextCount(sampling));
             yield return true;
         }
-        double rate = sampling.NumMistakes / Math.Max(sampling.NumSampled, 1);
-        foreach (bool step in sampling.Rest > 0.1 ? SampleAbove(own, rate, sampling.NumSampled) : [])
+        foreach (bool step in SampleAbove(own, Total.Rate, sampling.NumSampled, long.MaxValue))
         {
             yield return step;
         }
@@ -233,14 +235,23 @@ public sealed class RateEstimator
     /// <summary>
     /// Shots that are left over draw the curve above a level. Each level fails more often than the last, and needs fewer.
     /// </summary>
-    private IEnumerable<bool> SampleAbove(Level level, double rate, long mostShots)
+    private IEnumerable<bool> SampleAbove(Level level, double rate, long mostShots, long mostWork)
     {
-        for (long mostWork = trials.Work / 10; rate is > 0 and < 0.01 && trials.ShotsLeft > 0 && level.Raise() is { } next; )
+        double enumerated = faults.SetCounts.Take(sampling.NumEnumerated).Sum();
+        while (rate is > 0 and < 0.01 && trials.ShotsLeft > enumerated && level.Raise() is { } next)
         {
-            level = next;
-            RareMean mean = Probe(level, mistakes: 20, Math.Min(mostShots, trials.ShotsLeft), splitting is null ? long.MaxValue : mostWork);
-            sampledAbove.Add((level.Scale, mean.ToInterval(1)));
-            rate = mean.Mean;
+            (level, long start) = (next, trials.Work);
+            var above = new Sampling(new Faults(level.Scaled()), level, trials);
+            while (above.NumEnumerated < sampling.NumEnumerated)
+            {
+                above.Enumerate();
+            }
+            while (above.NumMistakes < CurveMistakes && above.NumSampled < mostShots && trials.ShotsLeft > 0 && trials.Work - start < mostWork)
+            {
+                above.Sample(NextCount(above));
+            }
+            sampledAbove.Add((level.Scale, new Interval(above.Exact, above.Exact, above.Exact) + above.Sampled));
+            rate = sampledAbove[^1].Interval.Rate;
             yield return true;
         }
     }
@@ -305,7 +316,7 @@ public sealed class RateEstimator
             doubt = "no multiple of the noise made shots fail often, so the high end is only the bound that sampling gives";
             while (IsLimited && trials.ShotsLeft > 0)
             {
-                sampling.Sample(NextCount());
+                sampling.Sample(NextCount(sampling));
                 yield return true;
             }
             yield break;
@@ -333,7 +344,7 @@ public sealed class RateEstimator
         // A hasty top is no point of the curve, which would then be short.
         foreach (
             bool step in levels is [.., { IsHasty: true }] and { Count: <= 3 }
-                ? SampleAbove(levels[^2], SplitAt(levels.Count - 2).Rate, long.MaxValue)
+                ? SampleAbove(levels[^2], SplitAt(levels.Count - 2).Rate, long.MaxValue, trials.Work / 10)
                 : []
         )
         {
