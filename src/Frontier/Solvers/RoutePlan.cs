@@ -16,8 +16,8 @@ internal sealed class RoutePlan : IPartPlan
     /// <summary>Each nat makes a sweep cost half again, so deeper gaps are left to the paths where there are any.</summary>
     private const double MostSweptDepth = 10;
 
-    /// <summary>Where there are none, sweeps from this Δ on find most near rivals, in about three times the usual time.</summary>
-    private const double RankingDelta = 9;
+    /// <summary>Where there are none, sweeps from this Δ on find most near rivals, in a few times the usual time.</summary>
+    private const double RankingDelta = 10;
 
     private readonly Lazy<DetectorOrders> orders;
     private readonly Schedule asked;
