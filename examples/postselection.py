@@ -17,7 +17,9 @@ from numpy.typing import NDArray
 import frontier_decoder as fd
 
 
-def matching_gaps(model: stim.DetectorErrorModel, shots: NDArray[np.bool_]) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
+def matching_gaps(
+    model: stim.DetectorErrorModel, shots: NDArray[np.bool_]
+) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
     """Matching's predictions and complementary gaps. The observable lies along a boundary, so it can be a detector."""
     pinned = stim.DetectorErrorModel(str(model.flattened()).replace("L0", f"D{model.num_detectors}"))
     matching = pymatching.Matching.from_detector_error_model(pinned)

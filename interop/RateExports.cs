@@ -31,8 +31,15 @@ internal static unsafe class RateExports
         Search(handle, seed, request, errors, capacity, count, null);
 
     [UnmanagedCallersOnly(EntryPoint = "frontier_bound_distance")]
-    public static Status BoundDistance(nint handle, ulong seed, NativeBatch* request, long* errors, nuint capacity, nuint* count, nuint* atLeast) =>
-        Search(handle, seed, request, errors, capacity, count, atLeast);
+    public static Status BoundDistance(
+        nint handle,
+        ulong seed,
+        NativeBatch* request,
+        long* errors,
+        nuint capacity,
+        nuint* count,
+        nuint* atLeast
+    ) => Search(handle, seed, request, errors, capacity, count, atLeast);
 
     public static void Write(RateEstimate found, NativeRate* rate) =>
         Arguments.WriteStruct(rate, new NativeRate(0, found.Rate, found.Low, found.High, found.Shots, found.Mistakes));

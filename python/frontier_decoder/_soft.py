@@ -128,7 +128,8 @@ class SoftDecoder:
         detectors = [[int(name[1:]) for name in symptoms if name[0] == "D"] for symptoms in misreads]
         late = np.array([not own for own in detectors], np.bool_)
         text = _lines(compress(misreads, ~late)) + model + b"\nshift_detectors %d\n" % self._circuit.num_detectors
-        stream = Stream.from_detector_error_model(text + _lines(compress(misreads, late)), lag, **self._decoder._options)
+        text += _lines(compress(misreads, late))
+        stream = Stream.from_detector_error_model(text, lag, **self._decoder._options)
         errors = np.where(late, self._decoder.num_errors - late.sum() + np.cumsum(late), np.cumsum(~late)) - 1
         return SoftStream(stream, detectors, errors.astype(np.int64))
 

@@ -64,7 +64,7 @@ class SoftStream:
 
     def _catch_up(self) -> Stream:
         """Pushes the detectors that are due. After Ctrl-C, some may be left from an earlier call."""
-        self._stream.push(self._events[self._stream.num_pushed : np.searchsorted(self._due, self.num_pushed)])
+        self._stream.push(self._events[self._stream.num_pushed : int(np.searchsorted(self._due, self.num_pushed))])
         return self._stream
 
     def peek(self) -> NDArray[np.uint8]:

@@ -66,7 +66,8 @@ def test_bad_arguments_are_refused_by_name(bad: dict[str, Any]) -> None:
 
 
 def test_the_gross_code_from_its_polynomials(stim):
-    made = fd.circuits.bivariate_bicycle_memory(orders=(12, 6), a="x^3 + y + y**2", b="y^3+x+x*x", noise=0.001, rounds=12)
+    code = {"orders": (12, 6), "a": "x^3 + y + y**2", "b": "y^3+x+x*x"}
+    made = fd.circuits.bivariate_bicycle_memory(**code, noise=0.001, rounds=12)
     assert made == fd.circuits.bivariate_bicycle_memory(144, noise=0.001)
 
 
@@ -80,7 +81,7 @@ def test_polynomials_of_two_terms_give_the_toric_code(stim, basis):
 
 @pytest.mark.parametrize(
     "change, cause",
-    [({"a": "1 + z"}, "term 'z'"), ({"a": "1 + x^3"}, "twice"), ({"a": "1"}, "no logical"), ({"rounds": None}, "rounds")],
+    [({"a": "z"}, "term 'z'"), ({"a": "1 + x^3"}, "twice"), ({"a": "1"}, "no logical"), ({"rounds": None}, "rounds")],
 )
 def test_a_senseless_polynomial_is_refused(change, cause):
     arguments = {"orders": (3, 3), "a": "1 + x", "b": "1 + y", "noise": 0.001, "rounds": 2, **change}

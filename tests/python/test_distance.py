@@ -152,7 +152,7 @@ def test_a_proved_distance_is_that_of_brute_force(seed):
 
 
 def test_a_long_distance_is_proved_on_a_graph_alone(stim):
-    surface = fd.diagnostics.shortest_logical_error(fd.Decoder.from_stim_circuit(codes.surface_memory(stim, 13, 0.001, 3)))
+    circuits = codes.surface_memory(stim, 13, 0.001, 3), fd.circuits.color_code_capacity(19, noise=0.1)
+    surface, colour = (fd.diagnostics.shortest_logical_error(fd.Decoder.from_stim_circuit(own)) for own in circuits)
     assert surface.proved and len(surface) == 13
-    colour = fd.diagnostics.shortest_logical_error(fd.Decoder.from_stim_circuit(fd.circuits.color_code_capacity(19, noise=0.1)))
     assert not colour.proved and 5 <= colour.at_least < 19 <= len(colour)

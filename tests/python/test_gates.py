@@ -85,7 +85,8 @@ def test_a_budget_agrees_with_finite_differences(stim):
     ratio = budget.by("channel")["HERALDED_ERASE"][0] / budget.by("qubits")[0, 1][0]
     assert ratio == pytest.approx(slopes[1] / slopes[0], abs=0.15)
     assert budget.by("tag")["readout"] == pytest.approx(budget.by("channel")["M"])
-    assert set(budget.by("tick")) == set(range(7)) and sum(own[0] for own in budget.by("tick").values()) == pytest.approx(1)
+    assert set(budget.by("tick")) == set(range(7))
+    assert sum(own[0] for own in budget.by("tick").values()) == pytest.approx(1)
     assert len(fd.plots.budget(budget).axes) == 2
 
 
@@ -101,7 +102,8 @@ def test_a_budget_of_a_rate_too_rare_to_sample(stim):
 
 def test_calibration_finds_what_was_planted_and_carries_over(stim):
     planted = {"coupler": 0.05, "readout": 0.04, "erasure": 0.002}
-    shots, flips = repetition(stim, 4, **planted).compile_detector_sampler(seed=0).sample(100_000, separate_observables=True)
+    sampler = repetition(stim, 4, **planted).compile_detector_sampler(seed=0)
+    shots, flips = sampler.sample(100_000, separate_observables=True)
     fit = pickle.loads(pickle.dumps(fd.calibrate(repetition(stim, 4), shots, flips)))
     keys = ("DEPOLARIZE2", (0, 1)), ("M", (1,)), ("HERALDED_ERASE", (2,))
     for key, truth in zip(keys, planted.values()):
@@ -109,7 +111,8 @@ def test_calibration_finds_what_was_planted_and_carries_over(stim):
         assert p == pytest.approx(truth, rel=0.25) and low < p < high < 1.5 * p
     longer, device = stim.Circuit(str(fit.apply(repetition(stim, 20)))), repetition(stim, 20, **planted)
     fractions = [own.compile_detector_sampler(seed=0).sample(50_000).mean() for own in (longer, device)]
-    assert fractions[0] == pytest.approx(fractions[1], rel=0.02) and "REPEAT 20" in str(longer) and "[idle]" in str(longer)
+    assert fractions[0] == pytest.approx(fractions[1], rel=0.02)
+    assert "REPEAT 20" in str(longer) and "[idle]" in str(longer)
     assert longer.without_noise() == device.without_noise()
 
 

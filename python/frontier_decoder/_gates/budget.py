@@ -96,7 +96,7 @@ def error_budget(
     starts = np.cumsum([0, *map(len, estimate.failures)])
     faults = sparse.csr_matrix((np.ones(len(occurred)), occurred, starts), (len(starts) - 1, len(columns)))
 
-    groups = {}
+    groups: dict[str, Any] = {}
     for grouping, attribute in _GROUPS.items():
         keys, numbers = _number(channels, attribute)
         members = sparse.csr_matrix((np.ones(len(channels)), (np.arange(len(channels)), numbers)))

@@ -90,7 +90,8 @@ def calibrate(circuit: stim.Circuit, shots: ArrayLike, observables: ArrayLike | 
     parameters, arguments = {}, {}
     for key, *multiples in zip(keys, fit.value.tolist(), fit.low.tolist(), fit.high.tolist()):
         p, low, high = (float(np.mean([sum(_scaled(key[0], own, x)) for own in members[key]])) for x in multiples)
-        parameters[key], arguments[key] = (p, low, high), {own: _scaled(key[0], own, multiples[0]) for own in members[key]}
+        parameters[key] = p, low, high
+        arguments[key] = {own: _scaled(key[0], own, multiples[0]) for own in members[key]}
     undetermined = [[keys[number] for number in own] for own in fit.undetermined]
     return Calibration(_with_arguments(circuit, arguments), parameters, undetermined, arguments, packed)
 

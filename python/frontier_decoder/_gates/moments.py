@@ -47,7 +47,7 @@ class Equations:
         """Takes each error's group, probability and ascending bits."""
         from scipy import sparse
 
-        numbers = {(bit, bit): bit for bit in range(num_bits)}
+        numbers: dict[tuple[int, ...], int] = {(bit, bit): bit for bit in range(num_bits)}
         entries = [
             (numbers.setdefault(pair, len(numbers)), group, probability)
             for group, probability, bits in errors
@@ -89,7 +89,8 @@ class Equations:
         """Each equation's sum of rates, or NaN, and what each batch of shots adds to its error."""
         first, second = self.pairs.T
         batches = np.array_split(bits, min(_BATCHES, len(bits)))
-        both = np.array([np.count_nonzero(rows[first] & rows[second], axis=1) for rows in (own.T.copy() for own in batches)])
+        by_bit = (own.T.copy() for own in batches)
+        both = np.array([np.count_nonzero(rows[first] & rows[second], axis=1) for rows in by_bit])
         sizes = np.array([len(own) for own in batches])[:, np.newaxis]
         # The sums of (-1)^b over each batch: for one bit, for the other and for their parity.
         counts = both[:, first], both[:, second], both[:, first] + both[:, second] - 2 * both

@@ -11,6 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .._options import as_choice, as_integer, as_real
 
 if TYPE_CHECKING:
@@ -112,7 +114,7 @@ def _named(num_data_qubits: int | None) -> _Code:
 
 
 def _custom(num_data_qubits: int | None, orders: tuple[int, int] | None, a: str | None, b: str | None) -> _Code:
-    if not isinstance(orders, Sequence) or len(orders) != 2 or not isinstance(a, str) or not isinstance(b, str):
+    if orders is None or np.shape(orders) != (2,) or not isinstance(a, str) or not isinstance(b, str):
         raise TypeError('a code from polynomials needs all of orders=(12, 6), a="x^3 + y + y^2" and b="y^3 + x + x^2"')
     width, height = (as_integer("an entry of orders", order, least=1) for order in orders)
     if num_data_qubits not in (None, 2 * width * height):

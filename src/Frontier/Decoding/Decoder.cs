@@ -189,8 +189,7 @@ public sealed unsafe class Decoder
     /// Ascending indices of the fewest errors found that flip an observable and no detector. Their number is an upper bound on the
     /// circuit's distance. Errors of probability 0 are left out, and the list is empty where there is no logical error.
     /// </summary>
-    public int[] ShortestLogicalError(ulong seed = 0, CancellationToken cancellation = default) =>
-        BoundDistance(seed, cancellation).Errors;
+    public int[] ShortestLogicalError(ulong seed = 0, CancellationToken cancellation = default) => BoundDistance(seed, cancellation).Errors;
 
     /// <summary>
     /// The errors of <see cref="ShortestLogicalError"/>, and a number of errors that every logical error is proved to have. Where the two

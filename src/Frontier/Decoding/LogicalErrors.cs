@@ -21,7 +21,9 @@ internal static class LogicalErrors
                 best =
                 [
                     .. columns
-                        .Select(column => split.Members[part.FirstColumn + column].ToArray().MaxBy(error => split.Source.Errors.Probabilities[error]))
+                        .Select(column =>
+                            split.Members[part.FirstColumn + column].ToArray().MaxBy(error => split.Source.Errors.Probabilities[error])
+                        )
                         .Order(),
                 ];
             }
@@ -40,7 +42,11 @@ internal static class LogicalErrors
         }
         int[] columns = LogicalSearch.Fewest(part, seed, meter, isQuick: true, isGraph: graph is not null);
         columns = proof.FindShorterThan(columns is [] ? int.MaxValue : columns.Length) ?? columns;
-        if (columns.Length != proof.AtLeast && LogicalSearch.Fewest(part, seed, meter) is var found && (columns is [] || found.Length < columns.Length))
+        if (
+            columns.Length != proof.AtLeast
+            && LogicalSearch.Fewest(part, seed, meter) is var found
+            && (columns is [] || found.Length < columns.Length)
+        )
         {
             columns = found;
         }

@@ -48,7 +48,8 @@ public sealed class RateEstimate
         field ??= Array.ConvertAll(failures, failure => ((IReadOnlyList<int>)errorsOf(failure.Faults), failure.Weight / Rate));
 
     /// <summary>Beside <see cref="Failures"/>: those of one number descend from one sample, and all others are independent.</summary>
-    public IReadOnlyList<long> Families => field ??= [.. failures.Select((own, index) => own.Family < 0 ? index : failures.Length + own.Family)];
+    public IReadOnlyList<long> Families =>
+        field ??= [.. failures.Select((own, index) => own.Family < 0 ? index : failures.Length + own.Family)];
 
     /// <summary>Null, or why the estimate falls short of what was asked or cannot be vouched for.</summary>
     public string? Warning { get; }

@@ -246,7 +246,9 @@ public sealed class RateEstimator
             {
                 above.Enumerate();
             }
-            while (above.NumMistakes < CurveMistakes && above.NumSampled < mostShots && trials.ShotsLeft > 0 && trials.Work - start < mostWork)
+            while (
+                above.NumMistakes < CurveMistakes && above.NumSampled < mostShots && trials.ShotsLeft > 0 && trials.Work - start < mostWork
+            )
             {
                 above.Sample(NextCount(above));
             }

@@ -78,7 +78,11 @@ internal sealed class DistanceProof(Part part, WorkMeter meter)
 
     /// <summary>For each column, the XOR of a random word for each of its detectors.</summary>
     private static ulong[] KeysOf(Part part) =>
-        [.. Enumerable.Range(0, part.NumColumns).Select(column => part.Detectors[column].ToArray().Aggregate(0UL, (key, own) => key ^ SplitMix.Of((ulong)own + 1)))];
+        [
+            .. Enumerable
+                .Range(0, part.NumColumns)
+                .Select(column => part.Detectors[column].ToArray().Aggregate(0UL, (key, own) => key ^ SplitMix.Of((ulong)own + 1))),
+        ];
 
     private int ShortestCycle(List<(int From, int To, ulong Label)> edges, IndexLists incident, int root)
     {
@@ -104,7 +108,9 @@ internal sealed class DistanceProof(Part part, WorkMeter meter)
         return shortest;
     }
 
-    /// <summary>Takes a column, and at most so many more. Some column must flip each lit detector, so it branches on the least busy.</summary>
+    /// <summary>
+    /// Takes a column, and at most so many more. Some column must flip each lit detector, so it branches on the least busy.
+    /// </summary>
     private bool Extend(int column, int more, ulong label, ulong key)
     {
         // The last column must flip just the detectors that are lit.

@@ -86,7 +86,9 @@ internal sealed unsafe class LogicalSearch
     public static int[] Fewest(Part part, ulong seed, WorkMeter meter, bool isQuick = false, bool isGraph = false)
     {
         var search = new LogicalSearch(part, Array.ConvertAll(part.Probabilities, p => p > 0 ? UnitWeight : Part.Impossible), seed, meter);
-        return isQuick ? search.Run(QuickWork, isGraph ? 0 : QuickTries, 16 * Neighbourhood) : search.Run(ThoroughWork, ThoroughTries, int.MaxValue);
+        return isQuick
+            ? search.Run(QuickWork, isGraph ? 0 : QuickTries, 16 * Neighbourhood)
+            : search.Run(ThoroughWork, ThoroughTries, int.MaxValue);
     }
 
     private int[] Run(long workPerColumn, int tries, int mostDetectors)
