@@ -44,6 +44,15 @@ internal sealed class GapMeasurement(ClimbPlan plan, Shot shot, Sweeper sweeper,
         return (depth, meter.Transitions - before);
     }
 
+    /// <summary>Looks for a rival of each observable, in a shot that has needed beliefs. They lead away from its rivals.</summary>
+    public void FindRivals(Subproblem problem)
+    {
+        if (problem.Trail.Stages.HasFlag(Stages.GuidedSweep) && !plan.Part.HasHashedLabels)
+        {
+            Pinned.Run(problem, sweeper.ColumnsOf(problem));
+        }
+    }
+
     private double SweepAll(Subproblem problem, bool isGuided, int most)
     {
         double ceiling = Math.Min(schedule.Delta ?? Scores.MostDelta, Scores.MostDelta);

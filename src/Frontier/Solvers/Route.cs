@@ -191,8 +191,13 @@ internal sealed class Route : IPartSolver
         verdict = verdict with { IsConfirmed = (verdict.IsConfirmed || rule.AreUnanimous(problem.NumFinders)) && status == ShotStatus.Ok };
         double bound = rule.GapBoundOf(problem.Reach);
 
-        // 3. A gap that is asked for is measured.
+        // 3. A gap that is asked for is measured. One of any depth is estimated from the rivals that can be found.
         (double measured, long work) = climb.Depth > 0 ? Gaps.Measure(problem, isCrowded: firstRung > 0) : default;
+
+        if (double.IsInfinity(plan.Depth) && plan.Paths is null)
+        {
+            Gaps.FindRivals(problem);
+        }
 
         // 4. A best-first search looks for the chains that sweeps lose. A gap that could not be measured needs no check.
         RivalSearch rivals =

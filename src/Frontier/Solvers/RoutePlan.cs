@@ -17,7 +17,7 @@ internal sealed class RoutePlan : IPartPlan
     private const double MostSweptDepth = 10;
 
     /// <summary>Where there are none, sweeps from this Δ on find most near rivals, in a few times the usual time.</summary>
-    private const double RankingDelta = 10;
+    private const double RankingDelta = 9;
 
     private readonly Lazy<DetectorOrders> orders;
     private readonly Schedule asked;
