@@ -70,6 +70,9 @@ internal sealed unsafe class Flood
     /// <summary>The sum for the paths that have ended.</summary>
     public double Total { get; private set; }
 
+    /// <summary>The mass of a rival that is known already. The search ends as it would if it had found that too.</summary>
+    public double Known { get; set; }
+
     /// <summary>Takes the edges that the odds now have as taken or heavy.</summary>
     public void Load()
     {
@@ -92,8 +95,9 @@ internal sealed unsafe class Flood
     public void FromExits(Crossing own)
     {
         Begin(own, atBoundary: true);
-        // Beside a seam, a path may have both ends on either kind of exit. It is then found from each end.
-        foreach (int edge in own.Seam.Length == 0 ? own.Exits : paths.Exits.Between(0, paths.Exits.Count))
+
+        // Beside a seam, a path is found from each end.
+        foreach (int edge in own.Sources)
         {
             Enter(edge, share: own.Seam.Length == 0 ? 1 : 0.5);
         }
@@ -200,7 +204,7 @@ internal sealed unsafe class Flood
 
     private void Run()
     {
-        for (long most = (long)MostSteps * numNodes; firstBucket <= Math.Min(lastBucket, BucketOf(Total) + Margin) && numSteps < most; )
+        for (long most = (long)MostSteps * numNodes; firstBucket <= Math.Min(lastBucket, BucketOf(Math.Max(Total, Known)) + Margin) && numSteps < most; )
         {
             if (buckets[firstBucket] == 0)
             {

@@ -8,7 +8,8 @@ namespace Frontier.Paths;
 /// <summary>The edges that a logical error must take an odd number of times to flip one observable.</summary>
 /// <param name="Exits">Those that end at the boundary.</param>
 /// <param name="Seam">The others, as on a torus, each with its ends on the near and the far side.</param>
-internal sealed record Crossing(int[] Exits, (int Edge, int Near, int Far)[] Seam);
+/// <param name="Sources">The exits from which paths start. Beside a seam, a path may have both ends on either kind of exit.</param>
+internal sealed record Crossing(int[] Exits, (int Edge, int Near, int Far)[] Seam, int[] Sources);
 
 /// <summary>A matching graph laid out for a <see cref="Flood"/>. Threads share it.</summary>
 internal sealed class PathGraph
@@ -81,7 +82,7 @@ internal sealed class PathGraph
     public double[] Odds { get; }
 
     /// <summary>Each connected graph's edges to the boundary, if it decides.</summary>
-    public IndexLists Exits =>
+    private IndexLists Exits =>
         field ??= IndexLists.Group(
             Array.ConvertAll(Graph.Edges, edge =>
                 edge.To == MatchingGraph.Boundary && Graph.Decides[Graph.GraphOf[edge.From]] ? Graph.GraphOf[edge.From] : -1
@@ -91,6 +92,8 @@ internal sealed class PathGraph
 
     /// <summary>Whether some columns are no sum of edges.</summary>
     public bool LacksColumns { get; }
+
+    private int[] HopsToExit => field ??= Graph.Part.HopsFrom([.. Exits.Between(0, Exits.Count).ToArray().Select(edge => Graph.Edges[edge].From)]);
 
     /// <summary>Null where some observable may be flipped only by errors that are no path.</summary>
     public static PathGraph? Of(MatchingGraph graph)
@@ -149,7 +152,20 @@ internal sealed class PathGraph
                 .. from edge in seam.Order()
                 let near = isFar[Graph.Edges[edge].From] ? Graph.Edges[edge].To : Graph.Edges[edge].From
                 select (edge, near, Graph.Edges[edge].Other(near)),
-            ]
+            ],
+            [.. exits.Union(ExitsNear(beside))]
         );
+    }
+
+    /// <summary>Those within twice the hops that the furthest of some nodes has to the boundary, and two more.</summary>
+    private List<int> ExitsNear(HashSet<int> nodes)
+    {
+        (List<int> exits, HashSet<int> seen, int[] front) = ([], [.. nodes], [.. nodes.Order()]);
+        for (int left = (2 * front.Select(node => HopsToExit[node]).DefaultIfEmpty().Max()) + 2; left > 0 && front.Length > 0; left--)
+        {
+            exits.AddRange(front.SelectMany(node => Graph.Incident[node].ToArray()).Where(edge => Graph.Edges[edge].To == MatchingGraph.Boundary));
+            front = [.. front.SelectMany(node => Graph.Part.Neighbours[node].ToArray()).Where(seen.Add).Where(node => Graph.Decides[Graph.GraphOf[node]])];
+        }
+        return exits;
     }
 }

@@ -16,6 +16,9 @@ internal sealed class RivalPaths
     private const int MostCycles = 6,
         MostChanges = 3;
 
+    /// <summary>Cycles are not looked for where they would be so small a share of the paths between boundaries.</summary>
+    private const double Negligible = 0.1;
+
     /// <summary>The log odds of a rival that ties, but has not proved lighter.</summary>
     private const double Tie = -1e-3;
 
@@ -85,6 +88,7 @@ internal sealed class RivalPaths
         rivals.Clear();
         foreach (Crossing crossing in paths.Crossings)
         {
+            flood.Known = 0;
             flood.FromExits(crossing);
             Keep();
 
@@ -114,10 +118,18 @@ internal sealed class RivalPaths
     private void SearchCycles(Crossing crossing)
     {
         candidates.Clear();
+        flood.Known = flood.Total;
         flood.FromSeam(crossing, backward: false);
+        if (flood.Total < Negligible * flood.Known)
+        {
+            return;
+        }
         foreach ((int edge, _) in odds.Taken)
         {
-            candidates.Add((-Math.Log(flood.MassAt(paths.Graph.Edges[edge].From)), edge));
+            if (flood.MassAt(paths.Graph.Edges[edge].From) is > 0 and double mass)
+            {
+                candidates.Add((-Math.Log(mass), edge));
+            }
         }
         flood.FromSeam(crossing, backward: true);
         foreach (ref (double Rank, int Edge) own in candidates.AsSpan())
@@ -136,7 +148,7 @@ internal sealed class RivalPaths
                 flood.Through(crossing, paths.Graph.Edges[candidates[i].Edge].From);
                 flood.Trace(traced);
                 Keep();
-                left--;
+                (flood.Known, left) = (Math.Max(flood.Known, flood.Total), left - 1);
             }
         }
     }
