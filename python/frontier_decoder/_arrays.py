@@ -76,7 +76,7 @@ def pack_syndrome(syndrome: object, num_detectors: int) -> bytes:
     return np.packbits(array, bitorder="little").tobytes()
 
 
-def pack_shots(shots: object, num_detectors: int, bit_packed: bool, flag: str | None = "bit_packed_shots") -> Bytes:
+def pack_shots(shots: object, num_detectors: int, bit_packed: bool, flag: str = "bit_packed_shots") -> Bytes:
     """A batch as contiguous packed rows."""
     array = as_numbers("shots", shots)
     packed_width = row_bytes(num_detectors)
@@ -101,13 +101,12 @@ def pack_shots(shots: object, num_detectors: int, bit_packed: bool, flag: str | 
     return packed
 
 
-def _check_width(width: int, num_detectors: int, bit_packed: bool, flag: str | None) -> None:
+def _check_width(width: int, num_detectors: int, bit_packed: bool, flag: str) -> None:
     packed_width = row_bytes(num_detectors)
     expected, other = (packed_width, num_detectors) if bit_packed else (num_detectors, packed_width)
     if width != expected:
         what = "bytes" if bit_packed else "entries"
         hint = f"; that width fits {flag}={not bit_packed}" if width == other else ""
-        hint = "; if they are bit-packed, unpack them" if hint and flag is None else hint
         raise ValueError(f"rows of shots must have {expected} {what} for {num_detectors} detectors, not {width}{hint}")
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._options import require_type
 from ._results import BatchAnalysis
 
 BIN_WIDTH = 0.5
@@ -51,6 +52,7 @@ def count(
 
 def bins(counts: Mapping[str, int]) -> list[Bin]:
     """The gap bins among the counts, by rising edge."""
+    require_type("counts", counts, Mapping, "those of SinterSampler or of diagnostics.gap_counts")
     found = [
         Bin(float(match[3]), match[2] == "bound", match[1] == "wrong", shots)
         for key, shots in counts.items()

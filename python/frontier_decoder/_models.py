@@ -47,14 +47,14 @@ def read_circuit(path: _files.Path) -> Any:
         raise ModelError(f"{os.fsdecode(path)!r} is not a Stim circuit: {error}") from None
 
 
-def require_circuit(circuit: object) -> None:
+def require_circuit(circuit: object, advice: str = "a model has no gates") -> None:
     if not is_stim(circuit, "Circuit"):
-        hint = "; a model goes to from_detector_error_model" if is_stim(circuit, "DetectorErrorModel") else ""
+        hint = f"; {advice}" if is_stim(circuit, "DetectorErrorModel") else ""
         raise TypeError(f"circuit must be a stim.Circuit, not {type(circuit).__name__}{hint}")
 
 
 def from_circuit(circuit: Any, allow_gauge_detectors: bool = False) -> bytes:
-    require_circuit(circuit)
+    require_circuit(circuit, "a model goes to from_detector_error_model")
     gauges = as_flag("allow_gauge_detectors", allow_gauge_detectors)
     try:
         return from_dem(circuit.detector_error_model(approximate_disjoint_errors=True, allow_gauge_detectors=gauges))

@@ -46,6 +46,11 @@ def as_real(name: str, value: object) -> float:
     return number
 
 
+def require_type(name: str, value: object, wanted: type, source: str) -> None:
+    if not isinstance(value, wanted):
+        raise TypeError(f"{name} must be {source}, not {type(value).__name__}")
+
+
 def as_choice(name: str, value: object, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
@@ -57,7 +62,8 @@ def checked(options: Mapping[str, Any]) -> dict[str, Any]:
     result: dict[str, Any] = {"preset": "default"}
     for name, value in options.items():
         if name not in _NAMES:
-            raise TypeError(f"unknown option {name!r}; the options are {', '.join(_NAMES)}")
+            hint = ", which goes to decode_batch or analyze_batch" * (name in ("threads", "progress", "priors"))
+            raise TypeError(f"unknown option {name!r}{hint}; the options are {', '.join(_NAMES)}")
         if value is None:
             continue
         if name in _CHOICES:
@@ -68,6 +74,11 @@ def checked(options: Mapping[str, Any]) -> dict[str, Any]:
             refused = (str, bytes, Mapping, Set) if name == "order" else (str, bytes, Mapping)
             if isinstance(value, refused) or not isinstance(value, Iterable):
                 raise TypeError(f"{name} must be a sequence of {_INDICES[name]} indices, not {type(value).__name__}")
+            if name == "postselected" and str(getattr(value, "dtype", "")) in ("bool", "uint8"):
+                raise TypeError(
+                    "postselected takes detector indices, and no mask. Pass np.flatnonzero(mask), or for sinter's "
+                    'packed mask np.flatnonzero(np.unpackbits(mask, bitorder="little"))'
+                )
             result[name] = tuple(as_integer(f"an entry of {name}", index, least=0, most=INT32_MAX) for index in value)
         else:
             result[name] = as_integer(name, value, least=1, most=INT32_MAX if name == "cap" else INT64_MAX)

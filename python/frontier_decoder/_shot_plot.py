@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -48,6 +49,8 @@ def shot(model: Any, syndrome: ArrayLike, truth: ArrayLike | None = None) -> Any
     text = _models.from_circuit(model) if is_circuit else _models.from_dem(model)
     decoder, flat = Decoder.from_detector_error_model(text), stim.DetectorErrorModel(text.decode()).flattened()
     errors = [_read(line) for line in flat if line.type == "error"]
+    if np.shape(syndrome) != (decoder.num_detectors,):
+        raise ValueError(f"syndrome must be one unpacked shot of {decoder.num_detectors} bits, not {np.shape(syndrome)}")
     correction, result = set(decoder.decode_to_errors(syndrome).tolist()), decoder.analyze(syndrome)
     events = np.flatnonzero(as_bits("syndrome", as_numbers("syndrome", syndrome)))
     happened = set() if truth is None else _checked(truth, errors, events)
@@ -55,7 +58,7 @@ def shot(model: Any, syndrome: ArrayLike, truth: ArrayLike | None = None) -> Any
 
     places, names = _layout.places(flat, [error.detectors for error in errors])
     layers = [
-        ("logical error", logical, {"color": "#f4978e", "linewidth": 9, "zorder": 1}),
+        ("logical error", logical, {"color": "#f4978e", "linewidth": 11, "zorder": 1}),
         ("truth", happened, {"color": "#e69f00", "linewidth": 3.5, "zorder": 2}),
         ("correction", correction, {"color": "#0072b2", "linewidth": 1.2, "zorder": 3}),
     ]
@@ -76,8 +79,11 @@ def shot(model: Any, syndrome: ArrayLike, truth: ArrayLike | None = None) -> Any
         figure.supxlabel(_gates(model, named, happened), x=0.01, ha="left", ma="left", family="monospace", size=7.5)
     flips = _sum(errors[i].observables for i in correction ^ happened)
     verdict = f"wrong in {' '.join(f'L{k}' for k in sorted(flips))}" if flips else "right"
-    gap = f"gap {'≥ ' if result.gap_is_bound else ''}{result.gap:.1f}" if result.status == "ok" else result.status
-    title = f"{len(events)} detection events, {gap}" + ("" if truth is None else f": {verdict}")
+    # The default's gap is often only a rough bound.
+    deep = Decoder.from_detector_error_model(text, gap_depth=math.inf).analyze(syndrome)
+    gap = f"gap {deep.gap:.1f}" if (deep.prediction == result.prediction).all() else "a wider search disagrees"
+    gap = gap if result.status == "ok" else result.status
+    title = f"{len(events)} detection event{'s' * (len(events) != 1)}, {gap}" + ("" if truth is None else f": {verdict}")
     figure.suptitle(title + "\n" * (len(views) == 1), x=0.01, ha="left", va="top")
     return figure
 

@@ -39,7 +39,7 @@ class _CompiledSampler(sinter.CompiledSampler):  # type: ignore[misc]
         self._task, self._depth = task, options.get("gap_depth", 0)
         if task.postselection_mask is not None:
             masked = np.flatnonzero(np.unpackbits(task.postselection_mask, bitorder="little")).tolist()
-            options = {**options, "postselected": [*options.get("postselected", ()), *masked]}
+            options = {**options, "postselected": sorted({*options.get("postselected", ()), *masked})}
         self._sampler = task.circuit.compile_detector_sampler()
         if task.detector_error_model is None:
             self._decoder = Decoder.from_stim_circuit(task.circuit, **options)

@@ -55,6 +55,8 @@ class SoftStream:
             raise ValueError(
                 f"{len(array)} measurements are too many: the shot has {self.num_measurements}, and {first} are in"
             )
+        if (bad := np.flatnonzero(~((array >= 0) & (array <= 1)))).size:
+            raise ValueError(f"ones must be between 0 and 1, but ones[{bad[0]}] is {array[bad[0]]}")
         outcomes, priors = split_readout(array[np.newaxis], len(array))
         self._stream.push([], priors=priors._replace(indices=self._errors[first:end]))
         entries = slice(self._starts[first], self._starts[end])

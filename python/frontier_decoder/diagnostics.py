@@ -17,7 +17,7 @@ from ._call import Call
 from ._decoder import Decoder
 from ._gates.budget import ErrorBudget, error_budget
 from ._gates.explanation import explain
-from ._options import as_integer, as_real
+from ._options import as_integer, as_real, require_type
 from ._rates import RateEstimate, estimate_rate, handle_of, pool_rates
 from ._results import BatchAnalysis
 
@@ -196,6 +196,7 @@ def gap_counts(result: BatchAnalysis, observables: ArrayLike, *, depth: float = 
 
 
 def _truth(result: BatchAnalysis, observables: ArrayLike) -> NDArray[np.generic]:
+    require_type("result", result, BatchAnalysis, "that of analyze_batch")
     if result.prediction.shape != result.flip_probabilities.shape:
         raise ValueError("the result has packed predictions: analyze without bit_packed_predictions")
     truth = as_bits("observables", np.asarray(observables))

@@ -14,6 +14,7 @@ import numpy as np
 
 from . import _gap_counts
 from ._gates.plots import budget, fit
+from ._options import require_type
 from ._rates import RateEstimate
 from ._shot_plot import shot
 from .diagnostics import wilson_interval
@@ -26,6 +27,7 @@ def rates(estimates: Mapping[str, RateEstimate], *, ax: Any = None) -> Any:
 
     A level at which no failure was seen shows as its upper limit.
     """
+    require_type("estimates", estimates, Mapping, 'a dict such as {"d = 5": estimate}')
     ax = _axes(ax)
     for label, estimate in estimates.items():
         curve = estimate.curve if len(estimate.curve) else np.array([[1, *estimate[:3]]])
@@ -40,7 +42,10 @@ def rates(estimates: Mapping[str, RateEstimate], *, ax: Any = None) -> Any:
 
 
 def postselection(counts: Mapping[str, int], *, ax: Any = None, label: str | None = None) -> Any:
-    """Plots the rate of mistakes among the kept shots, against the share that detectors and a least gap discard."""
+    """Plots the rate of mistakes among the kept shots, against the share that detectors and a least gap discard.
+
+    A triangle is the upper limit at the first threshold that leaves no mistake.
+    """
     bins = _gap_counts.bins(counts)
     total = sum(entry.shots for entry in bins) + counts.get(_gap_counts.DISCARDED, 0)
     points = []

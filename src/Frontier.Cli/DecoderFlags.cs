@@ -106,13 +106,13 @@ internal static class DecoderFlags
         Place model = Place.OfInput(Dem.Name, arguments.GetValue(Dem));
         Place? order = arguments.GetValue(Order) is { } path ? Place.OfInput(Order.Name, path) : null;
         string quiet = arguments.GetValue(Postselected) ?? "";
-        Place? list = !quiet.All("0123456789, -".Contains) || quiet == "-" ? Place.OfInput(Postselected.Name, quiet) : null;
+        Place? list = !quiet.All("0123456789, -D".Contains) || quiet == "-" ? Place.OfInput(Postselected.Name, quiet) : null;
         Place.RequireApart([model, order, list, .. inputs], outputs);
 
         using var text = new NativeBytes();
         ModelFile.Read(model, text);
         Library.Load();
-        using var typed = new MemoryStream(Encoding.UTF8.GetBytes(quiet));
+        using var typed = new MemoryStream(Encoding.UTF8.GetBytes(quiet.Replace("D", "", StringComparison.Ordinal)));
         int[] postselected = list is null ? ReadIndices(typed, Postselected.Name, "a detector") : ReadIndices(list, "a detector");
         return new NativeDecoder(
             text.Span,

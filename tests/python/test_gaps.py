@@ -97,7 +97,10 @@ def test_post_selection_discards_shots_and_changes_no_posterior(options):
         decoder.decode_batch([to_bits(2, 6), to_bits(0, 6)])
 
 
-@pytest.mark.parametrize("detectors, cause", [([6], "detector 6"), ([-1], "at least 0"), ([True], "integer")])
+@pytest.mark.parametrize(
+    "detectors, cause",
+    [([6], "detector 6"), ([-1], "at least 0"), ([True], "integer"), ([0, 0, 1], "mask"), (np.uint8([4]), "mask")],
+)
 def test_a_senseless_detector_is_refused(detectors, cause):
     with pytest.raises((TypeError, ValueError), match=cause):
         fd.Decoder.from_detector_error_model(to_dem([]), postselected=detectors)

@@ -142,7 +142,7 @@ def test_senseless_input_names_its_cause(stim):
         (lambda: fd.calibrate(clean, shots), "no noise"),
         (lambda: fd.diagnostics.error_budget(clean), "no noise"),
         (lambda: fd.diagnostics.error_budget(stim.Circuit("M(0.1) 0\nDETECTOR rec[-1]")), "no failures"),
-        (lambda: fd.calibrate(circuit, shots[:, 1:]), "8 entries"),
+        (lambda: fd.calibrate(circuit, shots[:, 1:]), r"shape \(shots, 8\)"),
         (lambda: fd.calibrate(circuit, shots[:5]), "at least 20 shots"),
         (lambda: fd.calibrate(circuit, ~shots), "not measurements"),
         (lambda: fd.calibrate(circuit, shots, shots), "observables must have shape"),

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arrays import Bytes, as_bits, as_numbers, pack_shots, unpack_rows
+from .._arrays import Bytes, as_bits, as_numbers, row_bytes
 from .channels import Channel, errors_by_channel, rewrite
 from .moments import Equations
 
@@ -72,8 +72,8 @@ def calibrate(circuit: stim.Circuit, shots: ArrayLike, observables: ArrayLike | 
         ValueError: The circuit has no noise, or the shots do not fit it.
     """
     channels, errors = errors_by_channel(circuit)
-    packed = pack_shots(shots, circuit.num_detectors, False, flag=None)
-    bits = _bits(unpack_rows(packed, circuit.num_detectors), observables, circuit.num_observables)
+    events = _events(circuit, shots)
+    bits = _bits(events, observables, circuit.num_observables)
     if any(error.probability >= 0.5 for _, error in errors):
         raise ValueError("a channel has a probability of 0.5 or more, which cannot be scaled. Start from less")
     members: dict[Key, list[Arguments]] = defaultdict(list)
@@ -92,8 +92,24 @@ def calibrate(circuit: stim.Circuit, shots: ArrayLike, observables: ArrayLike | 
         p, low, high = (float(np.mean([sum(_scaled(key[0], own, x)) for own in members[key]])) for x in multiples)
         parameters[key] = p, low, high
         arguments[key] = {own: _scaled(key[0], own, multiples[0]) for own in members[key]}
+    packed = np.packbits(events, axis=1, bitorder="little")
     undetermined = [[keys[number] for number in own] for own in fit.undetermined]
     return Calibration(_with_arguments(circuit, arguments), parameters, undetermined, arguments, packed)
+
+
+def _events(circuit: stim.Circuit, shots: ArrayLike) -> Bytes:
+    if isinstance(shots, tuple) and len(shots) == 2:
+        raise TypeError("shots is a pair: pass the detection events and the observables as two arguments")
+    array, width = as_numbers("shots", shots), circuit.num_detectors
+    if array.shape[1:] != (width,):
+        hints = {
+            (row_bytes(width),): ". If they are bit-packed, unpack them",
+            (width + circuit.num_observables,): ". If the observables are appended, pass them apart",
+            (circuit.num_measurements,): ". Turn measurements into events with circuit.compile_m2d_converter()",
+        }
+        hint = hints.get(array.shape[1:], "")
+        raise ValueError(f"shots must have shape (shots, {width}), a bit for each detector, not {array.shape}{hint}")
+    return as_bits("shots", array).astype(np.uint8)
 
 
 def _bits(shots: Bytes, observables: ArrayLike | None, num_observables: int) -> NDArray[np.bool_]:

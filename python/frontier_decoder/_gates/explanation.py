@@ -77,6 +77,7 @@ def explain(circuit: stim.Circuit, errors: ArrayLike | Iterable[int]) -> Explana
     """
     import stim
 
+    _models.require_circuit(circuit)
     text, count = _models.flatten(_models.from_circuit(circuit), {}), circuit.num_detectors
     lines = read_errors(text, count)
     indices = as_indices("errors", errors, len(lines))
@@ -99,10 +100,14 @@ def explain(circuit: stim.Circuit, errors: ArrayLike | Iterable[int]) -> Explana
 
 def as_indices(name: str, errors: Any, num_errors: int) -> list[int]:
     given = as_numbers(name, sorted(errors) if isinstance(errors, (set, frozenset)) else errors)
-    is_row = given.shape == (num_errors,) and given.dtype in (np.bool_, np.uint8) and given.max(initial=0) <= 1
+    # More than two indices cannot all be 0 or 1, so those are a row of bits.
+    is_row = given.dtype == np.bool_ or (given.size > 2 and np.isin(given, (0, 1)).all())
+    wanted = f"{name} must hold indices of errors, from 0 to {num_errors - 1}, or a bit for each of the {num_errors}"
+    if given.ndim != 1 or (is_row and len(given) != num_errors):
+        raise ValueError(f"{wanted}, not {'bits' if is_row else 'numbers'} of shape {given.shape}")
     given = np.flatnonzero(given) if is_row else given
-    if given.ndim != 1 or not np.isin(given, np.arange(num_errors)).all() or given.dtype == np.bool_:
-        raise ValueError(f"{name} must hold indices of errors, from 0 to {num_errors - 1}, or a bool for each error")
+    if (others := given[~np.isin(given, np.arange(num_errors))]).size:
+        raise ValueError(f"{wanted}, but has {others[0]}")
     return [int(index) for index in given]
 
 
@@ -110,6 +115,6 @@ def _location(place: Any) -> Location:
     gate = place.instruction_targets
     targets = [own.gate_target for own in gate.targets_in_range if not own.gate_target.is_combiner]
     paulis = "*".join(f"{own.gate_target.pauli_type}{own.gate_target.value}" for own in place.flipped_pauli_product)
-    result = "a herald" if gate.gate.startswith("HERALDED") else "a flipped result"
-    fault = " and ".join(filter(None, (paulis, result if place.flipped_measurement else "")))
+    result = "a herald" if gate.gate.startswith("HERALDED") else "a flipped result" * bool(place.flipped_measurement)
+    fault = " and ".join(filter(None, (paulis, result)))
     return Location(place.tick_offset, gate.gate, tuple(own.value for own in targets), fault, getattr(gate, "tag", ""))

@@ -69,9 +69,11 @@ class Equations:
             weighted = self.matrix.T.multiply(usable / variances).tocsr()
             gram = (weighted @ self.matrix).toarray()
             posed = gram + _PRIOR * np.eye(len(gram))
-            value = _least_nonnegative(posed, weighted @ sums + _PRIOR)
+            # A channel of no strength would make shots impossible, so each keeps as much as the shots cannot notice.
+            least = np.minimum(1 / np.sqrt(np.diag(posed)), 1) / 2
+            value = least + _least_nonnegative(posed, weighted @ sums + _PRIOR - posed @ least)
 
-        # The intervals are those of the fit without the bound at 0, which is linear in the measured sums.
+        # The intervals are those of the fit without that bound, which is linear in the measured sums.
         inverse = np.linalg.inv(posed)
         centre, draws = inverse @ (weighted @ sums + _PRIOR), inverse @ (weighted @ wobbles.T)
         scatter = np.square(draws).sum(axis=1) * len(wobbles) / (len(wobbles) - 1)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import unpack_rows
+from .._options import require_type
 from .budget import ErrorBudget
 from .calibration import Calibration
 
@@ -22,6 +23,7 @@ def budget(budget: ErrorBudget) -> Any:
     """
     import matplotlib.pyplot
 
+    require_type("budget", budget, ErrorBudget, "the result of error_budget")
     figure, (left, right) = matplotlib.pyplot.subplots(1, 2, figsize=(11, 4.5), layout="constrained")
     _bars(left, budget.by("channel"), "By channel")
     shares = budget.by("qubits")
@@ -30,7 +32,7 @@ def budget(budget: ErrorBudget) -> Any:
     else:
         _bars(right, {", ".join(map(str, qubits)): own for qubits, own in shares.items()}, "The largest, by qubits")
     rate, low, high = budget.estimate[:3]
-    figure.suptitle(f"What causes a logical error rate of {rate:.2g} ({low:.2g} to {high:.2g})")
+    figure.suptitle(f"What causes a logical error rate of {rate:.3g} ({low:.3g} to {high:.3g})")
     return figure
 
 
@@ -42,6 +44,7 @@ def fit(fit: Calibration) -> Any:
     """
     import matplotlib.pyplot
 
+    require_type("fit", fit, Calibration, "the result of calibrate")
     measured = unpack_rows(fit._shots[:_MOST_SHOTS], fit.circuit.num_detectors)
     model = fit.circuit.compile_detector_sampler(seed=0).sample(max(len(measured), 20_000))
     figure, (left, middle, right) = matplotlib.pyplot.subplots(1, 3, figsize=(13, 4), layout="constrained")

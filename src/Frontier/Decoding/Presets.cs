@@ -63,6 +63,10 @@ internal static class Presets
 
     private static byte[]? MaskOf(IReadOnlyList<int>? detectors, int numDetectors)
     {
+        if (detectors is { Count: > 2 } && detectors.All(detector => detector is 0 or 1))
+        {
+            throw new ArgumentException("postselected has only 0s and 1s, like a mask. Give the indices of the detectors.");
+        }
         byte[]? mask = detectors is [_, ..] ? new byte[(numDetectors + 7) / 8] : null;
         foreach (int detector in detectors ?? [])
         {

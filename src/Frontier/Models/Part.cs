@@ -47,8 +47,8 @@ internal sealed class Part
     /// <summary>Where each factor's columns begin, or null where each column is its own factor.</summary>
     public required int[]? FactorStarts { get; init; }
 
-    /// <summary>For each column, whether it flips a detector that is post-selected. Null where none does.</summary>
-    public bool[]? IsScreened { get; init; }
+    /// <summary>Whether some of its detectors are post-selected.</summary>
+    public bool IsPostselected { get; init; }
 
     /// <summary>For each axis, each detector's coordinate.</summary>
     public required float[][] Coordinates { get; init; }

@@ -151,7 +151,6 @@ internal sealed class SplitModel
         }
         List<double> probabilities = [];
         List<ulong> labels = [];
-        List<bool> isScreened = [];
         bool isHashed = false;
         List<int> starts = [0],
             flipped = [];
@@ -176,7 +175,6 @@ internal sealed class SplitModel
                     isHashed |= !ulong.IsPow2(LabelOfObservable[observable]);
                 }
                 labels.Add(label);
-                isScreened.Add(Postselected is not null && Array.Exists(Source.Errors.Detectors[error].ToArray(), IsPostselected));
             }
             starts.Add(probabilities.Count);
         }
@@ -190,13 +188,11 @@ internal sealed class SplitModel
             Detectors = columns.Build(),
             Labels = [.. labels],
             ExactLabels = isHashed ? () => ExactLabelsOf(firstColumn, count) : null,
-            IsScreened = isScreened.Contains(true) ? [.. isScreened] : null,
+            IsPostselected = Postselected is not null && Array.Exists(detectors, detector => Bits.Has(Postselected, detector)),
             FactorStarts = factors.Length == probabilities.Count ? null : [.. starts],
             Coordinates = Array.ConvertAll(Source.Errors.Coordinates, axis => Array.ConvertAll(detectors, d => axis[d])),
         };
     }
-
-    private bool IsPostselected(int detector) => Bits.Has(Postselected, detector);
 
     private IEnumerable<ulong[]> ExactLabelsOf(int firstColumn, int count) =>
         from word in ObservablesOfParts[PartOfColumn[firstColumn]].Order().Chunk(64)

@@ -12,10 +12,9 @@ internal sealed class TwinParts : IEqualityComparer<Part>
     public bool Equals(Part? x, Part? y) =>
         x is not null
         && y is not null
-        && (x.NumDetectors, x.Cut) == (y.NumDetectors, y.Cut)
+        && (x.NumDetectors, x.Cut, x.IsPostselected) == (y.NumDetectors, y.Cut, y.IsPostselected)
         && x.Probabilities.AsSpan().SequenceEqual(y.Probabilities)
         && x.FactorStarts.AsSpan().SequenceEqual(y.FactorStarts)
-        && x.IsScreened.AsSpan().SequenceEqual(y.IsScreened)
         && x.Labels.AsSpan().SequenceEqual(y.Labels)
         && Enumerable.Range(0, x.NumColumns).All(column => x.Detectors[column].SequenceEqual(y.Detectors[column]));
 

@@ -204,7 +204,11 @@ internal sealed unsafe class Flood
 
     private void Run()
     {
-        for (long most = (long)MostSteps * numNodes; firstBucket <= Math.Min(lastBucket, BucketOf(Math.Max(Total, Known)) + Margin) && numSteps < most; )
+        for (
+            long most = (long)MostSteps * numNodes;
+            firstBucket <= Math.Min(lastBucket, BucketOf(Math.Max(Total, Known)) + Margin) && numSteps < most;
+
+        )
         {
             if (buckets[firstBucket] == 0)
             {

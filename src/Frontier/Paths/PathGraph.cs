@@ -93,7 +93,8 @@ internal sealed class PathGraph
     /// <summary>Whether some columns are no sum of edges.</summary>
     public bool LacksColumns { get; }
 
-    private int[] HopsToExit => field ??= Graph.Part.HopsFrom([.. Exits.Between(0, Exits.Count).ToArray().Select(edge => Graph.Edges[edge].From)]);
+    private int[] HopsToExit =>
+        field ??= Graph.Part.HopsFrom([.. Exits.Between(0, Exits.Count).ToArray().Select(edge => Graph.Edges[edge].From)]);
 
     /// <summary>Null where some observable may be flipped only by errors that are no path.</summary>
     public static PathGraph? Of(MatchingGraph graph)
@@ -163,8 +164,16 @@ internal sealed class PathGraph
         (List<int> exits, HashSet<int> seen, int[] front) = ([], [.. nodes], [.. nodes.Order()]);
         for (int left = (2 * front.Select(node => HopsToExit[node]).DefaultIfEmpty().Max()) + 2; left > 0 && front.Length > 0; left--)
         {
-            exits.AddRange(front.SelectMany(node => Graph.Incident[node].ToArray()).Where(edge => Graph.Edges[edge].To == MatchingGraph.Boundary));
-            front = [.. front.SelectMany(node => Graph.Part.Neighbours[node].ToArray()).Where(seen.Add).Where(node => Graph.Decides[Graph.GraphOf[node]])];
+            exits.AddRange(
+                front.SelectMany(node => Graph.Incident[node].ToArray()).Where(edge => Graph.Edges[edge].To == MatchingGraph.Boundary)
+            );
+            front =
+            [
+                .. front
+                    .SelectMany(node => Graph.Part.Neighbours[node].ToArray())
+                    .Where(seen.Add)
+                    .Where(node => Graph.Decides[Graph.GraphOf[node]]),
+            ];
         }
         return exits;
     }

@@ -93,7 +93,7 @@ internal sealed class RivalPaths
             Keep();
 
             // A post-selected stage, such as cultivation's, has short cycles that are left to the lightest logical error.
-            if (crossing.Seam.Length > 0 && (crossing.Exits.Length == 0 || part.IsScreened is null))
+            if (crossing.Seam.Length > 0 && (crossing.Exits.Length == 0 || !part.IsPostselected))
             {
                 SearchCycles(crossing);
             }

@@ -70,10 +70,7 @@ internal sealed class Decomposition
 
     public List<Edge> Edges { get; } = [];
 
-    /// <summary>
-    /// The columns that are no sum of edges. One that flips a post-selected detector is left to the sweeps, since it can occur only
-    /// together with another there.
-    /// </summary>
+    /// <summary>The columns that are no sum of edges.</summary>
     public List<int> Hyperedges { get; } = [];
 
     /// <summary>Each column's edges, or null as soon as the hyperedges hold more than a share of all the probability.</summary>
@@ -89,10 +86,7 @@ internal sealed class Decomposition
             {
                 edge++;
             }
-            else if (
-                (count = ends.Length > MostDetectors ? -1 : Split(column, (1 << ends.Length) - 1, part.Labels[column], 0)) < 0
-                && part.IsScreened?[column] is not true
-            )
+            else if ((count = ends.Length > MostDetectors ? -1 : Split(column, (1 << ends.Length) - 1, part.Labels[column], 0)) < 0)
             {
                 Hyperedges.Add(column);
                 room -= part.Lesser(column);

@@ -67,7 +67,7 @@ internal sealed class Predecoder(Hyperedges hyperedges)
             {
                 offers[detector].Column = Covered;
             }
-            picked.AddRange(isFree && Array.BinarySearch(hyperedges.Columns, (int)entry) >= 0 ? [(int)entry] : ReadOnlySpan<int>.Empty);
+            picked.AddRange(isFree && hyperedges.Graph.Pieces[(int)entry].IsEmpty ? [(int)entry] : ReadOnlySpan<int>.Empty);
         }
     }
 
