@@ -126,8 +126,7 @@ internal sealed class PathGraph
                 .SelectMany(own => 2 * own.Count() > Exits[own.Key].Length ? Exits[own.Key].ToArray().Except(own) : own),
         ];
 
-        // At the open end of a stream's window, an edge may be the stump of a longer error, with that error's label.
-        HashSet<int> seam = [.. odd.Where(edge => Graph.Edges[edge].To >= 0 && !(Graph.Edges[edge].From >= Graph.Part.Cut?.Open))];
+        HashSet<int> seam = [.. odd.Where(edge => Graph.Edges[edge].To >= 0)];
         HashSet<int> beside = [.. seam.SelectMany(edge => new[] { Graph.Edges[edge].From, Graph.Edges[edge].To })];
         Dictionary<int, bool> isFar = [];
         foreach (int root in beside.Order())

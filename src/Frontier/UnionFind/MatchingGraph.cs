@@ -77,12 +77,11 @@ internal sealed class MatchingGraph
     public bool[] IsClosed { get; }
 
     /// <summary>Whether each graph without a logical error flips no observable, and has a boundary that explains any event.</summary>
-    /// <remarks>One that lies wholly at the open end of a stream's window does not count, since none of it is committed.</remarks>
+    /// <remarks>The open end of a stream's window does not count, since none of it is committed.</remarks>
     public bool OthersFlipNothing =>
         Edges
-            .Where(edge => !Decides[GraphOf[edge.From]])
+            .Where(edge => !Decides[GraphOf[edge.From]] && !IsOpen(edge))
             .GroupBy(edge => GraphOf[edge.From])
-            .Where(edges => !edges.All(edge => edge.From >= Part.Cut?.Open))
             .All(edges => edges.Any(edge => edge.To == Boundary) && edges.All(edge => Part.Labels[edge.Column] == 0));
 
     /// <summary>
@@ -131,6 +130,12 @@ internal sealed class MatchingGraph
     }
 
     /// <summary>
+    /// Whether it lies at the open end of a stream's window. It may then be the seen part of an error whose unseen part flips an
+    /// observable, so it gets no label.
+    /// </summary>
+    private bool IsOpen(Edge edge) => edge.From >= Part.Cut?.Open;
+
+    /// <summary>
     /// Searches each graph breadth first. The edges that keep a label are then a seam where two fronts have met, or part of the boundary.
     /// </summary>
     private (ulong[] Potentials, ulong[] Labels) FindPotentials(ulong[] ofColumns)
@@ -151,13 +156,17 @@ internal sealed class MatchingGraph
             {
                 foreach (int edge in Incident[members[i]])
                 {
+                    if (IsOpen(Edges[edge]))
+                    {
+                        continue;
+                    }
                     (int other, ulong beyond) = (Edges[edge].Other(members[i]), potentials[members[i]] ^ ofColumns[Edges[edge].Column]);
                     if (other >= 0 && !seen[other])
                     {
                         (seen[other], potentials[other]) = (true, beyond);
                         members.Add(other);
                     }
-                    labels[edge] = other == Future ? 0 : beyond ^ (other == Boundary ? exit ??= beyond : potentials[other]);
+                    labels[edge] = beyond ^ (other == Boundary ? exit ??= beyond : potentials[other]);
                 }
             }
             members.ForEach(detector => potentials[detector] ^= exit ?? 0);

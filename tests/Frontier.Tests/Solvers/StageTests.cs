@@ -132,6 +132,23 @@ public class StageTests
         Assert.InRange(mistakes, 0, (1.1 * least) + 0.2);
     }
 
+    [Fact]
+    public void Union_find_serves_a_window_whose_end_cuts_errors_that_flip_the_observable()
+    {
+        TestModel plain = Memories.Repetition(new Random(1), 9, 60, 0.01);
+        // Each is an edge in the middle of one round, and the observable's edge of the next.
+        IEnumerable<Outcome> pairs = Enumerable
+            .Range(0, 59)
+            .Select(round => new Outcome(1e-4, [(8 * round) + 3, (8 * round) + 4, 8 * (round + 1)], [0]));
+        var model = TestModel.Independent(plain.NumDetectors, 1, plain.Errors.Concat(pairs));
+        var stream = new StreamDecoder(StreamModel.Parse(model.ToString()));
+
+        // The first error is the observable's edge of the first round.
+        stream.Push(model.Shot(model.Effect([0]).Syndrome), stream.Model.Lag);
+        Assert.True(stream.Stages.HasFlag(Stages.UnionFind));
+        Assert.Equal([1], stream.Flips.ToArray());
+    }
+
     private static Audit Run(string stage, bool withPriors, double? depth)
     {
         (TestModel model, Sample[] shots) = Known.GetOrAdd((stage, withPriors), _ => Draw(stage, withPriors));
