@@ -26,8 +26,9 @@ public class GapMeasurementTests
             Assert.True(result.Settled && (!result.GapIsBound || result.Gap >= depth));
             below += truth.Gap < depth - 1 ? 1 : 0;
 
-            // Beyond 10, paths estimate them, and the manual states their accuracy to 2.5 nats.
-            off += truth.Gap < depth - 1 && (result.GapIsBound || Math.Abs(result.Gap - truth.Gap) > (truth.Gap < 10 ? 0.5 : 2.5)) ? 1 : 0;
+            // Beyond 10, paths estimate them. An estimate that overshoots the depth becomes its bound.
+            double miss = Math.Abs(result.Gap - truth.Gap);
+            off += truth.Gap < depth - 1 && (truth.Gap < 10 ? result.GapIsBound || miss > 0.5 : miss > 2.5) ? 1 : 0;
         }
         Assert.InRange(below, 2, 59);
         Assert.InRange(off, 0, below / 20);
