@@ -50,7 +50,7 @@ def shot(model: Any, syndrome: ArrayLike, truth: ArrayLike | None = None) -> Any
     decoder, flat = Decoder.from_detector_error_model(text), stim.DetectorErrorModel(text.decode()).flattened()
     errors = [_read(line) for line in flat if line.type == "error"]
     if np.shape(syndrome) != (decoder.num_detectors,):
-        raise ValueError(f"syndrome must be one unpacked shot of {decoder.num_detectors} bits, not {np.shape(syndrome)}")
+        raise ValueError(f"syndrome must be an unpacked shot of {decoder.num_detectors} bits, not {np.shape(syndrome)}")
     correction, result = set(decoder.decode_to_errors(syndrome).tolist()), decoder.analyze(syndrome)
     events = np.flatnonzero(as_bits("syndrome", as_numbers("syndrome", syndrome)))
     happened = set() if truth is None else _checked(truth, errors, events)
@@ -83,8 +83,8 @@ def shot(model: Any, syndrome: ArrayLike, truth: ArrayLike | None = None) -> Any
     deep = Decoder.from_detector_error_model(text, gap_depth=math.inf).analyze(syndrome)
     gap = f"gap {deep.gap:.1f}" if (deep.prediction == result.prediction).all() else "a wider search disagrees"
     gap = gap if result.status == "ok" else result.status
-    title = f"{len(events)} detection event{'s' * (len(events) != 1)}, {gap}" + ("" if truth is None else f": {verdict}")
-    figure.suptitle(title + "\n" * (len(views) == 1), x=0.01, ha="left", va="top")
+    text = f"{len(events)} detection event{'s' * (len(events) != 1)}, {gap}" + ("" if truth is None else f": {verdict}")
+    figure.suptitle(text + "\n" * (len(views) == 1), x=0.01, ha="left", va="top")
     return figure
 
 

@@ -115,7 +115,7 @@ def _named(num_data_qubits: int | None) -> _Code:
 
 def _custom(num_data_qubits: int | None, orders: tuple[int, int] | None, a: str | None, b: str | None) -> _Code:
     if orders is None or np.shape(orders) != (2,) or not isinstance(a, str) or not isinstance(b, str):
-        raise TypeError('a code from polynomials needs two orders and two strings, as in (12, 6), "1 + x" and "1 + y^2"')
+        raise TypeError('a code from polynomials needs two orders and two strings, like (12, 6), "1 + x" and "1 + y^2"')
     width, height = (as_integer("an entry of orders", order, least=1) for order in orders)
     if num_data_qubits not in (None, 2 * width * height):
         raise ValueError(f"orders {orders} give {2 * width * height} data qubits, not {num_data_qubits}")
