@@ -83,8 +83,8 @@ def shot(model: Any, syndrome: ArrayLike, truth: ArrayLike | None = None) -> Any
     deep = Decoder.from_detector_error_model(text, gap_depth=math.inf).analyze(syndrome)
     gap = f"gap {deep.gap:.1f}" if (deep.prediction == result.prediction).all() else "a wider search disagrees"
     gap = gap if result.status == "ok" else result.status
-    text = f"{len(events)} detection event{'s' * (len(events) != 1)}, {gap}" + ("" if truth is None else f": {verdict}")
-    figure.suptitle(text + "\n" * (len(views) == 1), x=0.01, ha="left", va="top")
+    head = f"{len(events)} detection event{'s' * (len(events) != 1)}, {gap}" + ("" if truth is None else f": {verdict}")
+    figure.suptitle(head + "\n" * (len(views) == 1), x=0.01, ha="left", va="top")
     return figure
 
 
