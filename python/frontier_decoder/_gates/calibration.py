@@ -102,7 +102,7 @@ def _events(circuit: stim.Circuit, shots: ArrayLike) -> Bytes:
         raise TypeError("shots is a pair: pass the detection events and the observables as two arguments")
     array, width = as_numbers("shots", shots), circuit.num_detectors
     if array.shape[1:] != (width,):
-        hints = {
+        hints: dict[tuple[int, ...], str] = {
             (row_bytes(width),): ". If they are bit-packed, unpack them",
             (width + circuit.num_observables,): ". If the observables are appended, pass them apart",
             (circuit.num_measurements,): ". Turn measurements into events with circuit.compile_m2d_converter()",
